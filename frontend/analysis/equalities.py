@@ -25,13 +25,16 @@ def equality_kinds(equalities: Sequence[Equality], rules: Sequence[Rule]) -> lis
 
     def kind(equality: Equality) -> EqualityKind:
         held = flow.of(equality.when)
-        merged = held.get(equality.left, 0) | held.get(equality.right, 0)
-        if not merged:
+        if equality.left not in held and equality.right not in held:
             return EqualityKind.ON_CONSTANTS
         key = key_columns(equality)
-        if key is None or counted or merged & tested:
+        if key is None or counted:
             return EqualityKind.MERGING
-        predicate = equality.when.body[0].predicate
+        # A merged row is harmless because another row with its key implies it. That takes mapping all of its
+        # other nulls, also those in columns that the rule leaves free, so no test may see any of them.
+        predicate, terms = equality.when.body[0]
+        if tested & union([held.get(term, 0) for index, term in enumerate(terms) if index not in key]):
+            return EqualityKind.MERGING
         writers = ((rule, atom) for rule in rules for atom in rule.head if atom.predicate == predicate)
         return (
             EqualityKind.MERGING

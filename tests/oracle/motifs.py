@@ -53,8 +53,29 @@ def near_subsumption(rng):
     return rules
 
 
+def free_columns(rng):
+    """A dependency that leaves a column free, and tests that can see the null in that column."""
+    places = rng.sample(range(3), 3)
+
+    def f(*terms):
+        return f"f({', '.join(terms[place] for place in places)})"
+
+    rules = [f"{f(*rng.choices('abc', k=3))} ." for _ in range(rng.randint(1, 3))]
+    rules += [f"{name}({value}) ." for name in ("u", "v", "bad") for value in rng.sample("abc", 2)]
+    rules += [
+        f"u(?X) -> {f('?X', '?N', '?M')} .",
+        f"{f('?X', '?Y', '?Z')}, {f('?X', '?B', '?C')} -> ?Y = ?B .",
+        f"{f('?X', '?Y', '?Z')} -> copy(?Y, ?Z) .",
+    ]
+    test = rng.choice(["not bad(?Z)", f"?Z != {rng.choice('abc')}", "not v(?Z)"])
+    seen = f"{rng.choice([f('?X', '?Y', '?Z'), 'copy(?Y, ?Z)'])}, {test}"
+    rules += [f"{seen} -> ok(?Y) .", "q0(?Y) <- ok(?Y) .", "q1(?Y) <- v(?Y), not ok(?Y) ."]
+    return rules + ["ok(?Y), bad(?Y) -> false ."] * (rng.random() < 0.3)
+
+
 MOTIFS = {
-    motif.__name__.replace("_", "-"): motif for motif in (context_chains, counted_nulls, near_subsumption)
+    motif.__name__.replace("_", "-"): motif
+    for motif in (context_chains, counted_nulls, near_subsumption, free_columns)
 }
 
 
