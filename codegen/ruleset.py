@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from ..frontend.model import Atom, Rule, Term, Variable
+from ..frontend.printing import rules_text
 
 
 class Input(NamedTuple):
@@ -41,7 +42,7 @@ class RuleSet:
         return groups
 
     def __str__(self) -> str:
-        return "\n".join(map(str, self.rules))
+        return rules_text(self.rules)
 
 
 def numbered_variables(count: int, stem: str = "X") -> tuple[Variable, ...]:

@@ -221,10 +221,3 @@ class Program:
     def statements(self) -> tuple[Rule, ...]:
         """Everything that has a body."""
         return (*self.rules, *self.constraints, *(equality.when for equality in self.equalities))
-
-    def __str__(self) -> str:
-        facts = [
-            f"{Atom(name, tuple(map(Constant, row)))} ." for name, rows in self.facts.items() for row in rows
-        ]
-        outputs = [f"@output {name} ." for name in self.outputs]
-        return "\n".join([*facts, *map(str, (*self.rules, *self.constraints, *self.equalities)), *outputs])

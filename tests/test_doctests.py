@@ -6,7 +6,7 @@ import pkgutil
 
 import pytest
 from wardlog.codegen.ruleset import Input, RuleSet
-from wardlog.frontend import simplify
+from wardlog.frontend import printing, simplify
 from wardlog.frontend.parsing.load import load_text
 
 from wardlog import codegen
@@ -25,7 +25,7 @@ MODULES = [
 ]
 EXAMPLES = [
     example
-    for module in (*MODULES, simplify)
+    for module in (*MODULES, printing, simplify)
     for example in doctest.DocTestFinder().find(module, extraglobs={"rules": rules})
     if example.examples
 ]

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from oracle.generate import FAMILIES, generate
 from oracle.syntax import render
 from wardlog.frontend.parsing.load import load_text
+from wardlog.frontend.printing import program_text
 
 from wardlog import IRI, BlankNode, Literal, Program, ProgramError, WardlogError
 
@@ -148,8 +149,8 @@ def test_includes_are_relative_and_read_once(tmp_path):
 @pytest.mark.parametrize("family", FAMILIES)
 def test_a_program_prints_back_as_source(family):
     for seed in range(5):
-        printed = str(load_text(render(generate(family, seed))))
-        assert str(load_text(printed)) == printed
+        printed = program_text(load_text(render(generate(family, seed))))
+        assert program_text(load_text(printed)) == printed
 
 
 PIECES = [

@@ -42,9 +42,8 @@ class Inventor(NamedTuple):
 
     def terms(self, suffix: str = "", arguments: tuple[Term, ...] | None = None) -> tuple[Term, ...]:
         arguments = self.arguments if arguments is None else arguments
-        return tuple(
-            Skolem(f"{self.name}_{v[1:].replace('#', '')}{suffix}", arguments) for v in self.existentials
-        )
+        # An inventor's name has no # after its role, so no two pairs of rule and variable share a symbol.
+        return tuple(Skolem(f"{self.name}#{v[1:]}{suffix}", arguments) for v in self.existentials)
 
 
 @dataclass(frozen=True)

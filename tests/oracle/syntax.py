@@ -143,12 +143,19 @@ def shuffled(program, rng):
     return Program(mix(program.facts), mix(rules))
 
 
+# Names that look like those the compiler makes, or like two of its names joined.
+PREDICATE_NAMES = (
+    "r r_rule r_rule_2 r_rule_N r_data r_upper r_node depth value value_rank known t0 n derived recurring"
+)
+VARIABLE_NAMES = "N 2_N N_deeper _1 1 log depth Depth X1 x1 X2 X_2 C_1 F_1 Rank_0 Kind_0 MAX0 V1 Value_1"
+
+
 def renamed(program, rng):
     """The same program with other names for its variables and for all predicates but the queries."""
     queries = program.query_names
     literals = [*program.facts, *(x for r in program.rules for x in r.body + r.head)]
     old = sorted({x.pred for x in literals if isinstance(x, Atom)} - set(queries))
-    unused = [f"n{i}" for i in range(len(old) + len(queries)) if f"n{i}" not in queries]
+    unused = [*PREDICATE_NAMES.split(), *(f"n{i}" for i in range(len(old) - 10))]
     names = dict(zip(old, rng.sample(unused, len(old)), strict=True))
 
     def rename(part, mapping):
@@ -158,6 +165,6 @@ def renamed(program, rng):
     rules = []
     for rule in program.rules:
         used = variables(rule.body + rule.head)
-        mapping = {v: Var(f"V{i}") for i, v in enumerate(rng.sample(used, len(used)))}
+        mapping = dict(zip(used, map(Var, rng.sample(VARIABLE_NAMES.split(), len(used))), strict=True))
         rules.append(Rule(rename(rule.body, mapping), rename(rule.head, mapping), rule.kind))
     return Program(rename(program.facts, {}), tuple(rules))

@@ -12,6 +12,7 @@ from ..frontend.diagnostics import Diagnostic, UnsupportedError, printable
 from ..frontend.model import Atom, Program, Rule, Variable
 from ..frontend.owl.vocabulary import THING
 from ..frontend.owl.writer import Writer
+from ..frontend.printing import program_text
 from ..runners.dataset import Dataset
 from ..runners.workspace import Workspace
 
@@ -51,7 +52,7 @@ def rule_file(program: Program, data: Dataset, workspace: Workspace, notes: Sequ
         ends = Variable("?X"), Variable("?P"), Variable("?Y")
         terms = Rule(tuple([Atom(_TERM, (end,)) for end in ends[::2]]), (Atom("triple", ends),))
         program = replace(program, rules=(*program.rules, terms))
-    return "".join([*(f"% {printable(note)}\n" for note in notes), f"{program}\n"])
+    return "".join([*(f"% {printable(note)}\n" for note in notes), program_text(program), "\n"])
 
 
 def _spelled(rule: Rule) -> Rule:
