@@ -48,7 +48,7 @@ def lower(
     ruleset = drop_repeated_atoms(ruleset)
     sizes = None if "order-joins" in disabled else estimate_sizes(ruleset, fact_counts)
     ruleset, compared = rank_comparisons(ruleset)
-    if compared != Compared():
+    if any(atom.predicate == RANKS for rule in ruleset.rules for atom in rule.body):
         ruleset = RuleSet(ruleset.rules, {**ruleset.inputs, RANKS: Input.whole(RANKS, 3)}, ruleset.outputs)
     if sizes is not None:
         ruleset = split_long_bodies(order_joins(ruleset, sizes))
