@@ -2,42 +2,49 @@
 
 from __future__ import annotations
 
-import decimal
-import re
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from .keys import MAX_DIGITS, cell_key, decode, encode, iri_key, is_number, source_text, text_key
+from . import numbers
+from .keys import (
+    decode,
+    encode,
+    exact_key,
+    iri_key,
+    is_number,
+    is_quotient,
+    printed_key,
+    source_text,
+    text_key,
+)
+from .numbers import Number
 from .order import NUMBERS, magnitude
 from .values import IRI, Literal
-
-_EXACT = decimal.Context(
-    prec=MAX_DIGITS, Emax=MAX_DIGITS, Emin=-MAX_DIGITS, traps=[decimal.Inexact, decimal.InvalidOperation]
-)
-_QUOTIENT_DIGITS = 34
 
 
 class Undefined(Exception):
     """The function has no value for these arguments, so the rule does not match."""
 
 
-def _number(key: str) -> Decimal:
-    kind, value = magnitude(key) or (None, None)
-    if kind != NUMBERS or not isinstance(value, Decimal) or not value.is_finite():
+def _number(key: str) -> Number:
+    place = magnitude(key)
+    if place is None or place[0] != NUMBERS or (isinstance(place[1], Decimal) and not place[1].is_finite()):
         raise Undefined
-    return _EXACT.plus(value)
+    number: Number = place[1]
+    return number
 
 
 def _whole(key: str) -> int:
     value = _number(key)
-    if value != value.to_integral_value():
+    if value != numbers.floor(value):
         raise Undefined
     return int(value)
 
 
 def _text(key: str) -> str:
-    """A number counts as its digits, since the CSV cell 1984 may be a title."""
+    """A number counts as its printed digits, since the CSV cell 1984 may be a title."""
+    key = printed_key(key)
     value = key if is_number(key) else decode(key)
     if isinstance(value, str):
         return value
@@ -48,32 +55,8 @@ def _text(key: str) -> str:
     raise Undefined
 
 
-def _divide(dividend: Decimal, divisor: Decimal) -> Decimal:
-    if not divisor:
-        raise Undefined
-    # Enough digits for every quotient that ends.
-    digits = len(dividend.as_tuple().digits) + 4 * len(divisor.as_tuple().digits)
-    context = decimal.Context(prec=digits, Emax=decimal.MAX_EMAX, Emin=decimal.MIN_EMIN)
-    quotient = context.divide(dividend, divisor)
-    if context.flags[decimal.Inexact]:
-        context.prec = _QUOTIENT_DIGITS + max(0, quotient.adjusted())
-        quotient = context.divide(dividend, divisor)
-    return quotient
-
-
-def _modulo(dividend: Decimal, divisor: Decimal) -> Decimal:
-    if not divisor:
-        raise Undefined
-    remainder = _EXACT.remainder(dividend, divisor)
-    return _EXACT.add(remainder, divisor) if remainder and (remainder < 0) != (divisor < 0) else remainder
-
-
 def _round(key: str, places: str = "0") -> str:
-    shift = max(-MAX_DIGITS, min(MAX_DIGITS, _whole(places)))
-    value = _number(key)
-    if shift >= -int(value.as_tuple().exponent):
-        return encode(value)
-    return encode(_EXACT.scaleb(_EXACT.scaleb(value, shift).to_integral_value(decimal.ROUND_HALF_UP), -shift))
+    return exact_key(numbers.round_half_away(_number(key), _whole(places)))
 
 
 def _substring(key: str, start: str, length: str | None = None) -> str:
@@ -82,14 +65,21 @@ def _substring(key: str, start: str, length: str | None = None) -> str:
 
 
 def _as_number(key: str) -> str:
-    text = _text(key).strip()
-    if not re.fullmatch(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3})?", text):
+    if is_quotient(key) or is_number(key):
+        return key
+    if (number := numbers.parse_number(_text(key))) is None:
         raise Undefined
-    return cell_key(format(Decimal(text), "f"))
+    return exact_key(numbers.add(number, Decimal(0)))
 
 
-def _arithmetic(operation: Callable[..., Decimal]) -> Callable[..., str]:
-    return lambda *keys: encode(operation(*map(_number, keys)))
+def _arithmetic(operation: Callable[..., Number]) -> Callable[..., str]:
+    def apply(*keys: str) -> str:
+        try:
+            return exact_key(operation(*map(_number, keys)))
+        except ZeroDivisionError:
+            raise Undefined from None
+
+    return apply
 
 
 def _on_text(operation: Callable[..., Any]) -> Callable[..., str]:
@@ -103,14 +93,14 @@ class Function(NamedTuple):
 
 
 FUNCTIONS = {
-    "+": Function(2, 2, _arithmetic(_EXACT.add)),
-    "-": Function(2, 2, _arithmetic(_EXACT.subtract)),
-    "*": Function(2, 2, _arithmetic(_EXACT.multiply)),
-    "/": Function(2, 2, _arithmetic(_divide)),
-    "mod": Function(2, 2, _arithmetic(_modulo)),
-    "abs": Function(1, 1, _arithmetic(_EXACT.abs)),
-    "floor": Function(1, 1, _arithmetic(lambda value: value.to_integral_value(decimal.ROUND_FLOOR))),
-    "ceil": Function(1, 1, _arithmetic(lambda value: value.to_integral_value(decimal.ROUND_CEILING))),
+    "+": Function(2, 2, _arithmetic(numbers.add)),
+    "-": Function(2, 2, _arithmetic(numbers.subtract)),
+    "*": Function(2, 2, _arithmetic(numbers.multiply)),
+    "/": Function(2, 2, _arithmetic(numbers.divide)),
+    "mod": Function(2, 2, _arithmetic(numbers.modulo)),
+    "abs": Function(1, 1, _arithmetic(numbers.absolute)),
+    "floor": Function(1, 1, _arithmetic(numbers.floor)),
+    "ceil": Function(1, 1, _arithmetic(numbers.ceiling)),
     "round": Function(1, 2, _round),
     "number": Function(1, 1, _as_number),
     "str": Function(1, 1, _on_text(str)),
@@ -128,14 +118,21 @@ FUNCTIONS = {
 }
 
 
-def _total(keys: Sequence[str]) -> Decimal:
-    total = Decimal(0)
-    for key in keys:
-        try:
-            total = _EXACT.add(total, _number(key))
-        except Undefined:
-            raise ValueError(f"{source_text(key)} is not a number") from None
-    return total
+def _term_of_a_sum(key: str) -> Number:
+    try:
+        return _number(key)
+    except Undefined:
+        raise ValueError(f"{source_text(key)} is not a number") from None
+
+
+def _total(keys: Sequence[str]) -> Number:
+    return numbers.total(map(_term_of_a_sum, keys))
+
+
+def _average(keys: Sequence[str]) -> str:
+    if not keys:
+        raise Undefined
+    return exact_key(numbers.divide(_total(keys), Decimal(len(keys))))
 
 
 def _extreme(choose: Callable[..., tuple[Any, str]]) -> Callable[[Sequence[str]], str]:
@@ -155,8 +152,8 @@ def _extreme(choose: Callable[..., tuple[Any, str]]) -> Callable[[Sequence[str]]
 
 AGGREGATES: dict[str, Callable[[Sequence[str]], str]] = {
     "count": lambda keys: str(len(set(keys))),
-    "sum": lambda keys: encode(_total(keys)),
-    "avg": lambda keys: encode(_divide(_total(keys), Decimal(len(keys)))),
+    "sum": lambda keys: exact_key(_total(keys)),
+    "avg": _average,
     "min": _extreme(min),
     "max": _extreme(max),
 }

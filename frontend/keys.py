@@ -11,6 +11,7 @@ Most CSV cells are their own key, which is why bulk data needs no dictionary.
     @en Ann       literal with a language
     ^urn:t 1E3    literal with a datatype
     _:b           blank node
+    ^%/ 1/3       quotient whose digits never end, in hexadecimal; answers hold it rounded
     #...          null
 """
 
@@ -18,11 +19,16 @@ from __future__ import annotations
 
 import re
 from decimal import Decimal
+from fractions import Fraction
+from functools import lru_cache
 
+from .numbers import MAX_DIGITS, Number, printed
 from .values import IRI, XSD, BlankNode, Literal, Null, Value, quoted
 
 MARKERS = "'<@^_#?"
 NULL_MARKER = "#"
+QUOTIENT_PREFIX = "^%/ "
+"""No literal starts like this, since a % in its datatype would be escaped."""
 NUMBER_CELL = r"-?(?:0|[1-9][0-9]*)(?:\.[0-9]+)?"
 """What counts as a number in a CSV cell or a rule. `007`, `+1` and `1e5` are text: they are often codes."""
 ESCAPED_CHARACTERS = ("%", '"', "\\", *map(chr, (*range(32), 127)))
@@ -30,7 +36,6 @@ ESCAPED_CHARACTERS = ("%", '"', "\\", *map(chr, (*range(32), 127)))
 _is_number = re.compile(NUMBER_CELL).fullmatch
 _needs_escape = re.compile(r'[%"\\\x00-\x1f\x7f]').search
 _ESCAPES = {ord(character): f"%{ord(character):02X}" for character in ESCAPED_CHARACTERS}
-MAX_DIGITS = 100_000
 _MAX_INT_DIGITS = 4000  # Python refuses to convert between int and str a little above this.
 
 
@@ -55,6 +60,28 @@ def number_key(digits: str) -> str:
     if "." in digits:
         digits = digits.rstrip("0").removesuffix(".")
     return "0" if digits == "-0" else digits
+
+
+def exact_key(number: Number) -> str:
+    """Hexadecimal, because long integers convert to and from it in linear time."""
+    if isinstance(number, Fraction):
+        return f"{QUOTIENT_PREFIX}{number.numerator:x}/{number.denominator:x}"
+    return encode(number)
+
+
+def is_quotient(key: str) -> bool:
+    return key.startswith(QUOTIENT_PREFIX)
+
+
+@lru_cache(maxsize=256)
+def quotient_of(key: str) -> Fraction:
+    top, bottom = key.removeprefix(QUOTIENT_PREFIX).split("/")
+    return Fraction(int(top, 16), int(bottom, 16))
+
+
+def printed_key(key: str) -> str:
+    """The key that an answer holds in place of this one."""
+    return number_key(format(printed(quotient_of(key)), "f")) if is_quotient(key) else key
 
 
 def text_key(text: str) -> str:
@@ -128,12 +155,15 @@ def decode(key: str) -> Value:
         return BlankNode(_unescape(key[2:]))
     if marker == NULL_MARKER:
         return Null(int(key[1:]))
+    if is_quotient(key):
+        return decode(printed_key(key))
     tag, text = map(_unescape, key[1:].split(" ", 1))
     return Literal(text, language=tag) if marker == "@" else Literal(text, datatype=tag)
 
 
 def source_text(key: str) -> str:
     """The value as a rule file spells it."""
+    key = printed_key(key)
     if _is_number(key):
         return key
     value = decode(key)

@@ -8,6 +8,7 @@ from datetime import UTC, date, datetime, time
 from decimal import Decimal
 
 from ..frontend.keys import cell_key, encode, iri_key, is_number, text_key
+from ..frontend.numbers import parse_number
 
 EMPTY = text_key("")
 
@@ -19,9 +20,9 @@ UNCLEAR_NUMBER = _GROUPED + r",[0-9]+|-?[1-9][0-9]{0,2}\.[0-9]{3}"
 def _number_key(cell: str) -> str:
     if not cell:
         return EMPTY
-    if not re.fullmatch(r"\s*[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3})?\s*", cell):
+    if (number := parse_number(cell)) is None:
         raise ValueError(f"{cell[:80]!r} is not a number")
-    return encode(Decimal(cell.strip()))
+    return encode(number)
 
 
 def _iri_key(cell: str) -> str:

@@ -15,10 +15,24 @@ from .frontend.model import Computation, Program, Rule, variables_of
 from .planner import Context, solve
 from .result import Outcome
 from .runners.dataset import Dataset, TableSource
+from .runners.quotients import rounded
 from .runners.tables import MemoryTable, RemoteTable, Table
 
 
 def evaluate(program: Program, queries: Mapping[str, int], data: Dataset, context: Context) -> Outcome:
+    """The answers as they are printed or returned."""
+    outcome = evaluate_exactly(program, queries, data, context)
+    if not program.computations:
+        return outcome
+    return replace(
+        outcome, tables={q: rounded(table, context.workspace) for q, table in outcome.tables.items()}
+    )
+
+
+def evaluate_exactly(
+    program: Program, queries: Mapping[str, int], data: Dataset, context: Context
+) -> Outcome:
+    """The answers with their quotients as fractions, for those who go on computing with them."""
     if not program.computations:
         return solve(program, queries, data, context)
     rules = [*program.rules, *links(program)]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import decimal
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -14,8 +13,8 @@ from ..analysis.staging import stages
 from ..analysis.strata import dependencies
 from ..diagnostics import DataError, Diagnostic, ProgramError, Span
 from ..functions import AGGREGATES, FUNCTIONS, Undefined
-from ..keys import MAX_DIGITS
 from ..model import Atom, Computation, Program, Rule, Term, Variable, term_text, variables_in, variables_of
+from ..numbers import TooManyDigits
 from .calls import Call, Expression, Formula
 
 Row = tuple[str, ...]
@@ -75,11 +74,13 @@ class _Lowering:
         if aggregates and all(
             set(variables_of(body)).issuperset(variables_in(a.terms[:-1])) for a in aggregates
         ):
-            needed = {*variables_of(rule.head), *variables_of(functions)}
+            # An expression of constants has its value even where nothing matches, so it makes no group.
+            constants = [atom for atom in computed if atom in body and not any(variables_in(atom.terms[:-1]))]
+            needed = {*variables_of(rule.head), *variables_of(functions)} - set(variables_of(constants))
             groups = tuple(variable for variable in variables_of(body) if variable in needed)
             result = self._aggregate(aggregates, groups, rule._replace(body=tuple(body)))
             rule = Rule(rule.head, (), origin=rule.origin)
-            body, aggregates = self._apply(functions, [result], rule), []
+            body, aggregates = self._apply(functions, [result, *constants], rule), []
         for variable in variables_in(term for atom in (*functions, *aggregates) for term in atom.terms[:-1]):
             if variable not in variables_of(body):
                 name = term_text(variable)
@@ -111,7 +112,10 @@ class _Lowering:
                 expression = self._formulas[atom.predicate].expression
                 argument = Atom(f"{atom.predicate}#argument", atom.terms[:-1])
                 compute = partial(_apply_function, expression, rule.origin)
-                self._add(Rule((argument,), tuple(body), negated, conditions, rule.origin), atom)
+                matches = Rule((argument,), tuple(body), negated, conditions, rule.origin)
+                self._add(
+                    matches if variables_of([argument]) else Rule((argument,), (), origin=rule.origin), atom
+                )
                 columns = tuple(range(len(argument.terms)))
                 description = f"the value of {expression.name} at {rule.origin}"
                 self.computations.append(
@@ -167,10 +171,14 @@ def _value(expression: Expression, row: Row) -> str:
     return row[expression] if isinstance(expression, int) else str(expression)
 
 
-def _too_long(origin: Span | None) -> DataError:
-    return DataError(
-        Diagnostic("too-large", f"a computed number has more than {MAX_DIGITS:,} digits", origin)
-    )
+def lacks_a_value(expression: Call) -> bool:
+    """Takes an expression of constants."""
+    with suppress(TooManyDigits):  # Only a run that needs the value reports that.
+        try:
+            _value(expression, ())
+        except Undefined:
+            return True
+    return False
 
 
 def _apply_function(expression: Call, origin: Span | None, rows: Sequence[Row]) -> Iterator[Row]:
@@ -179,8 +187,8 @@ def _apply_function(expression: Call, origin: Span | None, rows: Sequence[Row]) 
             yield (*row, _value(expression, row))
         except Undefined:
             continue
-        except decimal.DecimalException:
-            raise _too_long(origin) from None
+        except TooManyDigits as error:
+            raise DataError(error.diagnostic(origin)) from None
 
 
 def _apply_aggregates(
@@ -202,6 +210,6 @@ def _apply_aggregates(
                 except ValueError as error:
                     hint = "filter such values out in the body, for instance by a comparison"
                     raise DataError(Diagnostic("bad-aggregate", f"{name}: {error}", origin, hint)) from None
-                except decimal.DecimalException:
-                    raise _too_long(origin) from None
+                except TooManyDigits as error:
+                    raise DataError(error.diagnostic(origin)) from None
             yield (*group, *values)

@@ -18,6 +18,14 @@ from .reader import Reader
 from .statements import Literal, Negation, Statements
 
 _FALSE = Atom("false", ())
+_DATE_LIKE = re.compile(
+    r"""
+    "(?:[^"\\\n]|\\.)*" | %.* | <[^\s<>"]*> | \d{4}-(?:0[1-9]|1[0-2])-(?:0[1-9]|[12]\d|3[01])(?!\d)
+    | (?<![\w.:/-]) (?P<date> \d{4}([-/])\d\d?\2\d\d? | \d\d?([-/])\d\d?\3\d{4} ) (?!\.?\d)
+    """,
+    re.VERBOSE | re.ASCII,
+)
+"""Passes over strings, comments, IRIs and ISO dates, and finds what else looks like a date."""
 
 
 class WlogReader(Reader):
@@ -110,6 +118,26 @@ class WlogReader(Reader):
     def literals(self, children: list[Any]) -> list[Literal]:
         return [self._atom_of(item) if isinstance(item, Token | Call) else item for item in children]
 
+    def _check_constant_expressions(self, atoms: list[Atom], span: Span, *, in_fact: bool) -> None:
+        from .computed import lacks_a_value
+
+        for match in _DATE_LIKE.finditer(span.text):
+            if date := match["date"]:
+                place = Span(span.source, span.start + match.start(), span.start + match.end())
+                hint = f'write a date as 2024-01-31, text as "{date}", and arithmetic with spaces'
+                message = f"{date} is not an ISO date, so it is read as arithmetic"
+                self.statements.warnings.append(warning("date-like", message, place, hint))
+        formulas = [self.statements.formulas[atom.predicate] for atom in atoms if len(atom.terms) == 1]
+        if any(not formula.is_aggregate and lacks_a_value(formula.expression) for formula in formulas):
+            hint = (
+                "arithmetic takes numbers, and 007 or a date is text; put quotes around what is meant as text"
+            )
+            if in_fact:
+                self.statements.error("no-value", "an expression in this fact has no value", span, hint)
+            else:
+                message = "an expression in this rule has no value, so the rule never matches"
+                self.statements.warnings.append(warning("never-applies", message, span, hint))
+
     def _finish(self, span: Span, head: list[Literal], body: list[Literal]) -> list[list[Literal]]:
         """The head and the body, which gains an atom for each computed value."""
         extractor = self._extractor
@@ -118,6 +146,8 @@ class WlogReader(Reader):
         self._extractor = Extractor(self.statements.formulas)
         for code, message, word, hint in extractor.faults:
             self.statements.error(code, message, span.narrowed_to(word) if word else span, hint)
+        if not extractor.faults:
+            self._check_constant_expressions(extractor.atoms, span, in_fact=not body)
         # What the body uses, directly or through other computed values, cannot be an aggregate.
         tested = {term for part in body for term in (part.atom if isinstance(part, Negation) else part).terms}
         for atom in reversed(extractor.atoms):

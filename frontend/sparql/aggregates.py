@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from decimal import Decimal
-from functools import reduce
 
+from ..numbers import total
 from .algebra import UNBOUND, Aggregate
 from .functions import lexical_form
-from .operators import EXACT, divide, sort_key
+from .operators import divide, sort_key
 from .terms import DOUBLE, FLOAT, NoValue, Term, as_float, number, number_type, string, term_of
 
 
@@ -28,8 +28,8 @@ def aggregated(aggregate: Aggregate, keys: Sequence[str]) -> str:
         terms = [term_of(key) for key in keys]
         if name == "GROUP_CONCAT":
             return string(aggregate.separator.join(map(lexical_form, terms))).key
-        total = _sum(terms)
-        return (divide(total, number(len(terms))) if name == "AVG" and terms else total).key
+        summed = _sum(terms)
+        return (divide(summed, number(len(terms))) if name == "AVG" and terms else summed).key
     except NoValue:
         return UNBOUND
 
@@ -37,9 +37,9 @@ def aggregated(aggregate: Aggregate, keys: Sequence[str]) -> str:
 def _sum(terms: Sequence[Term]) -> Term:
     datatype = number_type(*terms)
     if datatype not in (FLOAT, DOUBLE):
-        return number(reduce(EXACT.add, [term.value for term in terms], Decimal(0)), datatype)
+        return number(total(term.value for term in terms), datatype)
     # Rounded once, so that the order in which an engine finds the rows cannot show.
     values = [as_float(term.value, datatype) for term in terms]
     if special := [value for value in values if not math.isfinite(value)]:
         return number(sum(special), datatype)
-    return number(reduce(EXACT.add, map(Decimal, values)), datatype)
+    return number(total(map(Decimal, values)), datatype)

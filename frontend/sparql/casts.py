@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from decimal import ROUND_DOWN, Decimal
+from decimal import Decimal
 from functools import partial
 
-from ..keys import iri_key
+from ..keys import exact_key, iri_key, printed_key
+from ..numbers import INTEGER_RANGES, Number, ceiling, floor
 from .operators import truth
 from .terms import (
     BOOLEAN,
@@ -16,14 +17,12 @@ from .terms import (
     DECIMAL,
     DOUBLE,
     FLOAT,
-    INTEGER_RANGES,
     STRING,
     Kind,
     NoValue,
     Term,
     boolean,
     number,
-    plain_digits,
     shortest_digits,
     string,
     typed,
@@ -37,9 +36,10 @@ def _valid(text: str, datatype: str) -> Term:
     return term
 
 
-def _exact(term: Term) -> Decimal:
+def _exact(term: Term) -> Number:
     if not isinstance(term.value, float):
-        return Decimal(term.value)
+        value: Number | bool = term.value
+        return Decimal(value) if isinstance(value, bool) else value
     if not math.isfinite(term.value):
         raise NoValue
     return shortest_digits(term.value, term.datatype)
@@ -54,7 +54,8 @@ def _to_number(datatype: str, term: Term) -> Term:
         return number(term.value, datatype)
     if datatype == DECIMAL:
         return number(_exact(term), datatype)
-    return _valid(plain_digits(_exact(term).to_integral_value(ROUND_DOWN)), datatype)
+    value = _exact(term)
+    return _valid(exact_key(floor(value) if value > 0 else ceiling(value)), datatype)
 
 
 def _to_boolean(term: Term) -> Term:
@@ -74,7 +75,7 @@ def _to_string(term: Term) -> Term:
         return string(term.text)
     if isinstance(term.value, float) and term.value and not 1e-6 <= abs(term.value) < 1e6:
         return string(number(term.value, term.datatype).text)
-    return string(plain_digits(_exact(term)))
+    return string(printed_key(exact_key(_exact(term))))
 
 
 def _to_moment(datatype: str, term: Term) -> Term:

@@ -11,10 +11,11 @@ from decimal import Decimal
 from typing import Any
 from urllib.parse import quote
 
+from .. import numbers
+from ..dates import Moment, zone_as_duration
 from ..values import XSD
 from . import operators
 from .casts import CASTS
-from .moments import Moment, zone_as_duration
 from .read_triples import RDF
 from .regexes import compiled, replaced
 from .terms import DECIMAL, Kind, NoValue, Term, boolean, iri, number, plain_digits, string, typed
@@ -135,9 +136,9 @@ FUNCTIONS: dict[str, Callable[..., Term]] = {
     "-": operators.subtract,
     "*": operators.multiply,
     "/": operators.divide,
-    "PLUS": operators.signed(Decimal, float),
-    "NEGATE": operators.signed(Decimal.copy_negate, operator.neg),
-    "ABS": operators.signed(Decimal.copy_abs, abs),
+    "PLUS": operators.signed(lambda value: value, float),
+    "NEGATE": operators.signed(numbers.negate, operator.neg),
+    "ABS": operators.signed(numbers.absolute, abs),
     "CEIL": operators.ceiling,
     "FLOOR": operators.floor,
     "ROUND": operators.nearest,

@@ -5,16 +5,18 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Callable
-from decimal import MAX_EMAX, MAX_PREC, MIN_EMIN, ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from decimal import Decimal
 from typing import Any
 
+from .. import numbers
+from ..keys import exact_key
+from ..numbers import INTEGER_RANGES, Number
 from .algebra import UNBOUND
 from .terms import (
     BOOLEAN,
     DECIMAL,
     DOUBLE,
     FLOAT,
-    INTEGER_RANGES,
     NUMBER_TYPES,
     Kind,
     NoValue,
@@ -22,16 +24,17 @@ from .terms import (
     as_float,
     number,
     number_type,
-    plain_digits,
     term_of,
     typed,
 )
 
-EXACT = Context(prec=MAX_PREC, Emax=MAX_EMAX, Emin=MIN_EMIN)
-_QUOTIENT_DIGITS = 28
-"""Beyond those of its whole part."""
 _WIDEST_ZONE = 14 * 3600
 _ORDERED = (Kind.NUMBER, Kind.STRING, Kind.BOOLEAN, Kind.DATE_TIME, Kind.DATE)
+
+
+def exact_value(term: Term) -> Number:
+    value: Number | float = term.value
+    return Decimal(value) if isinstance(value, float) else value
 
 
 def truth(term: Term) -> bool:
@@ -80,7 +83,7 @@ def sort_key(key: str) -> tuple[Any, ...]:
         if term.value != term.value:
             return Kind.OPAQUE, term.text, term.datatype
         # Floats compare quickly, and the exact value settles what they cannot.
-        return term.kind, float(term.value), Decimal(term.value)
+        return term.kind, as_float(term.value, DOUBLE), exact_value(term)
     if term.kind in (Kind.DATE_TIME, Kind.DATE):
         return term.kind, term.value.instant
     if term.kind is Kind.BOOLEAN:
@@ -91,7 +94,7 @@ def sort_key(key: str) -> tuple[Any, ...]:
 
 
 def _arithmetic(
-    exact: Callable[[Decimal, Decimal], Decimal], floating: Callable[[float, float], float]
+    exact: Callable[[Number, Number], Number], floating: Callable[[float, float], float]
 ) -> Callable[[Term, Term], Term]:
     def apply(left: Term, right: Term) -> Term:
         datatype = number_type(left, right)
@@ -102,24 +105,23 @@ def _arithmetic(
     return apply
 
 
-def _quotient(left: Decimal, right: Decimal) -> Decimal:
+def _quotient(left: Number, right: Number) -> Number:
     if not right:
         raise NoValue
-    digits = _QUOTIENT_DIGITS + max(0, left.adjusted() - right.adjusted())
-    return Context(prec=digits, Emax=MAX_EMAX, Emin=MIN_EMIN).divide(left, right)
+    return numbers.divide(left, right)
 
 
 def _floating_quotient(left: float, right: float) -> float:
     return left / right if right else left * math.copysign(math.inf, right)
 
 
-add = _arithmetic(EXACT.add, operator.add)
-subtract = _arithmetic(EXACT.subtract, operator.sub)
-multiply = _arithmetic(EXACT.multiply, operator.mul)
+add = _arithmetic(numbers.add, operator.add)
+subtract = _arithmetic(numbers.subtract, operator.sub)
+multiply = _arithmetic(numbers.multiply, operator.mul)
 divide = _arithmetic(_quotient, _floating_quotient)
 
 
-def signed(exact: Callable[[Decimal], Decimal], floating: Callable[[float], float]) -> Callable[[Term], Term]:
+def signed(exact: Callable[[Number], Number], floating: Callable[[float], float]) -> Callable[[Term], Term]:
     def apply(term: Term) -> Term:
         datatype = number_type(term)
         return number(floating(term.value) if datatype in (FLOAT, DOUBLE) else exact(term.value), datatype)
@@ -127,17 +129,17 @@ def signed(exact: Callable[[Decimal], Decimal], floating: Callable[[float], floa
     return apply
 
 
-def _rounding(direction: str, shift: str = "0") -> Callable[[Term], Term]:
+def _rounding(to_whole: Callable[[Number], Number]) -> Callable[[Term], Term]:
     def apply(term: Term) -> Term:
-        datatype, exact = number_type(term), Decimal(term.value)
-        if not exact.is_finite():
+        datatype = number_type(term)
+        if datatype not in (FLOAT, DOUBLE):
+            return typed(exact_key(to_whole(term.value)), datatype)
+        if not math.isfinite(term.value):
             return term
-        whole = EXACT.add(exact, Decimal(shift)).to_integral_value(direction)
-        if datatype in (FLOAT, DOUBLE):
-            return number(math.copysign(whole, term.value), datatype)
-        return typed(plain_digits(whole), datatype)
+        return number(math.copysign(to_whole(exact_value(term)), term.value), datatype)
 
     return apply
 
 
-ceiling, floor, nearest = _rounding(ROUND_CEILING), _rounding(ROUND_FLOOR), _rounding(ROUND_FLOOR, "0.5")
+ceiling, floor = _rounding(numbers.ceiling), _rounding(numbers.floor)
+nearest = _rounding(lambda value: numbers.floor(numbers.add(value, Decimal("0.5"))))

@@ -7,8 +7,17 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-from ..diagnostics import Diagnostic, ProgramError, Source, Span, UnsupportedError, nearest_name_hint
+from ..diagnostics import (
+    DataError,
+    Diagnostic,
+    ProgramError,
+    Source,
+    Span,
+    UnsupportedError,
+    nearest_name_hint,
+)
 from ..model import Variable
+from ..numbers import TooManyDigits
 from ..text import read_text
 from .algebra import (
     Aggregate,
@@ -50,6 +59,8 @@ def load_query(path: Path, base: str | None = None) -> Query:
 def bounded_nesting(span: Span) -> Iterator[None]:
     try:
         yield
+    except TooManyDigits as error:
+        raise DataError(error.diagnostic(span)) from None
     except RecursionError:
         hint = "flatten the groups or brackets, or split a long expression with BIND"
         raise invalid("too-large", "this query nests too deeply", span, hint) from None

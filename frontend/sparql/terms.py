@@ -3,46 +3,37 @@
 from __future__ import annotations
 
 import math
-import re
 import struct
 from decimal import Decimal
 from enum import IntEnum
+from fractions import Fraction
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from ..keys import decode, iri_key, is_number, literal_key, number_datatype, number_key, text_key
+from ..dates import DATE_TIME_TYPES, parse_moment
+from ..keys import (
+    decode,
+    exact_key,
+    iri_key,
+    is_number,
+    is_quotient,
+    literal_key,
+    number_datatype,
+    number_key,
+    printed_key,
+    quotient_of,
+    text_key,
+)
+from ..numbers import INTEGER_RANGES as INTEGER_RANGES
+from ..numbers import Number, parse_xsd_number
 from ..values import IRI, XSD, BlankNode, Literal
 from .algebra import UNBOUND
-from .moments import parse_moment
 
 INTEGER, DECIMAL, FLOAT, DOUBLE = NUMBER_TYPES = [
     XSD + name for name in ("integer", "decimal", "float", "double")
 ]
 """In the order of promotion."""
 STRING, BOOLEAN, DATE, DATE_TIME = (XSD + name for name in ("string", "boolean", "date", "dateTime"))
-
-INTEGER_RANGES: dict[str, tuple[float, float]] = {
-    XSD + name: bounds
-    for name, bounds in {
-        "integer": (-math.inf, math.inf),
-        "nonNegativeInteger": (0, math.inf),
-        "positiveInteger": (1, math.inf),
-        "nonPositiveInteger": (-math.inf, 0),
-        "negativeInteger": (-math.inf, -1),
-        **{
-            name: bounds
-            for size, bits in {"long": 64, "int": 32, "short": 16, "byte": 8}.items()
-            for name, bounds in (
-                (size, (-(2 ** (bits - 1)), 2 ** (bits - 1) - 1)),
-                (f"unsigned{size.title()}", (0, 2**bits - 1)),
-            )
-        },
-    }.items()
-}
-_DECIMAL_SPELLING = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
-_is_integer = re.compile(r"[+-]?[0-9]+").fullmatch
-_is_decimal = re.compile(_DECIMAL_SPELLING).fullmatch
-_is_double = re.compile(rf"{_DECIMAL_SPELLING}(?:[eE][+-]?[0-9]+)?|[+-]?INF|NaN").fullmatch
 
 
 class NoValue(Exception):
@@ -71,7 +62,7 @@ class Term(NamedTuple):
     datatype: str = ""
     language: str = ""
     value: Any = None
-    """An integer or decimal is a Decimal, which has no limit on its digits."""
+    """An integer or decimal is an exact Number."""
 
     @property
     def is_literal(self) -> bool:
@@ -84,6 +75,8 @@ def term_of(key: str) -> Term:
         raise NoValue
     if is_number(key):
         return Term(key, Kind.NUMBER, key, number_datatype(key), "", Decimal(key))
+    if is_quotient(key):
+        return number(quotient_of(key), DECIMAL)
     value = decode(key)
     if isinstance(value, IRI):
         return Term(key, Kind.IRI, value.value)
@@ -114,19 +107,12 @@ def typed(text: str, datatype: str) -> Term:
 
 
 def _meaning(text: str, datatype: str) -> tuple[Kind, Any]:
-    if datatype in INTEGER_RANGES:
-        low, high = INTEGER_RANGES[datatype]
-        return Kind.NUMBER, Decimal(text) if _is_integer(text) and low <= Decimal(text) <= high else None
-    if datatype == DECIMAL:
-        return Kind.NUMBER, Decimal(text) if _is_decimal(text) else None
-    if datatype in (FLOAT, DOUBLE):
-        return Kind.NUMBER, as_float(float(text), datatype) if _is_double(text) else None
+    if (value := parse_xsd_number(text, datatype)) is not None:
+        return Kind.NUMBER, as_float(value, datatype) if datatype in (FLOAT, DOUBLE) else value
     if datatype == BOOLEAN:
         return Kind.BOOLEAN, {"true": True, "1": True, "false": False, "0": False}.get(text)
-    if datatype in (DATE_TIME, XSD + "dateTimeStamp"):
-        return Kind.DATE_TIME, parse_moment(text, with_time=True)
-    if datatype == DATE:
-        return Kind.DATE, parse_moment(text, with_time=False)
+    if datatype == DATE or datatype in DATE_TIME_TYPES:
+        return Kind.DATE if datatype == DATE else Kind.DATE_TIME, parse_moment(text, datatype)
     return Kind.STRING, text if datatype == STRING else None
 
 
@@ -137,13 +123,11 @@ def boolean(value: object) -> Term:
     return TRUE if value else FALSE
 
 
-def as_float(value: Decimal | float, datatype: str) -> float:
-    if datatype == DOUBLE:
-        return float(value)
+def as_float(value: Number | float, datatype: str) -> float:
     try:
-        return float(struct.unpack("<f", struct.pack("<f", float(value)))[0])
+        return float(value if datatype == DOUBLE else struct.unpack("<f", struct.pack("<f", float(value)))[0])
     except OverflowError:
-        return math.copysign(math.inf, value)
+        return math.inf if value > 0 else -math.inf
 
 
 def shortest_digits(value: float, datatype: str) -> Decimal:
@@ -158,11 +142,14 @@ def plain_digits(value: Decimal) -> str:
     return number_key(format(value, "f"))
 
 
-def number(value: Decimal | float, datatype: str = INTEGER) -> Term:
+def number(value: Number | float, datatype: str = INTEGER) -> Term:
     """A computed number, in the canonical spelling of XML Schema 1.0."""
     if datatype in (FLOAT, DOUBLE):
         value = as_float(value, datatype)
         text = _scientific(value, datatype)
+    elif isinstance(value, Fraction):
+        key = exact_key(value)
+        return Term(key, Kind.NUMBER, printed_key(key), DECIMAL, "", value)
     else:
         value = Decimal(value)
         text = plain_digits(value)

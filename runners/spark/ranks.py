@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import timedelta
 from decimal import Decimal
+from fractions import Fraction
+from functools import partial
 
+from ...frontend.numbers import leading_digits
 from ...frontend.order import NUMBERS, TEXTS, magnitude
 from ..tables import Row
 from .computing import FEW_ROWS
 from .key_sql import is_number_sql, number_order, number_order_sql, starts_with_one_of, text_sql
 from .table import SparkTable, sent, stored, united
 from .tasks import mapped
-
-_SECONDS_BEFORE_ALL = 10**12
 
 
 def ranks_table(columns: Sequence[SparkTable]) -> SparkTable:
@@ -30,19 +30,20 @@ def ranks_table(columns: Sequence[SparkTable]) -> SparkTable:
         3,
     )
     typed = SparkTable(storage, f"{keys.sql} WHERE startswith(c0, '^')", 1, len(keys) - len(plain))
+    if not len(typed):
+        return plain
+    # Two different fractions part within as many digits as they have together.
+    [longest] = keys.fetched("string(max(length(c0)))", f"WHERE startswith(c0, '^') OR {number}")
+    ranked = partial(_typed_ranks, 3 * int(longest) + 20)
     if len(typed) < FEW_ROWS:
-        return united([plain, sent(storage, list(_typed_ranks(typed.rows())), 3)])
-    return united([plain, mapped(typed, _typed_ranks, 3)])
+        return united([plain, sent(storage, list(ranked(typed.rows())), 3)])
+    return united([plain, mapped(typed, ranked, 3)])
 
 
-def _typed_ranks(rows: Iterable[Row]) -> Iterator[Row]:
-    """Typed literals are placed by their value, which only Python works out."""
+def _typed_ranks(digits: int, rows: Iterable[Row]) -> Iterator[Row]:
+    """Typed literals and quotients are placed by their value, which only Python works out."""
     for (key,) in rows:
         if place := magnitude(key):
             kind, value = place
-            if kind != NUMBERS:
-                since, fraction = value
-                value = Decimal(
-                    f"{_SECONDS_BEFORE_ALL + since // timedelta(seconds=1)}{format(fraction, 'f')[1:]}"
-                )
-            yield key, str(kind), number_order(value)
+            near = leading_digits(value, digits) if isinstance(value, Fraction) else Decimal(value)
+            yield key, str(kind), number_order(near)

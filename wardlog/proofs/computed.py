@@ -10,7 +10,7 @@ from ..frontend.parsing.loaded import LoadedProgram
 from ..planner import Context
 from ..runners.dataset import Dataset
 from ..runners.tables import Row, Table
-from ..stages import evaluate
+from ..stages import evaluate_exactly
 
 
 class Computed:
@@ -25,7 +25,9 @@ class Computed:
         self._tables: dict[str, Table] = {}
         if self.by_result:
             names = [*self.by_result, *(c.argument for c in self.by_result.values() if not c.row_by_row)]
-            self._tables |= evaluate(program, {n: program.arities[n] for n in names}, data, context).tables
+            self._tables |= evaluate_exactly(
+                program, {n: program.arities[n] for n in names}, data, context
+            ).tables
             self.data = data.extended({n: self._tables[n] for n in self.by_result if n in self._tables})
 
     def _width(self, aggregate: Computation) -> int:

@@ -8,13 +8,15 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from ..frontend.diagnostics import LimitError
-from ..frontend.model import Atom, Equality, Program, Rule
+from ..frontend.keys import is_number, printed_key
+from ..frontend.model import Atom, Constant, Equality, Program, Rule, Variable
+from ..frontend.numbers import PRINTED_DIGITS
 from ..job import Job
 from ..options import Limits, Options, usage_error
 from ..planner import Context
 from ..result import Outcome
 from ..runners.dataset import Dataset
-from ..stages import evaluate
+from ..stages import evaluate, evaluate_exactly
 from .assumptions import place_of
 from .budget import Spent
 from .explanation import Explanation, Step
@@ -41,13 +43,34 @@ def explain(
             arities = {fact.predicate: len(fact.terms) for fact in meanings}
             program = replace(program, arities={**program.arities, **arities})
             found = (
-                _of_fact(program, fact, spelling.pattern(fact), job.data, context, effort)
+                _of_fact(program, exact, spelling.pattern(fact), job.data, context, effort)
                 for fact in meanings
+                for exact in [_unrounded(program, fact, job.data, context)]
             )
             explanation = next(found)
             if explanation.status == "false":
                 explanation = next(found, explanation)
     return replace(explanation, warnings=job.warnings)
+
+
+def _unrounded(program: Program, fact: Atom, data: Dataset, context: Context) -> Atom:
+    """A fact that was copied from an answer may have a rounded quotient. This finds the exact one behind it."""
+    long_numbers = {
+        index: Variable(f"?Exact#{index}")
+        for index, term in enumerate(fact.terms)
+        if isinstance(term, Constant) and is_number(term) and len(term) > PRINTED_DIGITS // 2
+    }
+    if not (long_numbers and program.computations):
+        return fact
+    pattern = fact._replace(terms=tuple(long_numbers.get(i, term) for i, term in enumerate(fact.terms)))
+    asking = Rule((Atom(GOAL, tuple(long_numbers.values())),), (pattern,))
+    program = replace(program, rules=(*program.rules, asking))
+    table = evaluate_exactly(program, {GOAL: len(long_numbers)}, data, context).tables.get(GOAL)
+    wanted = [fact.terms[index] for index in long_numbers]
+    rows = [row for row in (table.rows() if table else ()) if list(map(printed_key, row)) == wanted]
+    if not rows:
+        return fact
+    return pattern.substituted(dict(zip(long_numbers.values(), map(Constant, min(rows)), strict=True)))
 
 
 def _of_fact(

@@ -11,8 +11,9 @@ from ..frontend.sparql.algebra import Query
 from ..frontend.sparql.translate import Translation
 from ..planner import Context
 from ..runners.dataset import Dataset
+from ..runners.quotients import rounded
 from ..runners.tables import MemoryTable, RemoteTable, Row, Table
-from ..stages import evaluate
+from ..stages import evaluate_exactly
 from .answer import Answer, as_graph, least_rows, with_columns
 
 
@@ -21,7 +22,7 @@ def answer_to(query: Query, translation: Translation, data: Dataset, context: Co
     [output] = program.outputs
     last = next((computation for computation in program.computations if computation.result == output), None)
     asked = last.argument if last else output
-    outcome = evaluate(program, {asked: program.arities[asked]}, data, context)
+    outcome = evaluate_exactly(program, {asked: program.arities[asked]}, data, context)
     table: Table = MemoryTable([], program.arities[output])
     lacks_rows = asked in outcome.possible
     if outcome.reason:
@@ -44,6 +45,8 @@ def answer_to(query: Query, translation: Translation, data: Dataset, context: Co
             table = MemoryTable(_collected(last.compute(rows), context), table.arity)
         else:  # Ordered rows come from one task, and are fetched in its order.
             table = MemoryTable(remote.rows(), table.arity) if translation.ordered else remote
+    if program.computations:
+        table = rounded(table, workspace, distinct=False)
     if query.form in ("construct", "describe"):
         return replace(as_graph([table], outcome, workspace, query.form), prefixes=query.prefixes)
     table = with_columns(table, translation.places, workspace)

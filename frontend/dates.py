@@ -1,14 +1,20 @@
-"""xsd:dateTime and xsd:date. `datetime` will not do: it lacks years past 9999, 24:00 and long fractions."""
+"""The one parser of xsd:date and xsd:dateTime. `datetime` lacks years past 9999, 24:00 and long fractions."""
 
 from __future__ import annotations
 
 import re
 from datetime import date
+from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
+from .values import XSD
+
+DATE = XSD + "date"
+DATE_TIME_TYPES = (XSD + "dateTime", XSD + "dateTimeStamp")
+
 _MOMENT = re.compile(
-    r"(-?(?:[1-9]\d{4,17}|\d{4}))-(\d\d)-(\d\d)(?:T(\d\d):([0-5]\d):([0-5]\d(?:\.\d{1,999})?))?"
+    r"(-?(?:[1-9]\d{4,999}|\d{4}))-(\d\d)-(\d\d)(?:T(\d\d):([0-5]\d):([0-5]\d(?:\.\d+)?))?"
     r"(Z|[+-](?:(?:0\d|1[0-3]):[0-5]\d|14:00))?",
     re.ASCII,
 )
@@ -29,13 +35,14 @@ class Moment(NamedTuple):
     offset_minutes: int
 
 
-def parse_moment(text: str, *, with_time: bool) -> Moment | None:
+def parse_moment(text: str, datatype: str | None) -> Moment | None:
+    """None if the datatype is not one of dates, or does not allow the text."""
     match = _MOMENT.fullmatch(text)
-    if not match or bool(match[4]) != with_time:
+    if not match or datatype not in (DATE_TIME_TYPES if match[4] else (DATE,)):
         return None
     year, month, day, hours, minutes = (int(part or 0) for part in match.groups()[:5])
     seconds, zone = match[6] or "0", match[7] or ""
-    elapsed = Fraction(seconds) if "." in seconds else int(seconds)
+    elapsed = Fraction(Decimal(seconds)) if "." in seconds else int(seconds)
     if hours > 24 or (hours == 24 and (minutes or elapsed)):
         return None
     cycles, year = divmod(year, _CYCLE_YEARS)
