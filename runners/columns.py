@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ..frontend.diagnostics import DataError, Diagnostic, nearest_name_hint
 from ..frontend.input_spec import InputSpec
@@ -48,6 +49,16 @@ def chosen_columns(names: Sequence[str], spec: InputSpec, arity: int, origin: st
             raise DataError(Diagnostic("unknown-column", message, spec.origin, hint))
         positions += matches
     return list(zip(positions, types, strict=True))
+
+
+def chosen_names(names: Sequence[str], spec: InputSpec, arity: int | None, origin: str) -> list[str]:
+    arity = (declared_arity(spec) or len(names)) if arity is None else arity
+    return [names[index] for index, _ in chosen_columns(names, spec, arity, origin)]
+
+
+def reordered(spec: InputSpec, order: Sequence[int]) -> InputSpec:
+    """For a spec that chooses no columns itself."""
+    return replace(spec, columns=tuple(index + 1 for index in order))
 
 
 def bad_value(origin: str, column: str, reason: object, spec: InputSpec) -> DataError:

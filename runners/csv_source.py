@@ -8,9 +8,10 @@ from functools import cached_property, lru_cache, partial
 from itertools import islice
 from pathlib import Path
 
-from ..frontend.diagnostics import DataError, Diagnostic
+from ..frontend.diagnostics import DataError, Diagnostic, warning
 from ..frontend.input_spec import InputSpec
 from .cells import EMPTY, KEY_MAKERS, UNCLEAR_NUMBER, decimal_comma_key
+from .column_order import matching_order
 from .columns import MISSING_VALUE, declared_arity
 from .csv_doubts import cell_doubts
 from .csv_file import CsvFile, Record
@@ -33,9 +34,11 @@ class CsvSource:
     def __init__(
         self, path: Path, spec: InputSpec, arity: int | None = None, names: Collection[str] = ()
     ) -> None:
-        self.path, self.spec = path, spec
+        self.path, self.spec, self.origin = path, spec, str(path)
         self._arity, self._names = arity, names
         self._layouts: dict[int | None, tuple[Layout | None, Diagnostic | None]] = {}
+        self._order: Sequence[int] = ()
+        self._header_elsewhere: Diagnostic | None = None
         self._rows: list[Row] | None = None
 
     @cached_property
@@ -53,7 +56,29 @@ class CsvSource:
         layout, doubt = self._examined(arity)
         if doubt and doubt.severity == "error":
             raise DataError(doubt)
+        if layout and len(self._order) == len(layout.cells) > 0:
+            return layout._replace(cells=tuple(layout.cells[index] for index in self._order))
         return layout
+
+    def argument_names(self, arity: int | None) -> list[str]:
+        layout = self.layout(arity) if self.spec.header else None
+        return [layout.sample[0].cells[cell] for cell in layout.cells] if layout else []
+
+    def reorder(self, order: Sequence[int]) -> None:
+        self._order = order
+
+    def compare_first_row(self, names: Sequence[str], origin: str) -> None:
+        """Another source of the predicate has these column names, so a first row of them may be a header."""
+        layout = self.layout(self._arity) if self.spec.header is None and not self.spec.is_foreign else None
+        if layout and matching_order([layout.sample[0].cells[cell] for cell in layout.cells], names):
+            hint = (
+                f"if it is a header, say {self.spec.saying('header=true', '--header')}; if not, header=false"
+            )
+            message, place = (
+                f"this row is read as a fact, but names the columns of {origin}",
+                self.file.place(layout.sample[0].line),
+            )
+            self._header_elsewhere = warning("unclear-header", message, place, hint)
 
     def warnings(self) -> list[Diagnostic]:
         """An error waits until a query needs the file."""
@@ -62,7 +87,11 @@ class CsvSource:
         except DataError:
             return []
         _, doubt = self._examined(self._arity)
-        return [*filter(None, [doubt]), *cell_doubts(self.file, layout)] if layout else []
+        return (
+            [*filter(None, [doubt or self._header_elsewhere]), *cell_doubts(self.file, layout)]
+            if layout
+            else []
+        )
 
     def arity(self) -> int | None:
         if (declared := declared_arity(self.spec)) is not None:

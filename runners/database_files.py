@@ -9,10 +9,12 @@ from pathlib import Path
 from ..frontend.diagnostics import DataError, Diagnostic, nearest_name_hint
 from ..frontend.input_spec import InputSpec
 from .data_files import Kind
-from .dataset import Source
+from .dataset import TabularSource
 
 
-def database_tables(path: Path, kind: Kind, spec: InputSpec) -> Mapping[str, Callable[[InputSpec], Source]]:
+def database_tables(
+    path: Path, kind: Kind, spec: InputSpec
+) -> Mapping[str, Callable[[InputSpec], TabularSource]]:
     if kind is Kind.SQLITE:
         from .sqlite_source import SqliteSource, sqlite_tables
 

@@ -10,6 +10,7 @@ from ..codegen.ruleset import Input
 from ..frontend.diagnostics import Diagnostic
 from ..frontend.input_spec import InputSpec
 from ..frontend.model import Program
+from .column_order import NamedSource
 from .tables import Table
 from .workspace import Workspace
 
@@ -30,6 +31,10 @@ class Source(Protocol):
 
     def table(self, arity: int, columns: Sequence[int], workspace: Workspace) -> Table:
         """The chosen columns, of a predicate with `arity` of them."""
+
+
+class TabularSource(Source, NamedSource, Protocol):
+    """A file, a table or a frame, whose columns may have names."""
 
 
 class TableSource:

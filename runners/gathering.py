@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,10 +15,12 @@ from ..frontend.diagnostics import (
     Diagnostic,
     UnsupportedError,
     UsageError,
+    WardlogError,
 )
 from ..frontend.input_spec import InputSpec
 from ..frontend.model import Program, Variable
 from ..frontend.text import format_suffix
+from .column_order import NamedSource, line_up
 from .data_files import (
     FORMATS_HINT,
     Kind,
@@ -30,7 +33,7 @@ from .data_files import (
     unloaded_warnings,
 )
 from .database_files import database_tables, table_name
-from .dataset import Dataset, Source, TableSource
+from .dataset import Dataset, Source, TableSource, TabularSource
 from .python_rows import encoded_rows, is_frame, is_from_spark, libraries_of
 from .tables import MemoryTable
 
@@ -70,6 +73,7 @@ class Gatherer:
         self._described = {spec.predicate: spec for spec in program.inputs if spec.path is None}
         self._sources: dict[str, list[Source]] = {}
         self._csv: list[CsvSource] = []
+        self._tabular: dict[str, list[NamedSource]] = {}
         self._taken: set[tuple[str | None, str]] = set()
         """The files that a predicate has already. None stands for every predicate."""
 
@@ -77,8 +81,6 @@ class Gatherer:
         paths, graphs = _paths_and_graphs(data)
         for predicate, rows in self._program.facts.items():
             self._add(predicate, [TableSource(MemoryTable(rows, self._program.arities[predicate]))])
-        for predicate, given in facts.items():
-            self._add(predicate, [self._python_source(predicate, given)])
         files, others = [], []
         for path in paths:
             require_file(path)
@@ -93,32 +95,55 @@ class Gatherer:
         for file in files:
             if kind_of(file) is not Kind.RDF:
                 self._load(file)
+        # After the files, since the first source of a predicate sets the order of its columns.
+        for predicate, given in facts.items():
+            self._add_python(predicate, given)
         if rdf_files or graphs:
             from .rdf_source import rdf_sources, rdflib_sources
 
             for found in (rdf_sources(rdf_files), *map(rdflib_sources, graphs)):
                 for predicate, sources in found.items():
                     self._add(predicate, sources)
-        return Dataset(self._sources, partial(self._warnings, others))
+        return Dataset(self._sources, partial(self._warnings, others, self._line_up()))
 
     def _add(self, predicate: str, sources: Sequence[Source]) -> None:
         if sources:
             self._sources.setdefault(predicate, []).extend(sources)
 
+    def _add_tabular(self, source: TabularSource) -> None:
+        spec = source.spec
+        self._tabular.setdefault(spec.predicate, []).append(source)
+        self._add(spec.predicate, [_converted(source, spec)])
+
+    def _line_up(self) -> list[Diagnostic]:
+        doubts = []
+        for predicate, sources in self._tabular.items():
+            if len(sources) > 1:
+                doubts += line_up(sources, self._program.arities.get(predicate))
+        for file in self._csv:
+            arity, others = self._program.arities.get(file.spec.predicate), self._tabular[file.spec.predicate]
+            for other in others if file.spec.header is None else ():
+                with suppress(WardlogError):  # It is reported if a query needs the source.
+                    if names := other.argument_names(arity):
+                        file.compare_first_row(names, other.origin)
+                        break
+        return doubts
+
     def _spec(self, predicate: str) -> InputSpec:
         return self._described.get(predicate) or InputSpec(predicate)
 
-    def _python_source(self, predicate: str, given: object) -> Source:
+    def _add_python(self, predicate: str, given: object) -> None:
         arity, spec = self._program.arities.get(predicate), self._spec(predicate)
         if is_from_spark(given, "DataFrame"):
             from .spark.frame_source import SparkFrameSource
 
-            return _converted(SparkFrameSource(given, spec), spec)
-        if is_frame(given):
-            from .frame_source import FrameSource
+            self._add_tabular(SparkFrameSource(given, spec))
+        elif is_frame(given):
+            from .frame_source import frame_source
 
-            return _converted(FrameSource(given, spec, arity), spec)
-        return TableSource(encoded_rows(predicate, given, arity))
+            self._add_tabular(frame_source(given, spec, arity))
+        else:
+            self._add(predicate, [TableSource(encoded_rows(predicate, given, arity))])
 
     def _located(self, path: Path, spec: InputSpec, candidates: Sequence[Path]) -> Path:
         if spec.search_data and not os.path.exists(path):
@@ -143,12 +168,12 @@ class Gatherer:
             if not sources:
                 message = f"{path} has no named graphs, so {spec.predicate} must have 3 arguments"
                 raise DataError(Diagnostic("arity-mismatch", message, spec.origin))
+            self._add(spec.predicate, [_converted(source, spec) for source in sources])
         elif kind in (Kind.SQLITE, Kind.DUCKDB):
             tables = database_tables(path, kind, spec)
-            sources = [tables[table_name(path, spec, tables)](spec)]
+            self._add_tabular(tables[table_name(path, spec, tables)](spec))
         else:
-            sources = [self._table_source(path, kind, spec)]
-        self._add(spec.predicate, [_converted(source, spec) for source in sources])
+            self._add_tabular(self._table_source(path, kind, spec))
 
     def _is_new(self, predicate: str, file: Path) -> bool:
         before = len(self._taken)
@@ -160,15 +185,14 @@ class Gatherer:
         kind = self._kind(file, spec)
         if kind not in (Kind.SQLITE, Kind.DUCKDB):
             if self._is_new(spec.predicate, file):
-                self._add(spec.predicate, [_converted(self._table_source(file, kind, spec), spec)])
+                self._add_tabular(self._table_source(file, kind, spec))
             return
         tables = database_tables(file, kind, InputSpec(spec.predicate))
         wanted = {name: name for name in tables}
         wanted.update({spec.predicate: spec.table for spec in self._described.values() if spec.table})
         for predicate, name in wanted.items():
             if name in tables and self._is_new(predicate, file):
-                spec = self._spec(predicate)
-                self._add(predicate, [_converted(tables[name](spec), spec)])
+                self._add_tabular(tables[name](self._spec(predicate)))
 
     def _kind(self, path: Path, spec: InputSpec) -> Kind:
         if kind := kind_of(path, spec.origin):
@@ -179,9 +203,9 @@ class Gatherer:
         message = f"{path}: data files of this kind are not supported"
         raise UnsupportedError(Diagnostic("unsupported-format", message, spec.origin, hint))
 
-    def _table_source(self, path: Path, kind: Kind, spec: InputSpec) -> Source:
+    def _table_source(self, path: Path, kind: Kind, spec: InputSpec) -> TabularSource:
         if kind is Kind.PARQUET:
-            from .typed_source import ParquetSource
+            from .parquet_source import ParquetSource
 
             return ParquetSource(path, spec)
         from .csv_source import CsvSource
@@ -206,12 +230,11 @@ class Gatherer:
             for predicate, used in terms.items()
         }
 
-    def _warnings(self, others: Sequence[Path]) -> list[Diagnostic]:
+    def _warnings(self, others: Sequence[Path], of_order: Sequence[Diagnostic]) -> list[Diagnostic]:
         program = self._program
         used = {*program.arities, *program.outputs}
-        doubts = [
-            doubt for source in self._csv if source.spec.predicate in used for doubt in source.warnings()
-        ]
+        read = [source for source in self._csv if source.spec.predicate in used]
+        doubts = [*of_order, *(doubt for source in read for doubt in source.warnings())]
         bound = {path for _, path in self._taken}
         if others := [file for file in others if os.path.realpath(file) not in bound]:
             given = used - {atom.predicate for rule in program.rules for atom in rule.head}

@@ -38,6 +38,8 @@ def plain_value(value: Any) -> object:
         return value
     if value.dtype.kind in "mM":  # As Python values, some of these would be bare integers.
         raise ValueError(f"{value.dtype} is not a type of value outside a frame's own column")
+    if value.dtype.kind == "f" and value.dtype.itemsize < 8:  # Widened, 0.1 would be 0.10000000149011612.
+        return value.astype("float32").astype(str).astype(float).tolist()
     return value.tolist()
 
 

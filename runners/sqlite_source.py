@@ -11,7 +11,7 @@ from pathlib import Path
 from ..frontend.diagnostics import DataError, Diagnostic
 from ..frontend.input_spec import InputSpec
 from .cells import EMPTY, value_key
-from .columns import MISSING_VALUE, bad_value, chosen_columns, declared_arity
+from .columns import MISSING_VALUE, bad_value, chosen_columns, chosen_names, declared_arity, reordered
 from .tables import MemoryTable, Row, Table
 from .workspace import Workspace
 
@@ -40,14 +40,23 @@ def sqlite_tables(path: Path, spec: InputSpec) -> list[str]:
 class SqliteSource:
     def __init__(self, path: Path, spec: InputSpec, table: str) -> None:
         self.path, self.spec, self._table = path, spec, table
-        self._origin = f"the table {table} of {path}"
+        self.origin = f"the table {table} of {path}"
         self._name = '"' + table.replace('"', '""') + '"'
         self._rows: list[Row] | None = None
 
-    def arity(self) -> int | None:
+    def _column_names(self) -> list[str]:
         with _opened(self.path, self.spec) as connection:
             columns = connection.execute(f"SELECT * FROM {self._name} LIMIT 0").description
-        return declared_arity(self.spec) or len(columns)
+        return [column[0] for column in columns]
+
+    def arity(self) -> int | None:
+        return declared_arity(self.spec) or len(self._column_names())
+
+    def argument_names(self, arity: int | None) -> list[str]:
+        return chosen_names(self._column_names(), self.spec, arity, self.origin)
+
+    def reorder(self, order: Sequence[int]) -> None:
+        self.spec = reordered(self.spec, order)
 
     def estimated_rows(self) -> int:
         with _opened(self.path, self.spec) as connection:
@@ -71,7 +80,7 @@ class SqliteSource:
 
     def _read(self, cursor: sqlite3.Cursor, arity: int) -> list[Row]:
         names = [column[0] for column in cursor.description]
-        chosen = chosen_columns(names, self.spec, arity, self._origin)
+        chosen = chosen_columns(names, self.spec, arity, self.origin)
         makers = {kind: lru_cache(1 << 17, typed=True)(partial(value_key, kind)) for _, kind in chosen}
         rows: list[Row] = []
         while batch := cursor.fetchmany(_BATCH):
@@ -82,6 +91,6 @@ class SqliteSource:
                     if self.spec.missing == "error" and EMPTY in keys[-1]:
                         raise ValueError(MISSING_VALUE)
                 except ValueError as error:
-                    raise bad_value(self._origin, names[index], error, self.spec) from None
+                    raise bad_value(self.origin, names[index], error, self.spec) from None
             rows += zip(*keys, strict=True) if keys else [()]
         return [row for row in rows if EMPTY not in row] if self.spec.missing == "skip" else rows

@@ -1,23 +1,22 @@
-"""Parquet files and the tables of DuckDB databases: sources that DuckDB reads, with their own column types."""
+"""Sources that DuckDB reads, with their own column types, and among them the tables of its databases."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from threading import Lock
 from weakref import WeakKeyDictionary
 
-from ..frontend.diagnostics import DataError, Diagnostic, WardlogError
+from ..frontend.diagnostics import WardlogError
 from ..frontend.input_spec import InputSpec
-from .columns import declared_arity
-from .database import sql_path, sql_text
+from .columns import chosen_names, declared_arity, reordered
+from .database import sql_text
 from .tables import StoredTable, Table
 from .typed_table import described, reading, store_keys
 from .workspace import Workspace
 
-_COMPRESSED_ROW_BYTES = 8
 _ONE_AT_A_TIME = Lock()
 """DuckDB attaches a file only once, and sources may be read side by side."""
 
@@ -25,63 +24,37 @@ _ONE_AT_A_TIME = Lock()
 class TypedSource(ABC):
     """It is read once for each workspace."""
 
-    keyed: Collection[int] = ()
-
     def __init__(self, origin: str, spec: InputSpec) -> None:
         self.origin, self.spec = origin, spec
         self._stored: WeakKeyDictionary[Workspace, tuple[str, int]] = WeakKeyDictionary()
 
     @abstractmethod
-    def _relation(self, workspace: Workspace) -> AbstractContextManager[str]:
-        """What can stand after FROM, until the block ends."""
+    def _column_names(self, workspace: Workspace) -> list[str]:
+        """No row is read."""
+
+    @abstractmethod
+    def _store(self, arity: int, workspace: Workspace) -> tuple[str, int]:
+        """Returns a query for the keys, and the number of rows."""
+
+    def _names(self) -> list[str]:
+        with Workspace() as workspace, reading(self.origin, self.spec):
+            return self._column_names(workspace)
 
     def arity(self) -> int | None:
-        if (declared := declared_arity(self.spec)) is not None:
-            return declared
-        return len(self.columns())
+        return declared_arity(self.spec) or len(self._names())
 
-    def columns(self) -> list[tuple[str, str]]:
-        """The name of each, and its type in DuckDB. No row is read."""
-        with Workspace() as workspace, reading(self.origin, self.spec), self._relation(workspace) as relation:
-            return described(relation, workspace)
+    def argument_names(self, arity: int | None) -> list[str]:
+        return chosen_names(self._names(), self.spec, arity, self.origin)
+
+    def reorder(self, order: Sequence[int]) -> None:
+        self.spec = reordered(self.spec, order)
 
     def table(self, arity: int, columns: Sequence[int], workspace: Workspace) -> Table:
         if workspace not in self._stored:
-            with reading(self.origin, self.spec), self._relation(workspace) as relation:
-                self._stored[workspace] = store_keys(
-                    relation, self.origin, self.spec, arity, workspace, self.keyed
-                )
+            with reading(self.origin, self.spec):
+                self._stored[workspace] = self._store(arity, workspace)
         query, length = self._stored[workspace]
         return StoredTable(workspace, query, arity, length).projected(columns)
-
-
-class ParquetSource(TypedSource):
-    """A file, or a folder of parts as Spark writes it."""
-
-    def __init__(self, path: Path, spec: InputSpec) -> None:
-        super().__init__(str(path), spec)
-        self.path = path
-        self.parts = sorted(filter(self._is_part, path.rglob("*"))) if path.is_dir() else [path]
-
-    def _is_part(self, part: Path) -> bool:
-        names = part.relative_to(self.path).parts
-        return part.is_file() and not any(name[0] in "._" and "=" not in name for name in names)
-
-    def estimated_rows(self) -> int:
-        return sum(part.stat().st_size for part in self.parts) // _COMPRESSED_ROW_BYTES
-
-    @contextmanager
-    def _relation(self, workspace: Workspace) -> Iterator[str]:
-        if not self.parts:
-            raise DataError(
-                Diagnostic("unreadable-file", f"{self.path} has no Parquet files", self.spec.origin)
-            )
-        # DuckDB would also take columns from folders such as `year=2024` above the one that was named.
-        partitioned = any(
-            "=" in name for part in self.parts for name in part.relative_to(self.path).parts[:-1]
-        )
-        files = ", ".join(map(sql_path, self.parts))
-        yield f"read_parquet([{files}], hive_partitioning = {partitioned}, union_by_name = {len(self.parts) > 1})"
 
 
 def _quoted(name: str) -> str:
@@ -108,10 +81,15 @@ class DuckDbSource(TypedSource):
     def estimated_rows(self) -> int:
         return self._rows
 
-    @contextmanager
-    def _relation(self, workspace: Workspace) -> Iterator[str]:
+    def _column_names(self, workspace: Workspace) -> list[str]:
         with _attached(self.path, workspace) as database:
-            yield f"{database}.{self._name}"
+            return [name for name, _ in described(f"{database}.{self._name}", workspace)]
+
+    def _store(self, arity: int, workspace: Workspace) -> tuple[str, int]:
+        with _attached(self.path, workspace) as database:
+            relation = f"{database}.{self._name}"
+            columns = described(relation, workspace)
+            return store_keys(relation, columns, self.origin, self.spec, arity, workspace, has_infinity=True)
 
 
 def duckdb_tables(path: Path, spec: InputSpec) -> dict[str, tuple[str, str, int]]:

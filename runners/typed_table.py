@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from ..codegen.sql.select import UNIT
 from ..frontend.diagnostics import DataError, Diagnostic, EngineError, UnsupportedError
 from ..frontend.input_spec import InputSpec
 from ..frontend.keys import ESCAPED_CHARACTERS, encode
+from .arrow_columns import WIDE_DECIMAL
 from .cells import EMPTY, KEY_MAKERS
 from .columns import MISSING_VALUE, bad_value, chosen_columns
 from .csv_bulk import typed_cell_key_sql
@@ -17,8 +18,22 @@ from .database import sql_text
 from .tables import MemoryTable
 from .workspace import Workspace
 
-_NUMBER_TYPES = r"U?(?:TINY|SMALL|BIG|HUGE)INT|U?INTEGER|BIGNUM|FLOAT|DOUBLE|DECIMAL\([0-9, ]*\)"
-_TEXT_TYPES = r'VARCHAR|JSON|UUID|ENUM\(.*\)|BOOLEAN|DATE|TIME(?:_NS)?|TIMESTAMP(?:_S|_MS|_NS)?|"NULL"'
+KEYS = "KEYS"
+"""The type of a column that holds keys already."""
+INT96 = "INT96"
+"""Parquet's old timestamp, read as a date and a time: no timestamp of DuckDB has both its range and its digits."""
+ZONED_NANOSECONDS = "TIMESTAMPTZ_NS"
+
+_MOMENTS = {
+    "TIMESTAMP_NS": ("ns", ""),
+    ZONED_NANOSECONDS: ("ns", "+00:00"),
+    "TIMESTAMP WITH TIME ZONE": ("us", "+00:00"),
+}
+_FIRST, _LAST = "1677-09-21 00:12:43.145224193", "2262-04-11 23:47:16.854775807"
+_NUMBER_TYPES = (
+    rf"{WIDE_DECIMAL}|U?(?:TINY|SMALL|BIG|HUGE)INT|U?INTEGER|BIGNUM|FLOAT|DOUBLE|DECIMAL\([0-9, ]*\)"
+)
+_TEXT_TYPES = r'VARCHAR|JSON|UUID|ENUM\(.*\)|BOOLEAN|DATE|TIME(?:_NS)?|TIMESTAMP(?:_S|_MS)?|"NULL"'
 _PLAIN_NUMBER = r"'-?[0-9]+(\.[0-9]+)?'"
 _NEEDS_ESCAPE = r"""'[%"\\\x00-\x1f\x7f]'"""
 
@@ -40,14 +55,25 @@ def described(relation: str, workspace: Workspace) -> list[tuple[str, str]]:
     return [(row[0], row[1]) for row in workspace.database.rows(f"DESCRIBE SELECT * FROM {relation}")]
 
 
-def _spelling(column: str, sql_type: str) -> str | None:
+def _moment(column: str, unit: str, zone: str, has_infinity: bool) -> str:
+    """In UTC, whatever the time zone of the session."""
+    make = "make_timestamp_ns" if unit == "ns" else "make_timestamp"
+    first, last = "-infinity", "infinity"
+    if unit == "ns" and not has_infinity:  # DuckDB takes the ends of the range for infinities.
+        first, last = _FIRST + zone, _LAST + zone
+    finite = f"{make}(epoch_{unit}({column}))::VARCHAR || '{zone}'" if zone else f"{column}::VARCHAR"
+    return f"CASE {column} WHEN '-infinity' THEN '{first}' WHEN 'infinity' THEN '{last}' ELSE {finite} END"
+
+
+def _spelling(column: str, sql_type: str, has_infinity: bool) -> str | None:
     if sql_type in ("FLOAT", "DOUBLE"):
         return f"CASE WHEN NOT isnan({column}) THEN {column}::VARCHAR END"
-    if sql_type == "TIMESTAMP WITH TIME ZONE":
-        return f"make_timestamp(epoch_us({column}))::VARCHAR || '+00:00'"
-    return (
-        f"{column}::VARCHAR" if re.fullmatch(f"{_NUMBER_TYPES}|{_TEXT_TYPES}", sql_type, re.DOTALL) else None
-    )
+    if sql_type in _MOMENTS:
+        return _moment(column, *_MOMENTS[sql_type], has_infinity)
+    if sql_type == INT96:
+        return f"{column}.date::VARCHAR || ' ' || {column}.time::VARCHAR"
+    is_plain = sql_type == KEYS or re.fullmatch(f"{_NUMBER_TYPES}|{_TEXT_TYPES}", sql_type, re.DOTALL)
+    return f"{column}::VARCHAR" if is_plain else None
 
 
 def _text_key(text: str, kind: str) -> str:
@@ -71,17 +97,23 @@ def _number_key(text: str, sql_type: str, rows: str, workspace: Workspace) -> tu
 
 
 def store_keys(
-    relation: str, origin: str, spec: InputSpec, arity: int, workspace: Workspace, keyed: Collection[int] = ()
+    relation: str,
+    columns: Sequence[tuple[str, str]],
+    origin: str,
+    spec: InputSpec,
+    arity: int,
+    workspace: Workspace,
+    *,
+    has_infinity: bool = False,
 ) -> tuple[str, int]:
-    """Returns a query for the new table, and its length. The columns in `keyed` hold keys already."""
-    columns = described(relation, workspace)
+    """Returns a query for the new table, and its length. `columns` has the true names and types."""
     chosen = chosen_columns([name for name, _ in columns], spec, arity, origin)
     spellings = []
     for number, (index, _) in enumerate(chosen):
         name, sql_type = columns[index]
-        if (spelling := _spelling(f"f{index}", sql_type)) is None:
+        if (spelling := _spelling(f"f{index}", sql_type, has_infinity)) is None:
             message = f"{origin}, column {name}: values of the type {sql_type[:80]} are not supported"
-            hint = f"leave the column out: {spec.saying('columns=[...]')}"
+            hint = f"convert it to text or a number, or leave the column out: {spec.saying('columns=[...]')}"
             raise UnsupportedError(Diagnostic("unsupported-type", message, spec.origin, hint))
         spellings.append(f"{spelling} AS t{number}")
     positional = ", ".join(f"f{index}" for index in range(len(columns)))
@@ -89,7 +121,7 @@ def store_keys(
     keys, joins = [], []
     for number, (index, kind) in enumerate(chosen):
         (name, sql_type), text = columns[index], f"t{number}"
-        if index in keyed:
+        if sql_type == KEYS:
             key = text
         elif sql_type == "BOOLEAN" and kind == "auto":
             true, false = (sql_text(encode(value)) for value in (True, False))

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from ...frontend.diagnostics import DataError, Diagnostic
 from ...frontend.input_spec import InputSpec
-from ..columns import chosen_columns, declared_arity
+from ..columns import chosen_columns, chosen_names, declared_arity, reordered
 from ..workspace import Workspace
 from .requirements import require_classic
 from .workspace import storage_of
@@ -25,14 +25,20 @@ class SparkFrameSource:
     def __init__(self, frame: Any, spec: InputSpec) -> None:
         require_classic(frame)
         self.session, self.origin = frame.sparkSession, f"the frame of {spec.predicate}"
-        self._frame, self._spec, self._lock = frame, spec, Lock()
+        self._frame, self.spec, self._lock = frame, spec, Lock()
         self._tables: dict[Workspace, SparkTable] = {}
         if frame.isStreaming or not frame.columns:
             fault = "is a stream, which has no end" if frame.isStreaming else "has no columns"
             raise DataError(Diagnostic("bad-row", f"{self.origin} {fault}"))
 
     def arity(self) -> int:
-        return declared_arity(self._spec) or len(self._frame.columns)
+        return declared_arity(self.spec) or len(self._frame.columns)
+
+    def argument_names(self, arity: int | None) -> list[str]:
+        return chosen_names(self._frame.columns, self.spec, arity, self.origin)
+
+    def reorder(self, order: Sequence[int]) -> None:
+        self.spec = reordered(self.spec, order)
 
     def estimated_rows(self) -> int:
         """Counting them would evaluate the frame twice."""
@@ -48,7 +54,7 @@ class SparkFrameSource:
         from .typed_reading import Column, typed_keys
 
         storage, names = storage_of(workspace), self._frame.columns
-        chosen = chosen_columns(names, self._spec, arity, self.origin)
+        chosen = chosen_columns(names, self.spec, arity, self.origin)
 
         def adopted() -> tuple[Any, list[str]]:
             # By position, since names may repeat, or differ only in letter case.
@@ -63,4 +69,4 @@ class SparkFrameSource:
             Column(names[index], f"f{index}", sql_type, kind)
             for (index, kind), sql_type in zip(chosen, types, strict=True)
         ]
-        return typed_keys(storage, frame, columns, self.origin, self._spec)
+        return typed_keys(storage, frame, columns, self.origin, self.spec)

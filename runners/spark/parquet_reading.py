@@ -6,8 +6,12 @@ import re
 from contextlib import suppress
 from typing import Any
 
+from ...codegen.sql.dialect import spark_text
 from ..columns import chosen_columns
-from ..typed_source import ParquetSource
+from ..parquet_partitions import Partition
+from ..parquet_source import Layout, ParquetSource
+from ..typed_table import INT96, reading
+from ..workspace import Workspace
 from .cluster import SparkFailure
 from .files import hadoop_path, reads_exactly
 from .storage import Storage
@@ -22,16 +26,24 @@ _AGREEING = {
     "DOUBLE": "double",
     "BOOLEAN": "boolean",
     "DATE": "date",
-    "TIMESTAMP(?:_MS)?": "timestamp_ntz",
+    f"TIMESTAMP(?:_MS)?|{INT96}": "timestamp_ntz",
     "TIMESTAMP WITH TIME ZONE": "timestamp",
 }
 """For DuckDB's types, those of Spark in which the values are the same."""
 
 
 def read_parquet(storage: Storage, source: ParquetSource, arity: int) -> SparkTable | None:
-    """None if the driver must take it: Spark lacks a type, or cannot open the files."""
-    described = source.columns()
-    chosen = chosen_columns([name for name, _ in described], source.spec, arity, source.origin)
+    """None if the driver must take it: Spark lacks a type, would change a value, or cannot open the files."""
+    with Workspace() as workspace, reading(source.origin, source.spec):
+        layout = source.layout(workspace)
+        chosen = chosen_columns(layout.names, source.spec, arity, source.origin)
+        if any(_loses_nanoseconds(layout, index, workspace) for index, _ in chosen):
+            return None
+    # Spark decodes each escaped byte of a folder's name as a character of its own.
+    if any(re.search("(?i)%[89a-f][0-9a-f]", str(part.relative_to(source.path))) for part in source.parts):
+        return None
+    if len({name.casefold() for name in layout.names}) < len(layout.names):
+        return None
 
     def opened() -> tuple[Any, dict[str, str]]:
         frame = storage.wide.read().option("mergeSchema", "true").parquet(hadoop_path(source.path))
@@ -40,27 +52,42 @@ def read_parquet(storage: Storage, source: ParquetSource, arity: int) -> SparkTa
 
     with suppress(SparkFailure):
         frame, types = storage.cluster.call(opened)
-        in_folders = {
-            folder.partition("=")[0]
-            for part in source.parts
-            for folder in part.relative_to(source.path).parts[:-1]
-        }
-        columns = [_column(*described[index], kind, types, in_folders) for index, kind in chosen]
+        columns = [_column(layout, index, kind, types) for index, kind in chosen]
         if columns and all(columns):
             return typed_keys(storage, frame, list(filter(None, columns)), source.origin, source.spec)
     return None
 
 
-def _column(
-    name: str, own_type: str, kind: str, types: dict[str, str], in_folders: set[str]
-) -> Column | None:
+def _loses_nanoseconds(layout: Layout, column: int, workspace: Workspace) -> bool:
+    """Spark cuts an INT96 timestamp to microseconds."""
+    return any(
+        workspace.database.rows(
+            f"SELECT 1 FROM {group.scan()} WHERE regexp_matches(f{position}.time::VARCHAR, '[0-9]{{7}}') LIMIT 1"
+        )
+        for group in layout.groups
+        if (position := group.positions.get(column)) is not None and group.fields[position].sql_type == INT96
+    )
+
+
+def _column(layout: Layout, index: int, kind: str, types: dict[str, str]) -> Column | None:
+    name, fields = layout.names[index], layout.fields(index)
     value, sql_type = "`" + name.replace("`", "``") + "`", types.get(name, "")
-    if name in in_folders and sql_type == "string":
-        sql_type = {"BIGINT": "bigint", "DATE": "date", "VARCHAR": "string"}.get(own_type, "")
-        value = f"CAST(IF(upper({value}) = 'NULL', NULL, {value}) AS {sql_type})"
-    elif sql_type == "timestamp" and own_type == "TIMESTAMP":  # INT96, which names no time zone.
+    if partition := layout.partitions.get(index):
+        # Where the files hold the column too, Spark would overwrite it.
+        return _from_folders(partition, value, kind) if sql_type == "string" and not fields else None
+    if len(fields) > 1:
+        return None
+    [(_, own_type)] = fields
+    if sql_type == "timestamp" and own_type == INT96:  # It names no time zone.
         value, sql_type = f"CAST({value} AS TIMESTAMP_NTZ)", "timestamp_ntz"
     agrees = any(
         re.fullmatch(own, own_type) and re.fullmatch(other, sql_type) for own, other in _AGREEING.items()
     )
     return Column(name, value, sql_type, kind) if agrees else None
+
+
+def _from_folders(partition: Partition, value: str, kind: str) -> Column:
+    if "NULL" not in partition.values.values():
+        value = f"nullif({value}, {spark_text('NULL')})"
+    sql_type = "bigint" if partition.sql_type == "BIGINT" else "string"
+    return Column(partition.name, f"CAST({value} AS {sql_type})", sql_type, kind)

@@ -14,9 +14,9 @@ from ..converted_source import ConvertedSource
 from ..csv_source import CsvSource
 from ..dataset import Dataset, Source
 from ..moved_source import MovedSource
+from ..parquet_source import ParquetSource
 from ..rdf_source import RdfSource, check_arity
 from ..tables import Row
-from ..typed_source import ParquetSource
 from ..workspace import Workspace
 from .computing import FEW_ROWS
 from .csv_reading import read_csv

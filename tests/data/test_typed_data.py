@@ -13,7 +13,7 @@ from reading import BulkWorkspace, codes, copying, failure, write
 from wardlog.frontend.input_spec import InputSpec
 from wardlog.frontend.values import XSD
 from wardlog.runners.cells import value_key
-from wardlog.runners.typed_source import ParquetSource
+from wardlog.runners.parquet_source import ParquetSource
 
 from wardlog import IRI, Literal, Program
 
@@ -93,6 +93,7 @@ def test_column_types(tmp_path, form):
         "DATE '2024-01-31'": "2024-01-31",
         "TIMESTAMP '2024-01-31 08:00:00.50'": "2024-01-31 08:00:00.5",
         "TIMESTAMPTZ '2024-01-31 08:00:00+02'": "2024-01-31 06:00:00+00:00",
+        "TIMESTAMPTZ 'infinity'": "infinity",
         "TIME '08:30:00'": "08:30:00",
         "'<a>' || chr(10) || chr(0) || '%41\"'": '<a>\n\0%41"',
         "'b'::ENUM('a', 'b')": "b",

@@ -9,12 +9,13 @@ from decimal import Decimal
 import duckdb
 import pytest
 from wardlog.frontend.input_spec import InputSpec
+from wardlog.frontend.keys import decode
 from wardlog.runners.csv_source import CsvSource
+from wardlog.runners.parquet_source import ParquetSource
 from wardlog.runners.rdf_source import rdf_sources
 from wardlog.runners.spark import rdf_reading
 from wardlog.runners.spark.csv_reading import split_by_spark
 from wardlog.runners.spark.parquet_reading import read_parquet
-from wardlog.runners.typed_source import ParquetSource
 
 from wardlog import Program, WardlogError
 
@@ -165,3 +166,54 @@ def test_a_data_frame_chooses_spark_and_means_what_rows_mean(spark):
     assert (result.engine, result.answers) == ("spark", verdict(text, facts={"p": rows})[1])
     assert "unsupported-type" in verdict(text.replace("5]", "6]"), facts={"p": frame})
     assert "arity-mismatch" in verdict("q(?X) <- p(?X) .", facts={"p": frame})
+
+
+def test_columns_are_lined_up_by_name(tmp_path, monkeypatch, spark, in_executors):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "a.csv").write_text("x,y,z\n1,2,3\n")
+    (tmp_path / "b.csv").write_text("Y,Z,X\n5,6,4\n")
+    (tmp_path / "c.csv").write_text('z,x,y\n"9\n",7,8\n')
+    duckdb.execute("COPY (SELECT 12 AS z, 11 AS y, 10 AS x) TO 'p.parquet'")
+    inputs = " ".join(f'@input p("{name}.csv", header=true) .' for name in "abc")
+    result = Program.from_text(f"{inputs} q(?X, ?Y, ?Z) <- p(?X, ?Y, ?Z) .").run(
+        data="p.parquet", facts={"p": spark.sql("SELECT 14 AS y, 13 AS x, 15 AS z")}
+    )
+    assert result["q"] == [(1, 2, 3), (4, 5, 6), (7, 8, "9\n"), (10, 11, 12), (13, 14, 15)]
+
+
+def test_partitions_in_the_executors(tmp_path, workspace):
+    folder = tmp_path / "name=old" / "p.parquet"
+    for part in ("year=2024/land=NULL", "year=NULL/land=a%20b"):
+        (folder / part).mkdir(parents=True)
+        duckdb.execute(f"COPY (SELECT 'ann' AS name) TO '{folder / part}/0.parquet'")
+    rows = read_parquet(workspace.storage, ParquetSource(folder, InputSpec("p")), 3).rows()
+    assert {tuple(map(decode, row)) for row in rows} == {("ann", 2024, "NULL"), ("ann", "", "a b")}
+
+
+def test_parquet_that_spark_would_change(tmp_path, workspace):
+    pyarrow, parquet = map(pytest.importorskip, ["pyarrow", "pyarrow.parquet"])
+    nanosecond = "1970-01-01 00:00:00.000000001"
+    cases = [
+        ("int96", pyarrow.array([1], pyarrow.timestamp("ns")), (nanosecond,)),
+        ("zoned", pyarrow.array([1], pyarrow.timestamp("ns", "UTC")), (nanosecond + "+00:00",)),
+        ("wide", pyarrow.array([Decimal(2**53 + 1)], pyarrow.decimal256(76, 38)), (2**53 + 1,)),
+        ("escaped/k=caf%C3%A9", [1], (1, "café")),
+        ("kept/a=7", ["7"], ("7",)),
+    ]
+    for name, column, expected in cases:
+        (tmp_path / name).mkdir(parents=True)
+        table, path = pyarrow.table({"a": column}), tmp_path / name / "0.parquet"
+        parquet.write_table(table, path, use_deprecated_int96_timestamps=name == "int96")
+        source, arity = ParquetSource(tmp_path / name.split("/")[0], InputSpec("p")), len(expected)
+        [row] = workspace.read_source(source, arity, range(arity)).rows()
+        assert tuple(map(decode, row)) == expected
+    parquet.write_table(
+        pyarrow.table({"a": pyarrow.array([1], pyarrow.duration("s"))}), tmp_path / "p.parquet"
+    )
+    assert "unsupported-type" in both(ParquetSource(tmp_path / "p.parquet", InputSpec("p")), 1, workspace)[0]
+    table = pyarrow.table({"a": [datetime(2024, 1, 31, 8, 0, 0, 5)]})
+    parquet.write_table(table, tmp_path / "p.parquet", use_deprecated_int96_timestamps=True)
+    [(key,)] = read_parquet(
+        workspace.storage, ParquetSource(tmp_path / "p.parquet", InputSpec("p")), 1
+    ).rows()
+    assert decode(key) == "2024-01-31 08:00:00.000005"
