@@ -1,10 +1,11 @@
 """Spark spells, orders and prints values as Python does."""
 
 from decimal import Decimal
+from fractions import Fraction
 
 import pytest
 from test_keys import random_keys
-from wardlog.frontend.keys import ESCAPED_CHARACTERS, encode
+from wardlog.frontend.keys import ESCAPED_CHARACTERS, encode, exact_key
 from wardlog.frontend.order import ranks
 from wardlog.frontend.values import XSD
 from wardlog.runners import answers
@@ -48,15 +49,28 @@ def test_ranks(storage, in_executors):
     typed = {
         "double": ["1e3", "-INF", "INF", "NaN", "-0.0", "1e-999999999", "-2.5E999999999", ".05"],
         "int": ["+07", "1000", "x"],
-        "date": ["2020-01-01", "0001-01-01+14:00", "1969-12-31Z"],
-        "dateTime": ["2020-01-01T00:00:00.50", "2020-01-01T01:00:00.5+01:00", "1900-01-01T00:00:00.0000001"],
+        "date": ["2020-01-01", "0001-01-01+14:00", "1969-12-31Z", "-0043-03-15", "12000-01-01"],
+        "dateTime": [
+            "2020-01-01T00:00:00.50",
+            "2020-01-01T01:00:00.5+01:00",
+            "1900-01-01T00:00:00.0000001",
+            "2019-12-31T24:00:00",
+        ],
     }
     keys = {encode(Literal(text, XSD + name)) for name, texts in typed.items() for text in texts}
     keys |= {*random_keys(1500), "1000", "7", "0", "0.05", "-0.05", "-0.051", "-10", "-1"}
+    thirds = [Fraction(1, 3), Fraction(-1, 3), Fraction(10**40 + 1, 3 * 10**40), Fraction(10**50, 7)]
+    keys |= {*map(exact_key, thirds), "0." + "3" * 60, "0." + "3" * 60 + "4"}
     table = ranks_table([sent(storage, [(key,) for key in keys], 1)])
     found = [line.split("\t") for line in table.fetched("concat_ws('\\t', c0, c1, hex(c2))")]
     places = {place: rank for rank, place in enumerate(sorted({(kind, text) for _, kind, text in found}))}
     assert {(key, kind, str(places[kind, text])) for key, kind, text in found} == set(ranks(keys))
+
+
+def test_quotients_are_rounded_in_the_executors(spark, in_executors):
+    text = "n(1) . n(2) . n(3) . q(?N / 3) <- n(?N), ?N / 3 < 0.6666666666666666666666666666666667 ."
+    wanted = [(Decimal("0." + "3" * 34),), (Decimal("0." + "6" * 33 + "7"),)]
+    assert Program.from_text(text).run(spark=spark)["q"] == wanted
 
 
 def test_output_is_the_same_text_in_the_same_order(workspace, monkeypatch, tmp_path):
