@@ -301,7 +301,8 @@ def test_nulls_become_blank_nodes():
 def test_rdflib_graphs_and_datasets():
     graph = rdflib.Graph().parse(data=TURTLE)
     assert copying(3, predicate="triple").run(data=graph)["q"] == [ROW]
-    dataset = rdflib.Dataset().parse(data=TURTLE + "e:g { e:a e:p 1 }", format="trig")
+    dataset = rdflib.Dataset()
+    dataset.parse(data=TURTLE + "e:g { e:a e:p 1 }", format="trig")
     dataset.graph(rdflib.URIRef("urn:h")).add(
         (rdflib.BNode("n"), rdflib.URIRef("urn:p"), rdflib.Literal("7"))
     )
