@@ -70,10 +70,13 @@ class Database:
         except duckdb.OutOfMemoryException:
             raise self._workspace.memory_error() from None
         except (duckdb.Error, RuntimeError) as error:
-            # DuckDB wraps what a signal handler raised, Ctrl-C included.
+            # DuckDB wraps what a signal handler raised, Ctrl-C included, or drops it.
             if error.__cause__ is not None and not isinstance(error.__cause__, duckdb.Error):
                 raise error.__cause__ from None
             self._workspace.checkpoint()
+            # Our own `interrupt` gives a duckdb.InterruptException instead.
+            if type(error) is RuntimeError and str(error) == "Query interrupted":
+                raise KeyboardInterrupt from None
             raise EngineError(Diagnostic("engine-failed", f"DuckDB failed: {str(error)[:2000]}")) from None
 
     def rows(self, statement: str) -> list[tuple[Any, ...]]:

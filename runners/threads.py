@@ -24,7 +24,7 @@ def run_in_threads(
             waiting.setdefault(other, []).append(number)
     ready = [number for number, count in enumerate(missing) if not count]
     failures: list[BaseException] = []
-    unfinished, working = len(items), threads
+    unfinished, working = len(items), 0
     changed = Condition()
 
     def take() -> int | None:
@@ -34,6 +34,8 @@ def run_in_threads(
 
     def worker() -> None:
         nonlocal unfinished, working
+        with changed:  # Each counts itself, since Ctrl-C may come while they are started.
+            working += 1
         try:
             while (number := take()) is not None:
                 work(items[number])
@@ -51,16 +53,16 @@ def run_in_threads(
                 working -= 1
                 changed.notify_all()
 
-    for _ in range(threads):
-        Thread(target=worker, daemon=True).start()
     try:
+        for _ in range(threads):
+            Thread(target=worker, daemon=True).start()
         with changed:
-            changed.wait_for(lambda: failures or not working)
+            changed.wait_for(lambda: failures or not (unfinished or working))
     except BaseException as error:  # Ctrl-C arrives in this thread.
         failures.append(error)
     with changed:
         changed.notify_all()
-        while working:
+        while failures and working:
             interrupt()
             changed.wait(0.02)
     if failures:

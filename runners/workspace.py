@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..frontend.diagnostics import Diagnostic, EngineError, LimitError
+from .signal_watch import was_signalled
 from .threads import Item, run_in_threads
 
 if TYPE_CHECKING:
@@ -189,6 +190,8 @@ class Workspace:
             elif self._overdue():
                 if process:
                     _kill(process)
+                self._interrupt()
+            elif was_signalled():
                 self._interrupt()
 
 
