@@ -11,7 +11,7 @@ from typing import TypeAlias
 from .crosscheck import Crosscheck
 from .frontend import model
 from .frontend.diagnostics import Diagnostic
-from .frontend.parsing.load import load_files, load_text
+from .input_files import RuleLoader
 from .job import Job
 from .options import Limits, Options, usage_error
 from .proofs.explanation import DEFAULT_EFFORT, Explanation
@@ -56,11 +56,11 @@ class Program:
         """`name` is shown in messages. Its extension chooses the language, and paths are relative to its folder."""
         _require(text, str, "the rules as text")
         _require(name, str, "a name")
-        return cls(load_text(text, name))
+        return cls(RuleLoader.load_text(text, name))
 
     @classmethod
     def from_files(cls, *paths: PathLike) -> Program:
-        return cls(load_files(map(_path, paths)))
+        return cls(RuleLoader.load_files(map(_path, paths)))
 
     @property
     def queries(self) -> tuple[str, ...]:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
 
 from .codegen.lowering import Lowered
 from .codegen.passes.drop_unused import able_to_fire
@@ -21,7 +20,7 @@ from .frontend.diagnostics import Diagnostic, UnsupportedError, printable
 from .frontend.model import Atom, Computation, Constant, Program, Rule, Term, name_text
 from .options import require_choice
 from .planner import Context
-from .publishing import publishing
+from .publishing import OutFolder
 from .runners.dataset import Dataset
 from .runners.inputs import load_inputs
 
@@ -43,7 +42,7 @@ def export(
     queries: Mapping[str, int],
     data: Dataset,
     target: str,
-    out: Path | None,
+    out: OutFolder | None,
     context: Context,
     remarks: Sequence[str] = (),
 ) -> str:
@@ -88,14 +87,14 @@ def export(
     engine = engine_named(name, context.options)
     if out is None:
         return engine.source(_with_facts(lowered, data, context), notes)
-    with publishing(out) as folder:
+    with out.publishing() as folder:
         engine.write_folder(lowered, data, folder, notes, context.workspace)
         return next(folder.glob("program.*")).read_text(encoding="utf-8")
 
 
-def published(source: str, name: str, out: Path | None) -> str:
+def published(source: str, name: str, out: OutFolder | None) -> str:
     if out is not None:
-        with publishing(out) as folder:
+        with out.publishing() as folder:
             (folder / name).write_bytes(source.encode())
     return source
 

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +14,10 @@ from .engines import installed_engines
 from .frontend.diagnostics import DataError, Diagnostic, WardlogError
 from .frontend.input_spec import InputSpec
 from .frontend.model import Program
+from .input_files import data_files, rule_files
 from .options import Limits, Options, usage_error
 from .planner import Context, Observer
+from .publishing import OutFolder
 from .questions import chosen_queries, undefined_predicates
 from .result import Outcome, Result, SparkResult, column_names
 from .runners.answers import python_rows
@@ -38,8 +41,12 @@ class Job:
         self.data = gather(program, data, facts, csv_options)
         self.queries = chosen_queries(program, self.data, queries)
         self.warnings = (*program.warnings, *self.data.warnings(), *undefined_predicates(program, self.data))
+        self.input_files = [*rule_files(program), *data_files(chain(*self.data.sources.values()))]
         self._observer = observer or Observer()
         self._sessions = [given.sparkSession for given in _spark_frames(facts)]
+
+    def out_folder(self, out: Path | None, other_inputs: Iterable[Path] = ()) -> OutFolder | None:
+        return None if out is None else OutFolder(out, [*self.input_files, *other_inputs])
 
     def _workspace(self, options: Options, limits: Limits) -> Workspace:
         if options.engine != "spark" and not self._sessions:
@@ -115,7 +122,7 @@ class Job:
         from .exporting import export
 
         with self.context(options, Limits()) as context:
-            return export(self.program, self.queries, self.data, target, out, context)
+            return export(self.program, self.queries, self.data, target, self.out_folder(out), context)
 
     def crosscheck(self, engines: Sequence[str], options: Options, limits: Limits) -> Crosscheck:
         skipped = [] if engines or "souffle" in installed_engines() else ["Soufflé is not installed"]

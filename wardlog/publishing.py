@@ -1,4 +1,4 @@
-"""Writes files into a folder so that each appears whole, and only after all were written."""
+"""Writes files into a folder so that each appears whole, only after all were written, and never over an input."""
 
 from __future__ import annotations
 
@@ -6,42 +6,62 @@ import os
 import re
 import shutil
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from .frontend.diagnostics import DataError, Diagnostic
+from .input_files import by_identity, identity
 
 
-@contextmanager
-def publishing(folder: Path) -> Iterator[Path]:
-    """Yields a staging folder. What it holds at the end moves into `folder`, over files of the same name."""
-    created = [path for path in (folder, *folder.parents) if not os.path.lexists(path)]
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        staging = Path(tempfile.mkdtemp(prefix=".wardlog-", dir=folder))
+class OutFolder(NamedTuple):
+    path: Path
+    inputs: Sequence[Path]
+    """The files that the output is made from."""
+
+    def refuse_to_replace_inputs(self, names: Iterable[Path]) -> None:
+        """`publishing` checks this too. Call it before long work whose file names are known."""
+        inputs = by_identity(self.inputs)
+        for target in sorted(self.path / name for name in names):
+            if replaced := inputs.get(identity(target)):
+                message = f"writing {target} would replace the input {replaced}"
+                hint = "write to another folder; if that file is only an earlier output, remove it"
+                raise DataError(Diagnostic("output-is-input", message, None, hint))
+
+    @contextmanager
+    def publishing(self) -> Iterator[Path]:
+        """Yields a staging folder. What it holds at the end moves here, over files of the same name."""
+        folder = self.path
+        created = [path for path in (folder, *folder.parents) if not os.path.lexists(path)]
         try:
-            yield staging
-            moves = [(file, folder / file.relative_to(staging)) for file in staging.rglob("*")]
-            for source, target in moves:
-                if target.exists() and target.is_dir() != source.is_dir():
-                    raise FileExistsError(0, f"{target} is in the way")
-            for source, target in moves:
-                if source.is_dir():
-                    target.mkdir(exist_ok=True)
-                else:
-                    source.replace(target)
-            created = []
+            folder.mkdir(parents=True, exist_ok=True)
+            staging = Path(tempfile.mkdtemp(prefix=".wardlog-", dir=folder))
+            try:
+                yield staging
+                moves = [(file, folder / file.relative_to(staging)) for file in staging.rglob("*")]
+                self.refuse_to_replace_inputs(
+                    file.relative_to(staging) for file, _ in moves if not file.is_dir()
+                )
+                for source, target in moves:
+                    if target.exists() and target.is_dir() != source.is_dir():
+                        raise FileExistsError(0, f"{target} is in the way")
+                for source, target in moves:
+                    if source.is_dir():
+                        target.mkdir(exist_ok=True)
+                    else:
+                        source.replace(target)
+                created = []
+            finally:
+                shutil.rmtree(staging, ignore_errors=True)
+        except OSError as error:
+            raise DataError(
+                Diagnostic("unwritable-output", f"cannot write to {folder}: {error.strerror or error}")
+            ) from None
         finally:
-            shutil.rmtree(staging, ignore_errors=True)
-    except OSError as error:
-        raise DataError(
-            Diagnostic("unwritable-output", f"cannot write to {folder}: {error.strerror or error}")
-        ) from None
-    finally:
-        for path in created:
-            with suppress(OSError):
-                path.rmdir()
+            for path in created:
+                with suppress(OSError):
+                    path.rmdir()
 
 
 def file_names(queries: Iterable[str], suffix: str) -> dict[str, Path]:

@@ -11,13 +11,14 @@ from pathlib import Path
 from types import FrameType
 
 from ..codegen.optimise import PASS_NAMES
-from ..frontend.parsing.load import load_files
+from ..input_files import RuleLoader
 from ..job import Job
 from ..options import STRATEGIES
 from ..planner import Observer
 from ..runners.workspace import time_limit_error
 from .csv_options import add_csv_options, csv_options
 from .progress import Progress
+from .redirection import refuse_to_print_into_an_input
 
 EXIT_CODES = {"complete": 0, "inconsistent": 3, "incomplete": 4}
 _MAX_WARNINGS = 20
@@ -41,6 +42,10 @@ def alarm(seconds: float | None) -> Iterator[None]:
     signal.setitimer(signal.ITIMER_REAL, seconds)
     try:
         yield
+    except KeyboardInterrupt:
+        if signal.getitimer(signal.ITIMER_REAL)[0]:
+            raise
+        raise time_limit_error(seconds) from None  # DuckDB dropped what `ring` raised.
     finally:
         signal.setitimer(signal.ITIMER_REAL, 0)
 
@@ -49,13 +54,14 @@ def load_job(arguments: Namespace, progress: Progress) -> Job:
     progress.phase("reading the rules")
     with alarm(arguments.timeout):
         job = Job(
-            load_files(arguments.files),
+            RuleLoader.load_files(arguments.files),
             arguments.data,
             {},
             arguments.query,
             Observer(progress.phase, progress.decision),
             csv_options(arguments),
         )
+    refuse_to_print_into_an_input(job, arguments)
     for warning in job.warnings[:_MAX_WARNINGS]:
         progress.say(f"{warning}\n")
     if len(job.warnings) > _MAX_WARNINGS:

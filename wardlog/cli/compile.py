@@ -52,7 +52,7 @@ def execute(arguments: Namespace, progress: Progress) -> int:
         arguments.data = [*graphs, *arguments.data]
         if queries:
             query, job = sparql.load(queries[0], rules, arguments, progress)
-            source = job.export_query(query, reading, arguments.target, arguments.out, options)
+            source = job.export_query(query, reading, arguments.target, arguments.out, options, queries)
         elif arguments.query:
             raise usage_error("--query does not go with --entailment", "give a SPARQL query (.rq)")
         else:

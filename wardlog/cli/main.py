@@ -8,72 +8,84 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
-from contextlib import suppress
 from types import FrameType
 from typing import NoReturn
 
 from ..frontend.diagnostics import UsageError, WardlogError
 from ..runners.clingo_process import start_spare
+from ..runners.signal_watch import watch_signals
 from .progress import Progress
+from .streams import take_over_streams
+
+_READER_LEFT = 141  # As if SIGPIPE had stopped us.
 
 
-class _Terminated(BaseException):
-    def __init__(self, number: int) -> None:
-        self.number = number
+class _StopSignals:
+    """Turns each into a KeyboardInterrupt, and keeps its number, since libraries drop or wrap the exception."""
 
+    def __init__(self) -> None:
+        self.received: int | None = None
+        for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+            if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) != signal.SIG_IGN:
+                signal.signal(getattr(signal, name), self._stop)
 
-def _terminate(number: int, frame: FrameType | None) -> None:
-    # A second Ctrl-C must not cut the clean-up short.
-    signal.signal(number, signal.SIG_IGN)
-    raise _Terminated(number)
+    def _stop(self, number: int, frame: FrameType | None) -> None:
+        # A second Ctrl-C must not cut the clean-up short.
+        signal.signal(number, signal.SIG_IGN)
+        self.received = number
+        raise KeyboardInterrupt
 
 
 def command() -> NoReturn:
     """Exits without tearing the interpreter down, which would take a tenth of a short run."""
+    take_over_streams()  # Before a pipe to clingo can get the number of a closed one.
     if sys.argv[1:2] == ["run"]:
         start_spare()  # It hides clingo's start-up behind ours, and costs little if another engine is chosen.
+    watch_signals()
     code = main()
     atexit._run_exitfuncs()
-    for stream in (sys.stdout, sys.stderr):
-        with suppress(OSError, ValueError):
-            stream.flush()
+    sys.stderr.flush()
     os._exit(code)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     # The imports and the compiler make millions of small objects and almost no cycles.
     gc.set_threshold(200_000, 50, 100)
+    take_over_streams()
+    signals = _StopSignals()
+    try:
+        return _execute(sys.argv[1:] if argv is None else argv)
+    except (Exception, KeyboardInterrupt) as error:
+        if signals.received or isinstance(error, KeyboardInterrupt):
+            print("wardlog: stopped", file=sys.stderr)
+            return 128 + (signals.received or signal.SIGINT)
+        if isinstance(error, BrokenPipeError):
+            return _READER_LEFT
+        print(_message(error), file=sys.stderr)
+        return 2 if isinstance(error, UsageError) else 1
+
+
+def _execute(argv: Sequence[str]) -> int:
     from .arguments import parser
 
-    arguments = parser(sys.argv[1:] if argv is None else argv).parse_args(argv)
-    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
-        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) != signal.SIG_IGN:
-            signal.signal(getattr(signal, name), _terminate)
+    try:
+        arguments = parser(argv).parse_args(argv)
+    finally:
+        sys.stdout.flush()  # --help and --version end here, and argparse ignores a failed write.
     progress = Progress(arguments.verbose)
     try:
-        try:
-            code: int = arguments.execute(arguments, progress)
-            sys.stdout.flush()
-            return code
-        finally:
-            progress.stop()
-    except WardlogError as error:
-        progress.say(str(error))
-        return 2 if isinstance(error, UsageError) else 1
-    except _Terminated as termination:
-        progress.say("wardlog: stopped")
-        return 128 + termination.number
-    except BrokenPipeError:
-        # The reader has all it wants. Python would complain again when it flushes at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
-    except (MemoryError, OSError) as error:
-        progress.say(f"error[system-error]: {error or 'out of memory'}")
-        return 1
-    except Exception as error:
-        if os.environ.get("WARDLOG_DEBUG"):
-            raise
-        progress.say(
-            f"error[internal]: {error!r}\n  hint: this is a bug in Wardlog; WARDLOG_DEBUG=1 shows where"
-        )
-        return 1
+        code: int = arguments.execute(arguments, progress)
+        sys.stdout.flush()
+        return code
+    finally:
+        progress.stop()
+
+
+def _message(error: Exception) -> str:
+    if isinstance(error, WardlogError):
+        return str(error)
+    if isinstance(error, MemoryError | OSError):
+        return f"error[system-error]: {str(error) or 'out of memory'}"
+    if os.environ.get("WARDLOG_DEBUG"):
+        raise error
+    return f"error[internal]: {error!r}\n  hint: this is a bug in Wardlog; WARDLOG_DEBUG=1 shows where"

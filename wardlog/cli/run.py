@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ..job import Job
 from ..options import ENGINES, Limits, Options, usage_error
-from ..publishing import file_names, publishing
+from ..publishing import OutFolder, file_names
 from ..rdf.options import GRAPH_FORMATS
 from ..result import Outcome
 from ..runners.workspace import Workspace
@@ -25,6 +25,7 @@ from .progress import Progress
 from .spark_options import add_spark_master
 
 SUMMARY = "answer the queries"
+_JSON_FILE = Path("result.json")
 
 
 def add_arguments(command: ArgumentParser) -> None:
@@ -74,12 +75,16 @@ def execute(arguments: Namespace, progress: Progress) -> int:
         from .run_graphs import choose_graphs, write_graphs
 
         choose_graphs(job, arguments)
+    if out := job.out_folder(arguments.out):
+        out.refuse_to_replace_inputs(
+            [_JSON_FILE] if form == "json" else file_names(job.queries, form).values()
+        )
     with job.outcome(options, limits) as (outcome, workspace):
         if form in GRAPH_FORMATS:
-            write_graphs(outcome, form, arguments.out, progress, workspace)
-        elif arguments.out:
+            write_graphs(outcome, form, out, progress, workspace)
+        elif out:
             progress.phase("writing the answers")
-            _write_folder(arguments, form, job, outcome, workspace)
+            _write_folder(out, arguments.raw, form, job, outcome, workspace)
         else:
             progress.stop()
             _write_stdout(arguments, form, job, outcome, workspace)
@@ -108,10 +113,12 @@ def _write_stdout(arguments: Namespace, form: str, job: Job, outcome: Outcome, w
             )
 
 
-def _write_folder(arguments: Namespace, form: str, job: Job, outcome: Outcome, workspace: Workspace) -> None:
-    with publishing(arguments.out) as folder:
+def _write_folder(
+    out: OutFolder, raw: bool, form: str, job: Job, outcome: Outcome, workspace: Workspace
+) -> None:
+    with out.publishing() as folder:
         if form == "json":
-            with (folder / "result.json").open("wb") as stream:
+            with (folder / _JSON_FILE).open("wb") as stream:
                 formats.write_json(outcome, job.warnings, stream, workspace)
             return
         names = file_names(outcome.tables, form)
@@ -119,8 +126,6 @@ def _write_folder(arguments: Namespace, form: str, job: Job, outcome: Outcome, w
 
         def write(query: str) -> None:
             with (folder / names[query]).open("wb") as stream:
-                formats.write_delimited(
-                    outcome.tables[query], None, separator, arguments.raw, stream, workspace
-                )
+                formats.write_delimited(outcome.tables[query], None, separator, raw, stream, workspace)
 
         workspace.side_by_side(write, list(names))

@@ -5,11 +5,10 @@ from __future__ import annotations
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
-from pathlib import Path
 from typing import BinaryIO
 
 from ..job import Job
-from ..publishing import file_names, publishing
+from ..publishing import OutFolder, file_names
 from ..rdf.answer import as_graph, require_triples
 from ..rdf.graph_formats import write_graph
 from ..result import Outcome
@@ -27,7 +26,7 @@ def choose_graphs(job: Job, arguments: Namespace) -> None:
 
 
 def write_graphs(
-    outcome: Outcome, form: str, out: Path | None, progress: Progress, workspace: Workspace
+    outcome: Outcome, form: str, out: OutFolder | None, progress: Progress, workspace: Workspace
 ) -> None:
     """One graph on standard output, or a file for each query."""
 
@@ -42,7 +41,7 @@ def write_graphs(
     if out is None:
         write(list(outcome.tables.values()), sys.stdout.buffer)
         return
-    with publishing(out) as folder:
+    with out.publishing() as folder:
         for query, name in file_names(outcome.tables, form).items():
             with (folder / name).open("wb") as stream:
                 write([outcome.tables[query]], stream)

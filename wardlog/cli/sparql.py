@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 import time
 from argparse import ArgumentParser, ArgumentTypeError, Namespace, _ActionsContainer
 from collections.abc import Iterator, Sequence
@@ -11,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..frontend.diagnostics import LimitError
-from ..frontend.parsing.load import load_files
+from ..input_files import RuleLoader
 from ..options import ENGINES, STRATEGIES, Limits, Options, usage_error
 from ..planner import Observer
 from ..rdf.options import ENTAILMENTS, GRAPH_FORMATS, RESULT_FORMATS, Reading
@@ -20,7 +19,9 @@ from . import formats
 from .common import EXIT_CODES, add_limits, alarm
 from .csv_options import add_csv_options, csv_options
 from .progress import Progress
+from .redirection import refuse_to_print_into_an_input
 from .spark_options import add_spark_master
+from .streams import read_stdin
 
 if TYPE_CHECKING:
     from ..frontend.sparql.algebra import Query
@@ -85,14 +86,16 @@ def load(
     progress.phase("reading the query")
     with alarm(arguments.timeout):
         if str(file) == "-":
-            text = sys.stdin.buffer.read().decode(errors="surrogateescape")
+            text = read_stdin().decode(errors="surrogateescape")
             query = parse_query(text, "<stdin>", Path("-").absolute().as_uri())
         else:
             query = load_query(file)
-    return query, load_job(rules, arguments, progress)
+    return query, load_job(rules, arguments, progress, [] if str(file) == "-" else [file])
 
 
-def load_job(rules: Sequence[Path], arguments: Namespace, progress: Progress) -> SparqlJob:
+def load_job(
+    rules: Sequence[Path], arguments: Namespace, progress: Progress, query_files: Sequence[Path] = ()
+) -> SparqlJob:
     from ..rdf.job import SparqlJob
 
     graphs: dict[str, list[str]] = {}
@@ -100,8 +103,11 @@ def load_job(rules: Sequence[Path], arguments: Namespace, progress: Progress) ->
         graphs.setdefault(name, []).append(path)
     with alarm(arguments.timeout):
         observer = Observer(progress.phase, progress.decision)
-        program = load_files(rules) if rules else None
+        program = RuleLoader.load_files(rules) if rules else None
         job = SparqlJob(program, arguments.data, graphs, {}, observer, csv_options(arguments))
+    refuse_to_print_into_an_input(
+        job, arguments, [*query_files, *(Path(path) for _, path in arguments.graph)]
+    )
     for warning in job.warnings[:_MAX_WARNINGS]:
         progress.say(f"{warning}\n")
     if len(job.warnings) > _MAX_WARNINGS:

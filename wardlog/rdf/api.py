@@ -149,9 +149,9 @@ class Store:
     ) -> str:
         """The rules for a query, or source for an engine, as `Program.compile` gives them."""
         folder = None if out is None else Path(out)
-        return self._job.export_query(
-            _parsed(query), Reading(entailment, anonymous, accept_dropped), target, folder, Options()
-        )
+        parsed, reading = _parsed(query), Reading(entailment, anonymous, accept_dropped)
+        query_files = [] if isinstance(query, str) else [Path(query)]
+        return self._job.export_query(parsed, reading, target, folder, Options(), query_files)
 
     def close(self) -> None:
         """Removes the store's temporary files now, and not when it is collected."""

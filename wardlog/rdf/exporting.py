@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from pathlib import Path
 
 from ..codegen.ruleset import Input
 from ..codegen.sparql import emit_facts, emit_query, refusal
@@ -11,7 +10,7 @@ from ..frontend.analysis.graphs import reachable
 from ..frontend.analysis.strata import dependencies
 from ..frontend.model import Program, Rule
 from ..options import usage_error
-from ..publishing import file_names, publishing
+from ..publishing import OutFolder, file_names
 from ..result import column_names
 from ..runners.dataset import Dataset
 from ..runners.tables import Row
@@ -19,7 +18,7 @@ from ..runners.workspace import Workspace
 
 
 def export_sparql(
-    program: Program, queries: Mapping[str, int], data: Dataset, out: Path | None, workspace: Workspace
+    program: Program, queries: Mapping[str, int], data: Dataset, out: OutFolder | None, workspace: Workspace
 ) -> str:
     """Returns the queries. Without `out` there must be just one, and the facts are in it."""
     for check in (*program.constraints, *(equality.when for equality in program.equalities)):
@@ -42,7 +41,7 @@ def export_sparql(
             predicate, column_names(program, query, queries[query]), rules, facts, inlined
         )
     if out is not None:
-        with publishing(out) as folder:
+        with out.publishing() as folder:
             (folder / "facts.ttl").write_bytes(emit_facts(facts).encode())
             for query, file in file_names(texts, "rq").items():
                 (folder / file).write_bytes(texts[query].encode())

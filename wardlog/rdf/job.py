@@ -19,6 +19,7 @@ from ..frontend.sparql.algebra import GraphClause, Query
 from ..frontend.sparql.graphs import Graphs
 from ..frontend.sparql.parser import bounded_nesting, parse_query
 from ..frontend.sparql.translate import Translation, translate
+from ..input_files import data_files
 from ..job import Job
 from ..options import Limits, Options, usage_error
 from ..planner import Context, Observer
@@ -64,6 +65,7 @@ class SparqlJob(Job):
         rules = replace(rules, arities={**_ARITIES, **rules.arities})
         super().__init__(rules, data, facts, (), observer, csv_options)
         self._graphs = SuppliedGraphs(self.data, graphs)
+        self.input_files += data_files(self._graphs.data.sources.get("quad", ()))
         undefined = undefined_predicates(rules, self._graphs.data)
         self.warnings = (*rules.warnings, *self.data.warnings(), *undefined)
         self._derived = {atom.predicate for rule in rules.rules for atom in rule.head}
@@ -158,7 +160,13 @@ class SparqlJob(Job):
             yield as_graph(list(outcome.tables.values()), outcome, context.workspace), context.workspace
 
     def export_query(
-        self, query: Query, reading: Reading, target: str, out: Path | None, options: Options
+        self,
+        query: Query,
+        reading: Reading,
+        target: str,
+        out: Path | None,
+        options: Options,
+        query_files: Sequence[Path] = (),
     ) -> str:
         from ..exporting import export
 
@@ -171,7 +179,10 @@ class SparqlJob(Job):
             queries = {name: program.arities[name] for name in program.outputs}
             if purpose is Purpose.TABLES and reading.entailment != "simple":
                 data = without_the_graph(program, data)
-            return export(program, queries, data, target, out, context, [*translation.notes, *_notes(regime)])
+            folder = self.out_folder(out, query_files)
+            return export(
+                program, queries, data, target, folder, context, [*translation.notes, *_notes(regime)]
+            )
 
     def export_ontology(self, reading: Reading, target: str, out: Path | None, options: Options) -> str:
         """Without a query. The target `rules` gives a rule file; the others derive every implied triple."""
@@ -188,7 +199,7 @@ class SparqlJob(Job):
             return published(
                 rule_file(program, data, context.workspace, [*premises.notes, *_notes(regime)]),
                 "ontology.wlog",
-                out,
+                self.out_folder(out),
             )
 
 

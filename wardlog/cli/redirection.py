@@ -1,0 +1,40 @@
+"""Refuses a run whose standard output was sent into one of its inputs."""
+
+from __future__ import annotations
+
+import os
+import stat
+import sys
+from argparse import Namespace
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..frontend.diagnostics import DataError, Diagnostic
+from ..input_files import by_identity, data_files, identity, rule_files
+from ..job import Job
+
+
+def refuse_to_print_into_an_input(job: Job, arguments: Namespace, other_inputs: Sequence[Path] = ()) -> None:
+    try:
+        status = os.fstat(descriptor := sys.stdout.fileno())
+    except OSError:
+        return
+    if getattr(arguments, "out", None) or not stat.S_ISREG(status.st_mode):
+        return
+    inputs = job.input_files if status.st_size else _meant_as_inputs(job, arguments)
+    if file := by_identity([*inputs, *other_inputs]).get(identity(descriptor)):
+        hint = "redirect it to another file" + ("" if status.st_size else "; `>` has left this one empty")
+        raise DataError(Diagnostic("output-is-input", f"standard output is the input {file}", None, hint))
+
+
+def _meant_as_inputs(job: Job, arguments: Namespace) -> list[Path]:
+    """An empty file in a --data folder may be one that the shell has just made for the answer."""
+    program = job.program
+    derived = {atom.predicate for rule in program.rules for atom in rule.head}
+    given = set(program.arities) - derived - {"triple", "quad"}  # Any RDF file adds to those two.
+    return [
+        *rule_files(program),
+        *map(Path, arguments.data),
+        *(Path(spec.path) for spec in program.inputs if spec.path),
+        *data_files(source for name in given for source in job.data.sources.get(name, ())),
+    ]
