@@ -5,10 +5,14 @@ import shutil
 import signal
 import subprocess
 import sys
+import threading
 import time
 
+import duckdb
 import psutil
 import pytest
+from wardlog.runners.threads import run_in_threads
+from wardlog.runners.workspace import Workspace
 
 from wardlog import LimitError, Program
 
@@ -16,6 +20,20 @@ HUGE = (
     " ".join(f"n({i}) ." for i in range(400))
     + " q(A, B, C, D) <- n(A), n(B), n(C), n(D), A != B, B != C, C != D ."
 )
+
+SEVERAL = " ".join(
+    [*(f"n({i}) ." for i in range(700)), *(f"q{k}(A, B) <- n(A), n(B), A != {k} ." for k in range(6))]
+)
+
+
+@pytest.fixture(autouse=True)
+def signals_as_in_the_foreground():
+    """A shell starts a background job with SIGINT ignored. Children inherit that, but not a handler."""
+    numbers = (signal.SIGINT, signal.SIGTERM)
+    before = [signal.signal(number, signal.default_int_handler) for number in numbers]
+    yield
+    for number, handler in zip(numbers, before, strict=True):
+        signal.signal(number, handler)
 
 
 @pytest.fixture
@@ -61,6 +79,66 @@ def test_signals(start, engine, number):
     process.send_signal(number)
     assert process.communicate(timeout=60)[1] == "wardlog: stopped\n"
     assert process.returncode == 128 + number
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_while_duckdb_prints_several_queries(tmp_path, number):
+    (tmp_path / "several.wlog").write_text(SEVERAL)
+    command = [sys.executable, "-m", "wardlog", "run", "several.wlog", "--engine=duckdb", "--format=csv"]
+    with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        while (line := process.stdout.readline()) != b"q0,699,699\n":
+            assert line
+        time.sleep(0.03)  # Into the sorting of the next query. It cannot get past that, as nobody reads.
+        process.send_signal(number)
+        assert process.communicate(timeout=60)[1] == b"wardlog: stopped\n"
+    assert process.returncode == 128 + number
+
+
+def test_a_signal_stops_one_long_step_of_duckdb(tmp_path):
+    with duckdb.connect(tmp_path / "slow.duckdb") as database:
+        database.execute("CREATE VIEW n AS SELECT count(*) FROM range(1000000000000) WHERE range % 7 = 1")
+    (tmp_path / "a.wlog").write_text("q(X) <- n(X) .")
+    command = [sys.executable, "-m", "wardlog", "run", "a.wlog", "--data=slow.duckdb", "--threads=1", "-v"]
+    with subprocess.Popen([*command, "--engine=duckdb"], cwd=tmp_path, stderr=subprocess.PIPE) as process:
+        try:
+            while b"engine duckdb" not in (line := process.stderr.readline()):
+                assert line
+            time.sleep(0.7)
+            process.send_signal(signal.SIGINT)
+            assert process.communicate(timeout=20)[1] == b"wardlog: stopped\n"
+        finally:
+            process.kill()
+    assert process.returncode == 130
+
+
+def test_ctrl_c_inside_duckdb_reaches_the_caller():
+    for _ in range(5):
+        with Workspace(timeout=30) as workspace:
+            assert workspace.database.rows("SELECT 1") == [(1,)]
+            with pytest.raises(KeyboardInterrupt):
+                threading.Timer(0.1, os.kill, (os.getpid(), signal.SIGINT)).start()
+                while True:
+                    workspace.database.rows("SELECT count(*) FROM range(3000000) WHERE range % 7 = 1")
+
+
+def test_ctrl_c_while_threads_start_leaves_none_working(monkeypatch):
+    begun, interrupted, ended = threading.Event(), threading.Event(), []
+    start_thread = threading.Thread.start
+
+    def start_and_be_stopped(thread):
+        start_thread(thread)
+        begun.wait()
+        raise KeyboardInterrupt
+
+    def work(item):
+        begun.set()
+        interrupted.wait()
+        ended.append(item)
+
+    monkeypatch.setattr(threading.Thread, "start", start_and_be_stopped)
+    with pytest.raises(KeyboardInterrupt):
+        run_in_threads(work, "ab", [(), ()], 2, interrupted.set)
+    assert ended == ["a"]
 
 
 def test_a_terminal_sees_the_phase_and_the_time(start):
