@@ -7,14 +7,20 @@ import sys
 from collections import Counter
 from functools import cache
 
-from oracle.chase import expected
+from oracle.chase import Analysis, Chase, expected
 from oracle.generate import generate
 from oracle.motifs import MOTIFS, generate_motif
+from oracle.store import OutOfWork
 from oracle.syntax import render
 
 import wardlog
 
 ALWAYS_COMPLETE = ("datalog", "warded", "guarded", "context-chains", "near-subsumption")
+LONG_CHASE = 12
+
+
+class Disagreement(AssertionError):
+    """Wardlog gave a result, and the oracle shows that it is wrong."""
 
 
 @cache
@@ -30,9 +36,7 @@ def answer_sets(result):
 def fault(result, truth):
     """What is wrong with a result, given what the oracle knows."""
     if truth.certainty == "unknown":
-        found = answer_sets(result)
-        lost = result.status == "complete" and any(rows - found[query] for query, rows in truth.sure.items())
-        return "a complete result lacks a sure row" if lost else None
+        return fault_by_sure_rows(result, truth)
     if result.status == "inconsistent" or truth.status == "inconsistent":
         agreed = result.status in (truth.status, "incomplete")
         return None if agreed else f"{result.status}, but the oracle says {truth.status}"
@@ -46,6 +50,63 @@ def fault(result, truth):
     return None
 
 
+def fault_by_sure_rows(result, truth):
+    """The oracle's chase was cut, so it has a lower bound on the rows, and perhaps no verdict on consistency."""
+    if result.status == "inconsistent":
+        return "inconsistent, but nothing can be broken" if truth.status == "consistent" else None
+    for query, rows in answer_sets(result).items():
+        missing, allowed = truth.sure[query] - rows, result.possible.get(query, 0)
+        if allowed is not None and len(missing) > allowed:
+            return f"{query} lacks the sure rows {missing}, though {allowed} more were said to be possible"
+    return None
+
+
+def is_confirmed(result, truth):
+    """Whether the oracle can judge all that the result asserts."""
+    return truth.certainty != "unknown" or (
+        result.status != "inconsistent"
+        and all(rows <= truth.sure[query] for query, rows in answer_sets(result).items())
+    )
+
+
+@cache
+def deeper_look(family, seed):
+    return expected(case(family, seed)[0], 40, 400_000, 14)
+
+
+def unfounded_rows(program, result, depth):
+    """The printed rows that the oracle's chase lacks at `depth`. None if it cannot get that far.
+
+    Wardlog's lower bound at a depth holds in every chase that is at least as deep, whatever was cut.
+    """
+    try:
+        chase = Chase(Analysis(program), depth, 400_000)
+    except OutOfWork:
+        return None
+    if chase.circular:
+        return None
+    if result.status == "inconsistent":
+        return {} if chase.violated else {"the inconsistency": {()}}
+    found = chase.answers()
+    return {query: rows - found[query] for query, rows in answer_sets(result).items() if rows - found[query]}
+
+
+def judged(family, seed, result, max_depth=None):
+    """What is wrong with a result, if anything, and whether the oracle could judge all of it."""
+    program, truth = case(family, seed)
+    problem = fault(result, truth)
+    # A stable oracle stopped where nothing seemed to change any more, so it gets a deeper look too.
+    if (problem and truth.certainty == "stable") or not (problem or is_confirmed(result, truth)):
+        truth = deeper_look(family, seed)
+        problem = fault(result, truth)
+    if problem or is_confirmed(result, truth):
+        return problem, True
+    # Folding sees every depth, so only a long chase speaks against it.
+    needed = max_depth if result.strategy == "skolem" and max_depth is not None else LONG_CHASE
+    unfounded = unfounded_rows(program, result, max(needed, truth.depth))
+    return (f"no chase gives {unfounded}" if unfounded else None), unfounded is not None
+
+
 def run(program, **options):
     """None if the program is refused by name, as those are whose merges and negations form a cycle."""
     try:
@@ -56,19 +117,17 @@ def run(program, **options):
 
 
 def check(family, seed, **options):
-    """Asserts that Wardlog agrees with the oracle, and returns its status."""
-    program, truth = case(family, seed)
+    """Asserts that Wardlog agrees with the oracle, and returns its status, or else "unconfirmed"."""
+    program, _ = case(family, seed)
     result = run(program, **options)
     if result is None:
         return "refused"
-    problem = fault(result, truth)
-    if problem and truth.certainty == "stable":
-        # The oracle stopped where nothing seemed to change any more, so it gets a second, deeper look.
-        problem = fault(result, expected(program, 40, 400_000, 14))
+    problem, is_judged = judged(family, seed, result, options.get("max_depth"))
     if not problem and family in ALWAYS_COMPLETE and options.get("strategy") != "skolem":
         problem = "incomplete" if result.status == "incomplete" else None
-    assert not problem, f"{family} {seed} {options}: {problem}\n{render(program)}"
-    return result.status
+    if problem:
+        raise Disagreement(f"{family} {seed} {options}: {problem}\n{render(program)}")
+    return result.status if is_judged else "unconfirmed"
 
 
 def main(family, first, count, engine="clingo"):

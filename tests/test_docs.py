@@ -1,7 +1,8 @@
 """Runs the examples in the README and in docs/, each page in a folder of its own.
 
 A fence with title="NAME" writes that file. In a console fence, each `$ ` line is run, and must print the
-lines after it, where `...` stands for anything. A pycon fence is a doctest.
+lines after it, where `...` stands for anything. It must also exit with the code that goes with its messages.
+A pycon fence is a doctest.
 """
 
 import doctest
@@ -26,6 +27,21 @@ NEEDS = {
 }
 MODULES = {r"pandas": "pandas", r"polars": "polars", r"arrow": "pyarrow", r"spark": "pyspark"}
 
+EXIT_CODES = {
+    r"^error\[bad-option\]|^usage: ": 2,
+    r"^error\[": 1,
+    r"^inconsistent: ": 3,
+    r"^(incomplete|unknown|unexplained): ": 4,
+    r"^(false|consistent): ": 5,
+}
+
+
+def exit_codes_for(command, shown):
+    """By what the page shows, so that no failure can hide in a `...`."""
+    if command.startswith("python -m clingo"):
+        return {0, 10, 30}  # Some versions say by their exit code that there is a model.
+    return {next((code for pattern, code in EXIT_CODES.items() if re.search(pattern, shown, re.M)), 0)}
+
 
 def missing_for(example):
     from importlib.util import find_spec
@@ -42,14 +58,27 @@ def run_console(text):
     path = sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]
     for command, wanted in re.findall(r"^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", text, re.MULTILINE):
         done = subprocess.run(
-            command,
-            shell=True,
+            ["bash", "-o", "pipefail", "-c", command],
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             encoding="utf-8",
             env={**os.environ, "PATH": path},
         )
         assert doctest.OutputChecker().check_output(wanted, done.stdout, FLAGS), f"$ {command}\n{done.stdout}"
+        assert done.returncode in exit_codes_for(command, wanted), f"$ {command}\n{done.stdout}"
+
+
+@pytest.mark.parametrize(
+    "example",
+    [
+        "$ wardlog run absent.wlog\n...\n",
+        "$ wardlog run absent.wlog | cat\n...\n",
+        "$ echo 'error[x]'\nerror[x]\n",
+    ],
+)
+def test_an_example_with_the_wrong_exit_code_fails(example):
+    with pytest.raises(AssertionError, match=r"assert [01] in"):
+        run_console(example)
 
 
 @pytest.mark.parametrize(

@@ -8,9 +8,7 @@ import inspect
 import types
 
 import pytest
-from fuzzing import check
-
-from wardlog import WardlogError
+from fuzzing import Disagreement, check
 
 SKOLEM = {"strategy": "skolem"}
 FAULTS = {
@@ -163,7 +161,7 @@ def test_the_fault_is_caught(fault, monkeypatch):
         for seed in range(first, first + 100):
             try:
                 check(family, seed, **options)
-            except (AssertionError, WardlogError):
+            except Disagreement:  # A crash would show nothing about the generator or the oracle.
                 break
         else:
             pytest.fail("no generated program shows the fault")
