@@ -14,6 +14,7 @@ from ..keys import encode, iri_key, literal_key, text_key
 from ..model import Atom, Condition, Constant, Term, Variable, variables_of
 from .expressions import Call, ExpressionReader, Operation, Refused
 from .foreign import with_local_negation
+from .nemo_negation import with_filtered_negation
 from .nemo_program import NemoProgram
 from .nemo_transfers import transfer
 from .nemo_values import number_of, typed_key
@@ -165,6 +166,7 @@ class NemoReader(ExpressionReader):
             elif variable[0] == "?" and variable not in bound:
                 message, hint = f"{name} is in the head, but has no value", "a value to invent is written !X"
                 self.statements.error("unsafe-variable", message, span.narrowed_to(name), hint)
+        body = with_filtered_negation(atoms, body, self._program, self, span)
         body = with_local_negation(body, self, span)
         if len(self.statements.errors) == errors:
             self._program.add(atoms, body, span)

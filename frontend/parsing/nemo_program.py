@@ -43,6 +43,10 @@ class NemoProgram:
                 self._arities.setdefault(atom.predicate, len(atom.terms))
         self._rules.append((head, body, span))
 
+    def helper_for(self, predicate: str) -> str:
+        """A new name for the head of the next rule."""
+        return f"{predicate}#where{len(self._rules)}"
+
     def finish(self) -> None:
         arities = {**self.statements.arities, **self._arities}
         imports = [

@@ -52,6 +52,34 @@ CASES = [
         [(5,), (7,), ("x",), (IRI("http://x/b"),), (Literal("true", XSD + "boolean"),)],
     ),
 ]
+NEGATED = (
+    "p(1) . p(2) . p(3) . p(7) . a(1, 5) . a(2, 1) . a(3, 3) . a(3, 9) . b(1, 0) . b(2, 8) . "
+    'c(1, 2, 3) . c(2, 4, 4) . c(3, 6, 5) . t(1, "x") . t(2, x) . t(3, 5.0) . q(?x) :- p(?x), '
+)
+CASES += [
+    (f"{NEGATED}{rest} .", [(number,) for number in numbers])
+    for rest, numbers in [
+        ("~a(?x, ?y), ?y > 3", [2, 7]),
+        ("?y > 3, ~a(?x, ?y), ?y < 6", [2, 3, 7]),
+        ("~a(?x, ?y), ?y > 6, ?x > 1", [2, 7]),
+        ("~a(?x, ?y), ?y > 6, ~b(?x, ?z), ?z < 1", [2, 7]),
+        ("~a(?x, ?y), ?y > 6, ~a(?x, ?z), ?z < 2", [1, 7]),
+        ("~a(?x, ?y), ?y != 5", [1, 7]),
+        ("~a(?x, ?y), ?y > ?x", [2, 7]),
+        ("~a(?x, ?y), ?y < ?y", [1, 2, 3, 7]),
+        ("~a(?x, ?y), ?x = ?y, ?y > 2", [1, 2, 7]),
+        ("~a(?x, ?y), ?y = ?x, ?y > 2", [7]),
+        ("~a(?x, ?y), 5 = ?y, ?y > 6", []),
+        ("~a(1, ?y), ?y > 6", [1, 2, 3, 7]),
+        ("?w = ?x, ~a(?w, ?y), ?y > 3", [2, 7]),
+        ("~c(?x, ?y, ?z), ?y = ?z", [1, 3, 7]),
+        ("~c(?x, ?y, ?z), ?y < ?z", [2, 3, 7]),
+        ("~c(?x, ?y, ?y), ?y > 3", [1, 3, 7]),
+        ("~c(?x, ?y, _), ?y > 3", [1, 7]),
+        ("~t(?x, ?y), ?y != x", [2, 7]),
+        ("~t(?x, ?y), ?y >= ?y", [1, 2, 7]),
+    ]
+]
 
 
 def rows_of(rows):
@@ -165,6 +193,9 @@ def test_a_row_that_nemo_would_drop_is_an_error(tmp_path):
         ("#[external(a)] q(?x) :- p(?x) .", "attribute external"),
         ("r(?x, !n) :- p(?x) . q(?x) :- r(?x, ?y), ?y != c .", "invented value"),
         ("r(?x, !n) :- p(?x) . q(?x) :- r(?x, ?y), ~s(?y) .", "invented value"),
+        ("r(?x, !n) :- p(?x) . q(?x) :- p(?x), ~r(?x, ?y), ?y != c .", "invented value"),
+        ("q(?x) :- p(?x), ~r(?x, ?y), ~s(?x, ?z), ?y < ?z .", "between two negated atoms"),
+        ("q(?x) :- p(?x, ?w), ~r(?x, ?y), ?y < ?w .", "which the negated atom lacks"),
         ('@import p :- json{resource="p.json"} .', "@import of json"),
         ("@import p :- sparql{endpoint=<urn:e>} .", "@import of sparql"),
         ('@import p :- rdf{resource="p.nq.gz"} .', "named graphs"),
@@ -186,6 +217,9 @@ def test_what_is_lacking_is_refused(statement, feature):
         ("q(_) :- p(?x) .", "unsafe-variable"),
         ("q(?y) :- p(?x), ~r(?y) .", "unsafe-variable"),
         ("q(?x) :- p(?x, !y) .", "unsafe-variable"),
+        ("q(?y) :- p(?x), ~r(?x, ?y), ?y > 3 .", "unsafe-variable"),
+        ("q(?x) :- p(?x), ~r(?x, ?y), ?y > ?z .", "unsafe-variable"),
+        ("q(?x) :- p(?x), ~q(?y), ?y > 3 .", "negation-cycle"),
         ("q(!x) .", "variable-in-fact"),
         ("q(e:a) .", "unknown-prefix"),
         ("q($a) .", "unknown-parameter"),
