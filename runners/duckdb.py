@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import shutil
+from codecs import BOM_UTF8
 from collections.abc import Mapping, Sequence
 from math import inf
 from pathlib import Path
@@ -10,6 +12,7 @@ from typing import TYPE_CHECKING
 from ..codegen.lowering import Lowered
 from ..codegen.sql.dialect import DUCKDB
 from ..codegen.sql.plan import column_types, emit_sql, plan_sql
+from ..frontend.diagnostics import Diagnostic, UnsupportedError
 from .dataset import Dataset
 from .dictionary import Dictionary, pays_to_number
 from .inputs import load_inputs, write_fact_files
@@ -23,6 +26,8 @@ if TYPE_CHECKING:
 
 _PATIENCE = 300
 _ROWS_WORTH_A_STATEMENT = 200
+_SCRIPT_LINE_BYTES = 250_000_000
+"""The script's max_line_size. DuckDB may skip a longer line without a word."""
 
 
 class TooManyRounds(Exception):
@@ -45,6 +50,9 @@ class DuckDB:
         emitted = emit_sql(program, DUCKDB, notes)
         (folder / "program.sql").write_bytes(emitted.source.encode())
         write_fact_files(emitted, program, data, folder, workspace, tab_separated)
+        for path in sorted((folder / "facts").iterdir()):
+            _refuse_long_lines(path)
+            _shield_leading_mark(path)
 
     def run(self, program: Lowered, data: Dataset, workspace: Workspace) -> Mapping[str, Table]:
         prefix = workspace.unique("run") + "_"
@@ -72,6 +80,29 @@ class DuckDB:
                 backend.define(table, dictionary.decoded(table, arity))
             outputs[name] = StoredTable(workspace, f"SELECT * FROM {table}", arity, sizes[table])
         return outputs
+
+
+def _refuse_long_lines(path: Path) -> None:
+    if path.stat().st_size < _SCRIPT_LINE_BYTES:
+        return
+    with path.open("rb") as lines:
+        if max(map(len, lines)) >= _SCRIPT_LINE_BYTES:
+            message = (
+                f"a fact of {path.stem} is too long: the SQL script reads {_SCRIPT_LINE_BYTES:,} bytes a line"
+            )
+            raise UnsupportedError(Diagnostic("unsupported-export", message, None, "`wardlog run` reads it"))
+
+
+def _shield_leading_mark(path: Path) -> None:
+    """DuckDB drops one U+FEFF from the start of a file, so a value that starts with it needs a second."""
+    shielded = path.with_suffix(".shielded")
+    with path.open("rb") as facts:
+        if facts.read(len(BOM_UTF8)) != BOM_UTF8:
+            return
+        with shielded.open("wb") as stream:
+            stream.write(2 * BOM_UTF8)
+            shutil.copyfileobj(facts, stream)
+    shielded.replace(path)
 
 
 class _Backend:

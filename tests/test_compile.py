@@ -7,6 +7,7 @@ import sys
 import duckdb
 import pytest
 from conftest import NEEDS_SOUFFLE
+from wardlog.runners import duckdb as duckdb_runner
 
 from wardlog import Program, UnsupportedError
 
@@ -31,7 +32,7 @@ def bare_clingo(folder):
 
 def bare_souffle(folder):
     subprocess.run(["souffle", "-F", "facts", "-D", ".", "program.dl"], cwd=folder, check=True)
-    return {name: set((folder / f"{name}.csv").read_text().splitlines()) for name in EXPECTED}
+    return {name: set((folder / f"{name}.csv").read_text().split("\n")[:-1]) for name in EXPECTED}
 
 
 def bare_duckdb(folder):
@@ -68,6 +69,52 @@ def test_printed_source_has_its_facts(tmp_path, target, source, bare):
     (tmp_path / "facts").mkdir()
     (tmp_path / source).write_text(Program.from_text(RULES).compile(target, facts=FACTS))
     assert bare(tmp_path) == EXPECTED
+
+
+AWKWARD = {
+    "leading mark": ["\ufeffa", "\ufeffb"],
+    "only a mark": ["\ufeff"],
+    "two marks": ["\ufeff\ufeffa"],
+    "other spaces": ["\xa0a'\u2028", " b\u3000 "],
+    "3 MB": ["é" * 1_500_000, "b"],
+}
+
+
+@each_target
+@pytest.mark.parametrize("kind", AWKWARD)
+@pytest.mark.parametrize("as_folder", [True, False])
+def test_exported_values_arrive_whole(tmp_path, target, source, bare, kind, as_folder):
+    program, values = Program.from_text("q(?X) <- p(?X) . far(?X) <- r(_, ?X) ."), AWKWARD[kind]
+    facts = {"p": values, "r": [(value, value) for value in values]}
+    text = program.compile(target, out=tmp_path if as_folder else None, facts=facts)
+    if not as_folder:
+        (tmp_path / "facts").mkdir()
+        (tmp_path / source).write_text(text)
+    is_whole = bare(tmp_path) == {"q": set(values), "far": set(values)}  # A diff of megabytes takes minutes.
+    assert is_whole
+
+
+@pytest.mark.parametrize("kind", AWKWARD)
+@pytest.mark.parametrize("more", [0, 30])
+def test_the_engines_keep_values_whole(engine, kind, more):
+    values = [*AWKWARD[kind], *(f"v{number}" for number in range(more))]
+    rows = Program.from_text("q(?X) <- p(?X) .").run(facts={"p": values}, engine=engine)["q"]
+    is_whole = sorted(rows) == sorted((value,) for value in values)
+    assert is_whole
+
+
+def test_the_script_skips_no_line_of_a_later_file(tmp_path):
+    Program.from_text("q(?X) <- p(?X) . far(?X) <- p(?X) .").compile("sql", out=tmp_path)
+    (tmp_path / "facts/p.facts").write_text("a" * 40_000_000 + "\nb\n")
+    assert sorted(map(len, bare_duckdb(tmp_path)["q"])) == [1, 40_000_000]
+
+
+def test_a_fact_too_long_for_the_script_is_refused(tmp_path, monkeypatch):
+    program = Program.from_text("q(?X) <- p(?X) .")
+    assert f"max_line_size = {duckdb_runner._SCRIPT_LINE_BYTES}," in program.compile("sql")
+    monkeypatch.setattr(duckdb_runner, "_SCRIPT_LINE_BYTES", 100)
+    with pytest.raises(UnsupportedError, match="too long"):
+        program.compile("sql", out=tmp_path / "out", facts={"p": ["a" * 100]})
 
 
 def test_facts_can_be_added_after_compiling(tmp_path):
