@@ -76,10 +76,13 @@ class Classifier:
             self._agenda.append((self._typical[core], core))
         return self._typical[core]
 
+    def _child(self, parent_classes: set[str], role: Role, filler: str) -> _Typical:
+        down = self._offered(role.inverse)
+        given = [filler, *(name for own in down.keys() & parent_classes for name in down[own])]
+        return self._made(given if role.name in self._valued else [*given, THING])
+
     def _meet(self, parent: _Typical, role: Role, filler: str) -> None:
-        down, up = self._offered(role.inverse), self._offered(role)
-        given = [filler, *(name for own in down.keys() & parent.classes for name in down[own])]
-        child = self._made(given if role.name in self._valued else [*given, THING])
+        child, up = self._child(parent.classes, role, filler), self._offered(role)
         parents = child.parents.setdefault(role, set())
         if parent not in parents:
             parents.add(parent)
@@ -128,3 +131,9 @@ class Classifier:
         self._demands[name] = [(role, ANYTHING)]
         self._passed_down.update(self._offered(role.inverse))
         return self.implied_by(name)
+
+    def implied_of_values(self, role: Role) -> set[str]:
+        """For each value of a data property, whoever has it."""
+        value = self._child(self.implied_by_having(role), role, ANYTHING)
+        self._saturate()
+        return value.classes

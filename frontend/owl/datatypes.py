@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import re
 from base64 import b64decode
-from collections.abc import Hashable, Iterable
+from collections.abc import Collection, Hashable, Iterable
 from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
+from itertools import combinations
 from typing import Any
 
 from ..keys import number_key, text_key
@@ -40,6 +41,10 @@ _BY_SPELLING = keys("xsd", "time duration gYear gYearMonth gMonth gMonthDay gDay
 """Their spellings are not checked, and two spellings may be one value."""
 _KNOWN = {LITERAL, _TAGGED, _MOMENT, _STAMP, *_INTEGERS, *_NUMBERS, *_STRINGS, *_APART, *_BY_SPELLING}
 
+BUILT_IN_DATATYPES = frozenset(
+    {LITERAL, key("rdf:XMLLiteral"), _MOMENT, _STAMP, *_INTEGERS, *_NUMBERS, *_STRINGS}
+) | keys("xsd", "float double boolean anyURI hexBinary base64Binary")
+"""Those that OWL 2 declares in every ontology."""
 HOLD_ALL_STRINGS = frozenset({_PLAIN, _STRING})
 PROFILE_DATATYPES = {LITERAL, _PLAIN, key("rdf:XMLLiteral"), *_NUMBERS} | keys(
     "xsd",
@@ -68,6 +73,18 @@ def are_disjoint(one: str, other: str) -> bool:
     if one in _INTEGERS and other in _INTEGERS:
         return _INTEGERS[one][1] < _INTEGERS[other][0] or _INTEGERS[other][1] < _INTEGERS[one][0]
     return not is_within(one, other) and not is_within(other, one)
+
+
+def covers(outer: str, inners: Collection[str]) -> bool:
+    """Whether it holds each value that is in all the `inners`. Only integer ranges overlap without nesting."""
+    if any(is_within(inner, outer) for inner in (LITERAL, *inners)):
+        return True
+    if any(are_disjoint(*pair) for pair in combinations(inners, 2)):
+        return True
+    if outer not in _INTEGERS or not (bounds := [_INTEGERS[name] for name in inners if name in _INTEGERS]):
+        return False
+    lows, highs = zip(*bounds, strict=True)
+    return bool(_INTEGERS[outer][0] <= max(lows) and min(highs) <= _INTEGERS[outer][1])
 
 
 def share_one_value(one: str, other: str) -> bool:

@@ -77,6 +77,8 @@ class NormalForm:
     classes: set[str] = field(default_factory=set)
     properties: set[str] = field(default_factory=set)
     datatypes: set[str] = field(default_factory=set)
+    definitions: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    """The ontology's own datatypes, each with the built-in ones that it is the intersection of."""
     data_properties: set[str] = field(default_factory=set)
     object_properties: set[str] = field(default_factory=set)
     helpers: int = 0

@@ -6,6 +6,7 @@ from collections.abc import Collection
 from itertools import combinations, pairwise
 
 from . import vocabulary as v
+from .definitions import Definitions
 from .forms import Form, Role, form
 from .normal_form import ANYTHING, Chain, Inclusion, Lookup
 from .normalise_classes import ClassNormaliser
@@ -16,17 +17,21 @@ from .vocabulary import NOTHING, THING
 
 class Normaliser(ClassNormaliser):
     def __init__(self, ontology: Ontology, regime: str, omissions: Omissions) -> None:
-        super().__init__(regime, omissions, ontology.of_kind(v.key("rdfs:Datatype")))
+        definitions = Definitions(ontology)
+        super().__init__(regime, omissions, {*ontology.of_kind(v.DATATYPE), *definitions.parts})
+        self.normal.definitions = definitions.parts
         self._annotations = ontology.annotations
         for self.axiom in ontology.axioms:
             try:
-                self._add(self.axiom)
+                if not definitions.axioms or self.axiom not in definitions.axioms:
+                    self._add(self.axiom)
             except Outside as reason:
                 self.leave_out(reason)
         normal = self.normal
         declared = ontology.of_kind(v.CLASS) | ontology.of_kind(v.key("rdfs:Class"))
         normal.classes |= {name for name in declared if name[0] == "<" and not v.is_reserved(name)}
-        normal.classes |= {THING, NOTHING}
+        normal.classes = (normal.classes - normal.definitions.keys()) | {THING, NOTHING}
+        normal.datatypes |= {name for parts in normal.definitions.values() for name in parts}
         normal.data_properties |= {name for name in ontology.of_kind(v.DATA_PROPERTY) if name[0] == "<"}
         normal.object_properties |= {name for name in ontology.of_kind(v.OBJECT_PROPERTY) if name[0] == "<"}
         normal.properties |= (normal.data_properties | normal.object_properties) - {v.TOP_DATA, v.TOP_OBJECT}
@@ -46,6 +51,8 @@ class Normaliser(ClassNormaliser):
         normal, (kind, parts) = self.normal, axiom
         if kind in ("SubClassOf", "PropertyDomain", "PropertyRange") and parts[1] == v.RESOURCE:
             return  # RDFS's way of saying that anything will do.
+        if kind != "PropertyRange" and any(isinstance(p, str) and p in normal.definitions for p in parts):
+            raise Outside("a second definition of a datatype, or a datatype in place of a class")
         if kind == "SubClassOf":
             self.include(*parts)
         elif kind == "EquivalentClasses":

@@ -55,6 +55,18 @@ class ClassNormaliser:
         is_boolean = filler.kind in ("IntersectionOf", "UnionOf")
         return filler.kind.startswith("Data") or (is_boolean and any(map(self._holds_literals, filler.parts)))
 
+    def _defined(self, expression: Expression) -> Expression:
+        """The definition in place of a datatype's name."""
+        parts = self.normal.definitions.get(expression) if isinstance(expression, str) else None
+        return Form("IntersectionOf", parts) if parts else expression
+
+    def _holds_anything(self, filler: Expression) -> bool:
+        if isinstance(filler := self._defined(filler), str):
+            return filler in (THING, LITERAL)
+        if filler.kind == "UnionOf":
+            return any(map(self._holds_anything, filler.parts))
+        return filler.kind == "IntersectionOf" and all(map(self._holds_anything, filler.parts))
+
     def _named(self, name: str) -> str:
         if is_datatype(name):
             self.normal.datatypes.add(name)
@@ -90,12 +102,13 @@ class ClassNormaliser:
     def _premises(self, expression: Expression) -> tuple[str, ...]:
         if isinstance(expression, str) or expression.kind != "IntersectionOf":
             return (self.tested(expression),)
-        parts = {name: None for part in expression.parts for name in self._premises(part) if name != THING}
+        narrowing = [part for part in expression.parts if not self._holds_anything(part)]
+        parts = {name: None for part in narrowing for name in self._premises(part) if name != THING}
         return tuple(parts) or (THING,)
 
     def tested(self, expression: Expression) -> str:
         """A class that holds whatever is in the expression."""
-        if isinstance(expression, str):
+        if isinstance(expression := self._defined(expression), str):
             if is_datatype(expression) and expression not in PROFILE_DATATYPES:
                 raise Outside("a test for a datatype that OWL 2 QL and EL lack")
             return self._named(expression)
@@ -131,15 +144,19 @@ class ClassNormaliser:
             raise Outside(f"{kind} in a subclass")
 
     def _look_up(self, role: Role, filler: Expression, conclusion: str) -> None:
-        if filler in (THING, LITERAL):
+        if self._holds_anything(filler):
             tested = ANYTHING
         else:
             tested = self.tested(filler)
-            if not (isinstance(filler, str) and is_datatype(filler)):
+            if not self._holds_literals(filler):
                 self.needs_el("SomeValuesFrom with a class, in a subclass")
         self.normal.lookups.append(Lookup(self.role(role, filler), tested, conclusion))
 
     def _conclusion(self, name: str) -> str:
+        if name in self.normal.definitions:
+            helper = self.normal.helper()
+            self.assert_of((helper,), self._defined(name))
+            return helper
         if is_datatype(name):
             helper = self.normal.helper()
             self.normal.typed[helper] = (self._named(name), self.axiom)

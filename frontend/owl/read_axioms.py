@@ -31,7 +31,6 @@ _TYPES_OF_PARTS = {
     _DISTINCT_MEMBERS: keys("owl", "AllDifferent"),
     key("owl:assertionProperty"): keys("owl", "NegativePropertyAssertion"),
 }
-_ANNOTATION_PROPERTY = key("owl:AnnotationProperty")
 CHARACTERISTICS = keys(
     "owl",
     """FunctionalProperty InverseFunctionalProperty TransitiveProperty SymmetricProperty AsymmetricProperty
@@ -60,7 +59,7 @@ class Ontology:
             if verb == v.TYPE:
                 self.declared.setdefault(object, set()).add(subject)
         logical = self.of_kind(v.OBJECT_PROPERTY) | self.of_kind(v.DATA_PROPERTY)
-        self.annotations = (self.of_kind(_ANNOTATION_PROPERTY) - logical) | v.ANNOTATIONS
+        self.annotations = (self.of_kind(v.ANNOTATION_PROPERTY) - logical) | v.ANNOTATIONS
         self.axioms: list[Form] = []
         for subject, verb, object in triples:
             try:

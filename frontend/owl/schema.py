@@ -7,7 +7,7 @@ from functools import cached_property
 
 from . import vocabulary as v
 from .classify import Classifier
-from .datatypes import is_within
+from .datatypes import BUILT_IN_DATATYPES, covers
 from .forms import Role
 from .functional import conflicts, needs_merging
 from .normal_form import ANYTHING, NormalForm
@@ -19,6 +19,7 @@ _EQUIVALENT_PROPERTY, _DISJOINT_PROPERTY = key("owl:equivalentProperty"), key("o
 BETWEEN_CLASSES = (v.SUB_CLASS, _EQUIVALENT, _DISJOINT)
 _BETWEEN_PROPERTIES = (v.SUB_PROPERTY, _EQUIVALENT_PROPERTY, _DISJOINT_PROPERTY, v.INVERSE_OF)
 IMPLIED_VERBS = (*BETWEEN_CLASSES, *_BETWEEN_PROPERTIES, v.DOMAIN, v.RANGE)
+_TOPS, _BOTTOMS = (v.TOP_OBJECT, v.TOP_DATA), (v.BOTTOM_OBJECT, v.BOTTOM_DATA)
 
 
 class Schema:
@@ -36,6 +37,10 @@ class Schema:
     @cached_property
     def _classifier(self) -> Classifier:
         return Classifier(self._normal, self._roles, self._checkpoint)
+
+    @cached_property
+    def _datatypes(self) -> set[str]:
+        return {*BUILT_IN_DATATYPES, *self._normal.datatypes, *self._normal.definitions}
 
     def undecided(self, verb: str) -> str | None:
         """What may imply more than `pairs` finds."""
@@ -67,25 +72,30 @@ class Schema:
 
     def pairs(self, verb: str, subject: str | None, object: str | None) -> Iterator[tuple[str, str]]:
         """A subject or object that is given may be a helper class."""
-        names = self._classes if verb in BETWEEN_CLASSES else self._properties | self._extremes(verb)
+        if verb == _EQUIVALENT:
+            yield from self._definitions(subject, object)
+        yield from self._pairs(verb, subject, object)
+
+    def _pairs(self, verb: str, subject: str | None, object: str | None) -> Iterator[tuple[str, str]]:
+        extremes = {
+            name for name in (*_TOPS, *_BOTTOMS) if verb == v.SUB_PROPERTY or name in (subject, object)
+        }
+        names = self._classes if verb in BETWEEN_CLASSES else self._properties | extremes
         if subject is None and object is not None and verb in (_EQUIVALENT, _DISJOINT):
-            yield from ((other, object) for _, other in self.pairs(verb, object, None))
+            yield from ((other, object) for _, other in self._pairs(verb, object, None))
             return
         if verb == v.SUB_PROPERTY and object is not None and object not in names:
             return  # Not even the bottom property is below an annotation property.
         if object is not None:
             wanted = {object}
         elif verb == v.RANGE:
-            wanted = self._classes | self._normal.datatypes | {v.LITERAL}
+            wanted = self._classes | self._datatypes
         else:
             wanted = self._classes if verb == v.DOMAIN else names
         for name in sorted(names) if subject is None else [subject]:
             if name in names or name[0] == "#":
                 self._checkpoint()
                 yield from ((name, other) for other in sorted(self._related(verb, name, wanted)))
-
-    def _extremes(self, verb: str) -> set[str]:
-        return {v.TOP_OBJECT, v.BOTTOM_OBJECT, v.TOP_DATA, v.BOTTOM_DATA} if verb == v.SUB_PROPERTY else set()
 
     def _above(self, classes: set[str], wanted: set[str]) -> set[str]:
         return wanted if NOTHING in classes else wanted & classes
@@ -99,15 +109,13 @@ class Schema:
             return above if verb == v.SUB_CLASS else {c for c in above if self._above(implied(c), {name})}
         role, is_data = Role(name), self._is_data(name)
         if verb == v.DOMAIN:
-            return self._above(self._classifier.implied_by_having(role), wanted)
+            return self._above(self._end(role), wanted)
         if verb == v.RANGE:
             wanted = {other for other in wanted if (other not in self._classes) == is_data}
             return self._range(role, wanted) if is_data else self._above(self._end(role.inverse), wanted)
         others = [Role(other) for other in wanted if self._is_data(other) == is_data]
         if verb == _DISJOINT_PROPERTY:
-            return {
-                other.name for other in others if NOTHING in self._classifier.implied_by_having(role, other)
-            }
+            return {other.name for other in others if NOTHING in self._end(role, other)}
         if verb == v.INVERSE_OF:
             others = [] if is_data else [other.inverse for other in others]
         wider = [other for other in others if self._implies(role, other)]
@@ -116,19 +124,31 @@ class Schema:
     def _is_data(self, name: str) -> bool:
         return name in self._normal.data_properties or name in (v.TOP_DATA, v.BOTTOM_DATA)
 
-    def _end(self, role: Role) -> set[str]:
-        return self._classifier.implied_by_having(role)
-
-    def _ranges(self, role: Role) -> list[str]:
-        normal, above = self._normal, self._roles.above(role.inverse)
-        found = self._classifier.implied_by(*(c for own, _, c in normal.lookups if own in above))
-        return [normal.typed[name][0] for name in found if name in normal.typed]
+    def _end(self, role: Role, *others: Role) -> set[str]:
+        if any(each.name in _BOTTOMS for each in (role, *others)):
+            return {NOTHING}
+        return self._classifier.implied_by_having(role, *others)
 
     def _range(self, role: Role, wanted: set[str]) -> set[str]:
         if NOTHING in self._end(role):
             return wanted
-        return {sup for sub in (v.LITERAL, *self._ranges(role)) for sup in wanted if is_within(sub, sup)}
+        typed = self._normal.typed
+        ranges = {typed[name][0] for name in self._classifier.implied_of_values(role) if name in typed}
+        return {name for name in wanted if self._covers(name, ranges)}
+
+    def _parts(self, datatype: str) -> tuple[str, ...]:
+        return self._normal.definitions.get(datatype, (datatype,))
+
+    def _covers(self, datatype: str, inners: Collection[str]) -> bool:
+        return all(covers(part, inners) for part in self._parts(datatype))
+
+    def _definitions(self, subject: str | None, object: str | None) -> Iterator[tuple[str, str]]:
+        """Each own datatype, with the datatypes that have the same values."""
+        for name, parts in self._normal.definitions.items():
+            for other in sorted(self._datatypes) if subject in (name, None) else ():
+                is_same = self._covers(other, parts) and self._covers(name, self._parts(other))
+                if is_same and object in (other, None):
+                    yield name, other
 
     def _implies(self, sub: Role, sup: Role) -> bool:
-        is_trivial = sup.name in (v.TOP_OBJECT, v.TOP_DATA) or sub.name in (v.BOTTOM_OBJECT, v.BOTTOM_DATA)
-        return is_trivial or sup in self._roles.above(sub) or NOTHING in self._end(sub)
+        return sup.name in _TOPS or sup in self._roles.above(sub) or NOTHING in self._end(sub)

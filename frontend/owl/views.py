@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from ..diagnostics import Diagnostic, UnsupportedError, warning
 from ..model import Atom, Constant, Rule, Term, Variable, is_constant
 from . import vocabulary as v
+from .datatypes import BUILT_IN_DATATYPES
 from .forms import Role
 from .patterns import MATCHED, named_terms
 from .read_axioms import CHARACTERISTICS
@@ -139,6 +140,19 @@ class Views:
         structural = [self._writer.table("structural#owl", ((n,) for n in nodes), end) for end in (X, Y)]
         self._writer.rule(head, triple(X, P, Y), negated=structural if nodes else ())
 
+    def _declared(self) -> dict[str, set[str]]:
+        """What is declared or used as each kind of entity. OWL 2 declares the built-in ones itself."""
+        of, normal = self._of, self._encoding.normal
+        data = {*(of.properties & normal.data_properties), v.TOP_DATA, v.BOTTOM_DATA}
+        datatypes = {name for name in of.ontology.of_kind(v.DATATYPE) if name[0] == "<"}
+        return {
+            v.CLASS: of.classes,
+            v.DATA_PROPERTY: data,
+            v.OBJECT_PROPERTY: (of.properties - data) | {v.TOP_OBJECT, v.BOTTOM_OBJECT},
+            v.DATATYPE: {*BUILT_IN_DATATYPES, *datatypes, *normal.datatypes, *normal.definitions},
+            v.ANNOTATION_PROPERTY: of.ontology.of_kind(v.ANNOTATION_PROPERTY) | v.BUILT_IN_ANNOTATIONS,
+        }
+
     def _members(self, name: Term) -> Atom:
         """Over X, and C if the class is a variable."""
         of, encoding, writer = self._of, self._encoding, self._writer
@@ -147,13 +161,7 @@ class Views:
             listed = self._view(None, "type", (X, C), lambda head: encoding.list_members(classes, head))
             return self._under_all_names(listed)
         assert isinstance(name, Constant)
-        data = encoding.normal.data_properties
-        declared = {
-            v.CLASS: of.classes - {v.THING, v.NOTHING},
-            v.DATA_PROPERTY: of.properties & data,
-            v.OBJECT_PROPERTY: of.properties - data,
-        }
-        if name in declared:
+        if name in (declared := self._declared()):
             return writer.table(writer.name(name, "declared"), ((n,) for n in sorted(declared[name])), X)
         if name == v.INDIVIDUAL:
             things, blank = self._members(Constant(v.THING)), [Atom(BLANKS, (X,)), *encoding.invented(X)]

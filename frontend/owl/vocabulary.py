@@ -45,7 +45,9 @@ def is_literal(term: str) -> bool:
 TYPE, FIRST, REST, NIL = map(key, ("rdf:type", "rdf:first", "rdf:rest", "rdf:nil"))
 SUB_CLASS, SUB_PROPERTY = key("rdfs:subClassOf"), key("rdfs:subPropertyOf")
 DOMAIN, RANGE, LITERAL = key("rdfs:domain"), key("rdfs:range"), key("rdfs:Literal")
-RESOURCE = key("rdfs:Resource")
+RESOURCE, DATATYPE, ANNOTATION_PROPERTY = map(
+    key, ("rdfs:Resource", "rdfs:Datatype", "owl:AnnotationProperty")
+)
 THING, NOTHING, INDIVIDUAL = key("owl:Thing"), key("owl:Nothing"), key("owl:NamedIndividual")
 CLASS, OBJECT_PROPERTY, DATA_PROPERTY = map(key, ("owl:Class", "owl:ObjectProperty", "owl:DatatypeProperty"))
 SAME_AS, DIFFERENT_FROM, INVERSE_OF = key("owl:sameAs"), key("owl:differentFrom"), key("owl:inverseOf")
@@ -53,10 +55,15 @@ IMPORTS, ONTOLOGY, VERSION = key("owl:imports"), key("owl:Ontology"), key("owl:v
 TOP_OBJECT, TOP_DATA = key("owl:topObjectProperty"), key("owl:topDataProperty")
 BOTTOM_OBJECT, BOTTOM_DATA = key("owl:bottomObjectProperty"), key("owl:bottomDataProperty")
 
+BUILT_IN_ANNOTATIONS = keys("rdfs", "label comment seeAlso isDefinedBy") | keys(
+    "owl", "versionInfo deprecated priorVersion backwardCompatibleWith incompatibleWith"
+)
+"""Those that OWL 2 declares in every ontology."""
+
 ANNOTATIONS = (
-    keys("rdfs", "label comment seeAlso isDefinedBy member")
+    BUILT_IN_ANNOTATIONS
+    | keys("rdfs", "member")
     | keys("rdf", "value subject predicate object")
-    | keys("owl", "versionInfo deprecated priorVersion backwardCompatibleWith incompatibleWith")
     | keys("owl", "annotatedSource annotatedProperty annotatedTarget")
 )
 """Reserved properties that imply nothing."""

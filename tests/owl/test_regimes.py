@@ -247,8 +247,14 @@ ZOO = f"""
         ("SELECT ?p { ?p rdfs:subPropertyOf :likes }", ":eats, :likes, owl:bottomObjectProperty"),
         ("SELECT ?p { :eats owl:inverseOf ?p }", ":feeds"),
         ("SELECT ?c { :feeds rdfs:range ?c }", ":Eater, owl:Thing"),
-        ("SELECT ?c { :age rdfs:range ?c }", "rdfs:Literal, xsd:integer"),
-        ("SELECT ?p { ?p a owl:ObjectProperty }", ":eats, :feeds, :likes"),
+        (
+            "SELECT ?c { :age rdfs:range ?c }",
+            "owl:rational, owl:real, rdfs:Literal, xsd:decimal, xsd:integer",
+        ),
+        (
+            "SELECT ?p { ?p a owl:ObjectProperty }",
+            ":eats, :feeds, :likes, owl:bottomObjectProperty, owl:topObjectProperty",
+        ),
         ("SELECT ?x { ?x a owl:NamedIndividual }", ":fish, :rex, :tom"),
         ("SELECT ?x { ?x rdfs:label 'Rex' }", ":rex"),
         ("SELECT ?x { ?x :age 7.0 }", ":rex, :tom"),
