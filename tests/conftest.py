@@ -1,4 +1,5 @@
 import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -7,6 +8,12 @@ import pytest
 from wardlog.runners.souffle import find_souffle
 
 NEEDS_SOUFFLE = pytest.mark.skipif(not find_souffle(), reason="Soufflé is not installed")
+
+
+def pytest_configure():
+    # A shell starts a background job with SIGINT ignored. Children inherit that, but not a handler.
+    if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(params=["clingo", pytest.param("souffle", marks=NEEDS_SOUFFLE), "duckdb"])

@@ -26,16 +26,6 @@ SEVERAL = " ".join(
 )
 
 
-@pytest.fixture(autouse=True)
-def signals_as_in_the_foreground():
-    """A shell starts a background job with SIGINT ignored. Children inherit that, but not a handler."""
-    numbers = (signal.SIGINT, signal.SIGTERM)
-    before = [signal.signal(number, signal.default_int_handler) for number in numbers]
-    yield
-    for number, handler in zip(numbers, before, strict=True):
-        signal.signal(number, handler)
-
-
 @pytest.fixture
 def start(tmp_path):
     (tmp_path / "huge.wlog").write_text(HUGE)
