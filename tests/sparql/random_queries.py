@@ -206,7 +206,7 @@ def both_answers(data, query, folder, engine, *, with_rules=False):
 
 
 def agree(found, wanted):
-    return w3c.are_alike(found, wanted, canonical=w3c.by_value)
+    return w3c.are_alike(found, wanted, computed={name for row in wanted for name in row})
 
 
 if __name__ == "__main__":

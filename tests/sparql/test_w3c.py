@@ -1,7 +1,6 @@
 """The W3C's query suites, driven by their manifests. WARDLOG_W3C_ENGINES=clingo,duckdb,souffle chooses the engines."""
 
 import os
-import re
 from pathlib import Path
 
 import pyoxigraph as ox
@@ -11,6 +10,7 @@ from wardlog.frontend.sparql.parser import load_query
 import wardlog
 
 from . import w3c
+from .query_text import outline
 
 KNOWN_FAILURES = {
     "sparql10/sort/dawg-sort-11": 'from RDF 1.0: it sorts "a" apart from "a"^^xsd:string, which are now one term',
@@ -18,7 +18,10 @@ KNOWN_FAILURES = {
 }
 """Every test that fails, with its reason. One that starts to pass must be taken off."""
 
-ENGINES = os.environ.get("WARDLOG_W3C_ENGINES", "duckdb").split(",")
+RESPELLED = {"sparql11/cast/cast-decimal": {"v"}}
+"""Columns whose expected numbers are spelled otherwise than in the data, as 0.0 for 0E1. They go by value."""
+
+ENGINES = os.environ.get("WARDLOG_W3C_ENGINES", "clingo,duckdb").split(",")
 ROOT = Path(os.environ.get("WARDLOG_TEST_DATA") or "absent").resolve() / "w3c"
 ENTRIES = [
     entry
@@ -35,7 +38,7 @@ def cases(*kinds):
         pytest.param(
             entry,
             id=entry.name,
-            marks=[pytest.mark.xfail(reason=KNOWN_FAILURES[entry.name], strict=True)]
+            marks=[pytest.mark.xfail(reason=KNOWN_FAILURES[entry.name], raises=AssertionError, strict=True)]
             if entry.name in KNOWN_FAILURES
             else [],
         )
@@ -65,8 +68,13 @@ def test_invalid_syntax(entry):
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("entry", cases("QueryEvaluation", "CSVResultFormat"))
 def test_evaluation(entry, engine):
-    query = load_query(entry.query)
-    named = {clause.iri[1:-1]: w3c.path_of(ox.NamedNode(clause.iri[1:-1])) for clause in query.graphs}
+    assert difference(entry, engine) is None
+
+
+def difference(entry, engine):
+    """How Wardlog's result differs from the expected one, if it does."""
+    query = outline(entry.query.read_text(encoding="utf-8"), entry.query.as_uri())
+    named = {iri: w3c.path_of(ox.NamedNode(iri)) for iri in query.graphs}
     result = wardlog.sparql(entry.query, entry.data, graphs=entry.graphs | named, engine=engine)
     assert result.status == "complete"
     if query.form in ("construct", "describe"):
@@ -79,19 +87,13 @@ def test_evaluation(entry, engine):
             ox.parse_query_results(result.serialize(form), ox.QueryResultsFormat.from_extension(form))
         )
     wanted = w3c.expected(entry.result)
-    if isinstance(wanted, bool):
-        assert found is wanted
-        return
-    assert found[0] == wanted[0]
-    rows, wanted_rows = found[1], wanted[1]
-    if entry.is_lax:
-        rows, wanted_rows = (
-            list({frozenset(row.items()): row for row in each}.values()) for each in (rows, wanted_rows)
+    if isinstance(wanted, bool) or isinstance(found, bool):
+        agrees = found is wanted
+    elif entry.is_lax:
+        agrees = found[0] == wanted[0] and w3c.is_reduced(found[1], wanted[1])
+    else:
+        computed = query.computed | RESPELLED.get(entry.name, set())
+        agrees = found[0] == wanted[0] and w3c.are_alike(
+            found[1], wanted[1], ordered=query.is_ordered, computed=computed
         )
-    ordered = query.form == "select" and bool(query.select.order)
-    # Only where the query computes values may a number be spelled otherwise.
-    computes = re.search(r"\bAS\b", query.select.span.source.text, re.IGNORECASE)
-    canonical = w3c.by_value if computes else lambda term: term
-    assert w3c.are_alike(rows, wanted_rows, ordered=ordered, canonical=canonical), (
-        f"{rows}\n!=\n{wanted_rows}"
-    )
+    return None if agrees else f"{found}\n!=\n{wanted}"

@@ -2,7 +2,9 @@
 
 import csv
 import io
+import re
 from collections import Counter, defaultdict
+from ctypes import c_float
 from decimal import Decimal
 from pathlib import Path
 from typing import NamedTuple
@@ -16,6 +18,8 @@ QT = "http://www.w3.org/2001/sw/DataAccess/tests/test-query#"
 RS = "http://www.w3.org/2001/sw/DataAccess/tests/result-set#"
 RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
 XSD = "http://www.w3.org/2001/XMLSchema#"
+_DECIMAL = r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)"
+_DOUBLE = rf"{_DECIMAL}(?:[eE][+-]?[0-9]+)?|[+-]?INF|NaN"
 
 
 class Entry(NamedTuple):
@@ -111,22 +115,31 @@ def expected(path):
 
 def by_value(term):
     """The standard leaves open how a computed number is spelled, and the expected results differ among themselves."""
-    if isinstance(term, ox.Literal) and term.datatype.value in (
-        XSD + n for n in ("decimal", "float", "double")
-    ):
-        try:
-            return term.datatype.value, f"{float(Decimal(term.value)) + 0.0:.12e}"
-        except ArithmeticError:
-            pass
+    datatype = term.datatype.value.removeprefix(XSD) if isinstance(term, ox.Literal) else None
+    if datatype == "decimal" and re.fullmatch(_DECIMAL, term.value):
+        return datatype, Decimal(term.value)
+    if datatype in ("float", "double") and re.fullmatch(_DOUBLE, term.value):
+        number = float(term.value)
+        return datatype, repr(c_float(number).value if datatype == "float" else number)
     return term
 
 
-def are_alike(found, wanted, *, ordered=False, canonical=lambda term: term):
-    """Whether two lists of solutions are one bag, or one sequence, under some renaming of blank nodes."""
+def is_reduced(found, wanted):
+    """Whether each wanted row is there, and no row more often than it is wanted."""
+    own, most = (Counter(frozenset(row.items()) for row in rows) for rows in (found, wanted))
+    return own.keys() == most.keys() and own <= most
+
+
+def are_alike(found, wanted, *, ordered=False, computed=()):
+    """Whether two lists of solutions are one bag, or one sequence, under some renaming of blank nodes.
+
+    Numbers are compared by value in the `computed` columns, and by spelling in the others.
+    """
 
     def shape(row):
         return frozenset(
-            (name, None if isinstance(t, ox.BlankNode) else canonical(t)) for name, t in row.items()
+            (name, None if isinstance(t, ox.BlankNode) else by_value(t) if name in computed else t)
+            for name, t in row.items()
         )
 
     collect = list if ordered else Counter
