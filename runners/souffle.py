@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import shutil
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -18,6 +19,8 @@ from .tables import Table, tab_separated, table_of_lines
 from .workspace import Workspace
 
 SETTING = "WARDLOG_SOUFFLE"
+_PIECE = 4000
+"""In characters. Soufflé's preprocessor, mcpp, fails on a line of 64 kB."""
 
 
 def find_souffle() -> str | None:
@@ -33,12 +36,12 @@ class Souffle:
         self._compiled = compiled
 
     def source(self, program: Lowered, notes: Sequence[str]) -> str:
-        return emit_souffle(program, notes).source
+        return _with_short_lines(emit_souffle(program, notes)).source
 
     def write_folder(
         self, program: Lowered, data: Dataset, folder: Path, notes: Sequence[str], workspace: Workspace
     ) -> None:
-        _write(emit_souffle(program, notes), program, data, folder, workspace)
+        _write(_with_short_lines(emit_souffle(program, notes)), program, data, folder, workspace)
 
     def run(self, program: Lowered, data: Dataset, workspace: Workspace) -> Mapping[str, Table]:
         souffle = find_souffle()
@@ -62,6 +65,22 @@ class Souffle:
                 )
                 for output, arity in program.ruleset.outputs.items()
             }
+
+
+def _with_short_lines(emitted: Emitted) -> Emitted:
+    """Gives each constant of a long rule a line, or several. No key has a quote or an escape to cut through."""
+
+    def broken(match: re.Match[str]) -> str:
+        if (key := match[1]) is None:
+            return match[0]
+        pieces = [f'\n  "{key[start : start + _PIECE]}"' for start in range(0, len(key) or 1, _PIECE)]
+        return f"cat({','.join(pieces)})" if len(pieces) > 1 else pieces[0]
+
+    lines = (
+        re.sub('"([^"]*)"|//.*', broken, line) if len(line) > _PIECE else line
+        for line in emitted.source.split("\n")
+    )
+    return emitted._replace(source="\n".join(lines))
 
 
 def _write(emitted: Emitted, program: Lowered, data: Dataset, folder: Path, workspace: Workspace) -> None:

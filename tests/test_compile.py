@@ -103,6 +103,14 @@ def test_the_engines_keep_values_whole(engine, kind, more):
     assert is_whole
 
 
+@each_target
+def test_a_long_constant_in_a_rule(tmp_path, target, source, bare):
+    long = "a//" * 30_000
+    rules = f'q(?X) <- p(?X, "{long}") . far(?X) <- p(?X, ?Y), ?Y != "{long}", not p(?X, "{long}") .'
+    Program.from_text(rules).compile(target, out=tmp_path, facts={"p": [("a", long), ("b", long[1:])]})
+    assert bare(tmp_path) == {"q": {"a"}, "far": {"b"}}
+
+
 def test_the_script_skips_no_line_of_a_later_file(tmp_path):
     Program.from_text("q(?X) <- p(?X) . far(?X) <- p(?X) .").compile("sql", out=tmp_path)
     (tmp_path / "facts/p.facts").write_text("a" * 40_000_000 + "\nb\n")
