@@ -5,16 +5,17 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 
-from ..frontend.analysis.graphs import reachable
-from ..frontend.analysis.nullflow import Position
-from ..frontend.model import Rule, Successor, Term, Variable
+from wardlog.frontend.analysis.graphs import reachable
+from wardlog.frontend.analysis.nullflow import Position
+from wardlog.frontend.model import Rule, Successor, Term, Variable
+
 from .optimise import optimise
 from .passes.drop_repeated_atoms import drop_repeated_atoms
 from .passes.order_joins import estimate_sizes, order_joins
 from .passes.rank_comparisons import RANKS, Compared, rank_comparisons
-from .passes.skolemize import KNOWN_DEPTHS
 from .passes.split_long_bodies import split_long_bodies
 from .ruleset import Input, RuleSet
+from .skolem.skolemize import KNOWN_DEPTHS
 
 
 @dataclass(frozen=True)

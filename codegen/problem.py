@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
-from ..frontend.analysis.equalities import EqualityKind, as_constraint, equality_kinds
-from ..frontend.model import Atom, Equality, Program, Rule
-from .merges import merge_rules
+from wardlog.frontend.analysis.equalities import EqualityKind, as_constraint, equality_kinds
+from wardlog.frontend.model import Atom, Equality, Program, Rule
+
 from .passes.drop_unused import drop_unused
 from .passes.state_goals import state_goals
 from .ruleset import RuleSet
+from .skolem.merges import merge_rules
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from ..frontend.model import Atom, Rule, Term, Variable
-from ..frontend.printing import rules_text
+from wardlog.frontend.model import Atom, Rule, Term, Variable
+from wardlog.frontend.printing import rules_text
 
 
 class Input(NamedTuple):

@@ -5,19 +5,20 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
-from ..frontend.analysis.nullflow import NullFlow
-from ..frontend.diagnostics import Diagnostic, UnsupportedError
-from .budget import Budget, NotFoldable, OverBudget
+from wardlog.frontend.analysis.nullflow import NullFlow
+from wardlog.frontend.diagnostics import Diagnostic, UnsupportedError
+
 from .fold import fold
-from .merges import merge_blockers
+from .fold.budget import Budget, NotFoldable, OverBudget
 from .optimise.project_columns import project_columns
 from .passes.drop_idle_tests import drop_idle_tests
 from .passes.drop_unused import drop_unused
-from .passes.skolemize import Inventor, Skolemizer
-from .passes.split_bounds import split_bounds
 from .passes.split_heads import split_heads
 from .problem import Problem
 from .ruleset import RuleSet
+from .skolem.merges import merge_blockers
+from .skolem.skolemize import Inventor, Skolemizer
+from .skolem.split_bounds import split_bounds
 
 FOLD_BUDGET = 2_000_000
 QUICK_FOLD_BUDGET = 200_000

@@ -14,7 +14,7 @@ def cache_path(kind: str, identity: str) -> Path | None:
     return Path(home, "wardlog", kind, sha256(identity.encode()).hexdigest()) if os.path.isabs(home) else None
 
 
-def keep(path: Path | None, content: bytes, mode: int = 0o600) -> None:
+def write_cached(path: Path | None, content: bytes, mode: int = 0o600) -> None:
     """Writes the file whole or not at all. A cache that cannot be written is no error."""
     if path is None:
         return
@@ -29,7 +29,7 @@ def keep(path: Path | None, content: bytes, mode: int = 0o600) -> None:
             partial.unlink(missing_ok=True)
 
 
-def is_kept(path: Path | None) -> bool:
+def is_cached(path: Path | None) -> bool:
     """Whether the file exists and is this user's own, since what is kept here gets run."""
     try:
         return path is not None and path.stat().st_uid == getattr(os, "getuid", int)()

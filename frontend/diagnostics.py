@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from bisect import bisect_right
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -160,3 +160,13 @@ def nearest_name_hint(name: str, candidates: Iterable[str]) -> str | None:
     by_lower_case = {other.lower(): other for other in sorted(candidates) if other != name}
     matches = get_close_matches(name.lower(), by_lower_case, n=1)
     return f"did you mean {by_lower_case[matches[0]]}?" if matches else None
+
+
+def usage_error(message: str, hint: str | None = None) -> UsageError:
+    return UsageError(Diagnostic("bad-option", message, None, hint))
+
+
+def require_choice(option: str, value: str, choices: Collection[str]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        message = f"{option} is one of {', '.join(choices)}, not {value!r}"
+        raise usage_error(message, nearest_name_hint(str(value), choices))

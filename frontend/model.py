@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 
 from .diagnostics import Diagnostic, Span
 from .input_spec import InputSpec as InputSpec
-from .keys import source_text
+from .values.keys import source_text
 
 ORDER_OPERATORS = frozenset({"<", "<=", ">", ">="})
 
@@ -80,9 +80,13 @@ def term_text(term: Term) -> str:
     return f"{name_text(term.symbol)}({arguments})" if isinstance(term, Skolem) else f"1 + max({arguments})"
 
 
-def name_text(predicate: str) -> str:
+def is_generated(predicate: str) -> bool:
     """A `#` outside an IRI marks a predicate that the compiler made, so that it can meet no user's name."""
-    return predicate if predicate.endswith(">") else predicate.replace("#", "_")
+    return "#" in predicate and not predicate.endswith(">")
+
+
+def name_text(predicate: str) -> str:
+    return predicate.replace("#", "_") if is_generated(predicate) else predicate
 
 
 class Atom(NamedTuple):
@@ -218,6 +222,11 @@ class Program:
     computations: tuple[Computation, ...] = ()
 
     @property
+    def checks(self) -> tuple[Rule, ...]:
+        """The bodies of the constraints and equality rules."""
+        return (*self.constraints, *(equality.when for equality in self.equalities))
+
+    @property
     def statements(self) -> tuple[Rule, ...]:
         """Everything that has a body."""
-        return (*self.rules, *self.constraints, *(equality.when for equality in self.equalities))
+        return (*self.rules, *self.checks)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from .model import Atom, Condition, Constant, Rule, Term, Variable
-from .order import holds
+from .values.order import holds
 
 
 def unifier(pairs: Iterable[tuple[Term, ...]]) -> dict[Term, Term] | None:

@@ -5,7 +5,8 @@ import sys
 from pathlib import Path
 
 import pytest
-from wardlog.runners.souffle import find_souffle
+
+from wardlog.runners.engines.souffle import find_souffle
 
 NEEDS_SOUFFLE = pytest.mark.skipif(not find_souffle(), reason="Soufflé is not installed")
 

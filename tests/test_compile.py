@@ -7,9 +7,9 @@ import sys
 import duckdb
 import pytest
 from conftest import NEEDS_SOUFFLE
-from wardlog.runners import duckdb as duckdb_runner
 
 from wardlog import Program, UnsupportedError
+from wardlog.runners.engines.duckdb import engine as duckdb_runner
 
 RULES = """
 person(ann) . born(ann, 1990) . born("O'B??/ /* x", 2010) . on .

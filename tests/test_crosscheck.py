@@ -1,10 +1,10 @@
 import json
 
 from conftest import NEEDS_SOUFFLE
-from wardlog.runners.duckdb import DuckDB
-from wardlog.runners.tables import MemoryTable
 
 from wardlog import Difference, Program
+from wardlog.runners.engines.duckdb.engine import DuckDB
+from wardlog.runners.tables.table import MemoryTable
 
 CHAIN = "n(a) . n(?X) -> e(?X, ?Y), n(?Y) . q(?X) <- e(?X, ?Y), e(?Y, ?Z) . loop() <- e(?X, ?X) ."
 

@@ -14,7 +14,8 @@ import sysconfig
 from pathlib import Path
 
 import pytest
-from wardlog.runners.souffle import find_souffle
+
+from wardlog.runners.engines.souffle import find_souffle
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -5,11 +5,11 @@ import importlib
 import pkgutil
 
 import pytest
-from wardlog.codegen.ruleset import Input, RuleSet
-from wardlog.frontend import printing, simplify
-from wardlog.frontend.parsing.load import load_text
 
 from wardlog import codegen
+from wardlog.codegen.ruleset import Input, RuleSet
+from wardlog.frontend import printing, simplify
+from wardlog.frontend.load import load_text
 
 
 def rules(text):

@@ -7,16 +7,17 @@ from decimal import Decimal
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from wardlog.frontend.keys import decode, encode
-from wardlog.frontend.order import ranks
-from wardlog.runners import answers
-from wardlog.runners.key_sql import ranks_sql
-from wardlog.runners.tables import MemoryTable, StoredTable
-from wardlog.runners.workspace import Workspace
 
 from wardlog import IRI, BlankNode, Literal, Program
-from wardlog.cli import formats
-from wardlog.result import Outcome
+from wardlog.formats.delimited import write_delimited
+from wardlog.formats.json import write_json
+from wardlog.frontend.values.keys import decode, encode
+from wardlog.frontend.values.order import ranks
+from wardlog.planning.outcome import Outcome
+from wardlog.runners.tables import sorting as answers
+from wardlog.runners.tables.key_sql import ranks_sql
+from wardlog.runners.tables.table import MemoryTable, StoredTable
+from wardlog.runners.workspace.workspace import Workspace
 
 ALPHABET = "aZ07-.+ '\"\\%<>@^_#?=,\t\n\r\0é😀\ufeff"
 texts = st.text(ALPHABET, max_size=5)
@@ -65,15 +66,15 @@ def random_keys(count, kinds="tnio"):
 def test_bulk_output_is_the_same_text_in_the_same_order(kinds, monkeypatch):
     keys = random_keys(600, kinds)
     few = MemoryTable(list(zip(keys + keys, keys[::-1] + keys[1:] + keys[:1], strict=True)), 2)
-    monkeypatch.setattr(answers, "BULK_ROWS", 1)
+    monkeypatch.setattr("wardlog.runners.tables.table.BULK_ROWS", 1)
     with Workspace() as workspace:
         many = StoredTable(workspace, few.query(workspace), 2, len(few))
 
         def printed(table):
             stream = io.BytesIO()
-            formats.write_delimited(table, "q", ",", False, stream, workspace)
-            formats.write_delimited(table, None, "\t", True, stream, workspace)
-            formats.write_json(Outcome("complete", {"q": table}, "", ""), [], stream, workspace)
+            write_delimited(table, "q", ",", False, stream, workspace)
+            write_delimited(table, None, "\t", True, stream, workspace)
+            write_json(Outcome("complete", {"q": table}, "", ""), [], stream, workspace)
             return stream.getvalue().decode().split("\n"), answers.python_rows(table, workspace)
 
         assert printed(many) == printed(few)

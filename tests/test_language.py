@@ -5,10 +5,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracle.generate import FAMILIES, generate
 from oracle.syntax import render
-from wardlog.frontend.parsing.load import load_text
-from wardlog.frontend.printing import program_text
 
 from wardlog import IRI, BlankNode, Literal, Program, ProgramError, WardlogError
+from wardlog.frontend.load import load_text
+from wardlog.frontend.printing import program_text
 
 XSD = "http://www.w3.org/2001/XMLSchema#"
 

@@ -11,10 +11,11 @@ import time
 import duckdb
 import psutil
 import pytest
-from wardlog.runners.threads import run_in_threads
-from wardlog.runners.workspace import Workspace
 
 from wardlog import LimitError, Program
+from wardlog.runners.workspace.resources import Limits
+from wardlog.runners.workspace.threads import run_in_threads
+from wardlog.runners.workspace.workspace import Workspace
 
 HUGE = (
     " ".join(f"n({i}) ." for i in range(400))
@@ -103,7 +104,7 @@ def test_a_signal_stops_one_long_step_of_duckdb(tmp_path):
 
 def test_ctrl_c_inside_duckdb_reaches_the_caller():
     for _ in range(5):
-        with Workspace(timeout=30) as workspace:
+        with Workspace(Limits(timeout=30)) as workspace:
             assert workspace.database.rows("SELECT 1") == [(1,)]
             with pytest.raises(KeyboardInterrupt):
                 threading.Timer(0.1, os.kill, (os.getpid(), signal.SIGINT)).start()

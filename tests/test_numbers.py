@@ -6,10 +6,10 @@ from decimal import Context, Decimal
 from fractions import Fraction
 
 import pytest
-from wardlog.frontend import numbers
 
 import wardlog
 from wardlog import DataError, Program
+from wardlog.frontend.values import numbers
 
 THIRD = Decimal("0." + "3" * 34)
 

@@ -1,10 +1,11 @@
 """The choices that `auto` makes, and what it does when one goes wrong."""
 
 import pytest
-from wardlog.codegen import strategies
-from wardlog.runners import duckdb
 
-from wardlog import Program, UnsupportedError, engines
+from wardlog import Program, UnsupportedError
+from wardlog.codegen import strategies
+from wardlog.runners.engines.clingo import engine as clingo
+from wardlog.runners.engines.duckdb import engine as duckdb
 
 CLOSURE = "e(X, Y) -> t(X, Y) . t(X, Y), e(Y, Z) -> t(X, Z) . "
 CHAIN = "n(a) . n(?X) -> e(?X, ?Y), n(?Y) . q(?X) <- e(?X, ?Y), e(?Y, ?Z) ."
@@ -24,18 +25,18 @@ def pairs(count):
     ],
 )
 def test_the_engine_follows_shape_and_size(text, edges, chosen, monkeypatch):
-    monkeypatch.setattr(engines, "_CLINGO_TRIAL_SECONDS", 600)
+    monkeypatch.setattr(clingo, "_TRIAL_SECONDS", 600)
     assert Program.from_text(text).run(facts=pairs(edges)).engine == chosen
 
 
 def test_a_slow_first_choice_is_given_up(monkeypatch):
-    monkeypatch.setattr(engines, "_CLINGO_TRIAL_SECONDS", 0)
+    monkeypatch.setattr(clingo, "_TRIAL_SECONDS", 0)
     result = Program.from_text(CHAIN).run()
     assert (result.engine, result["q"]) == ("duckdb", [("a",)])
 
 
 def test_sql_is_given_up_on_many_small_rounds(monkeypatch):
-    monkeypatch.setattr(engines, "_FEW_FACTS", -1000)
+    monkeypatch.setattr(clingo, "_SECONDS_PER_FACT", 1)
     monkeypatch.setattr(duckdb, "_PATIENCE", 20)
     program = Program.from_text("r(0) . r(1) . r(X), r(Y), e(X, Y, Z) -> r(Z) . q(X) <- r(X) .")
     result = program.run(facts={"e": [(i, i + 1, i + 2) for i in range(100)]})

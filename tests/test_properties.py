@@ -7,6 +7,7 @@ from fuzzing import answer_sets, case, check, run
 from oracle.generate import FAMILIES
 from oracle.motifs import MOTIFS
 from oracle.syntax import renamed, shuffled
+
 from wardlog.codegen.optimise import PASS_NAMES
 
 

@@ -50,21 +50,21 @@ FAULTS = {
         {},
     ),
     "a cut passes for an absence": (
-        "codegen.passes.split_bounds",
+        "codegen.skolem.split_bounds",
         "negated=upper(*rule.negated)",
         "negated=rule.negated",
         "arbitrary",
         {},
     ),
     "a stand-in equals itself": (
-        "codegen.passes.split_bounds",
+        "codegen.skolem.split_bounds",
         "if stand_in else",
         "if False else",
         "counted-nulls",
         {},
     ),
     "the upper bound is missing": (
-        "codegen.passes.skolemize",
+        "codegen.skolem.skolemize",
         "past_the_guard += self._stand_in",
         "self._stand_in",
         "warded",
@@ -85,7 +85,7 @@ FAULTS = {
         {},
     ),
     "negation does not wait for merges": (
-        "codegen.merges",
+        "codegen.skolem.merges",
         "blockers[output].add(merge)",
         "pass",
         "keys",

@@ -1,3 +1,3 @@
-from .cli.main import command
+from wardlog.cli.main import command
 
 command()

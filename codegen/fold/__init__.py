@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from ..budget import Budget, OverBudget
-from ..ruleset import Names, RuleSet
+from wardlog.codegen.ruleset import Names, RuleSet
+
+from .budget import Budget, OverBudget
 from .emit import emit_datalog
 from .localize import localize
 from .saturate import Saturation

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TypeAlias
 
-from ...frontend.model import Atom, Term, Variable
-from ..budget import Budget
+from wardlog.frontend.model import Atom, Term, Variable
+
+from .budget import Budget
 from .local import LocalProgram, LocalRule
 
 Pattern: TypeAlias = tuple[bool | None, ...]

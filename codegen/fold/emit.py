@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ...frontend.model import Atom, Rule, Term, Variable, substitute
-from ...frontend.simplify import simplified
-from ..ruleset import Names
+from wardlog.codegen.ruleset import Names
+from wardlog.frontend.model import Atom, Rule, Term, Variable, substitute
+from wardlog.frontend.simplify import simplified
+
 from .nodes import Fact, Match, Node, Slot, View
 from .saturate import Saturation, lifted_name, open_conditions
 

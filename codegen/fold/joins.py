@@ -9,10 +9,11 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Sequence
 from typing import TypeAlias
 
-from ...frontend.analysis.graphs import linked_groups
-from ...frontend.model import Atom, Rule, Variable, variables_of
-from ..budget import Budget
-from ..ruleset import Names, canonical
+from wardlog.codegen.ruleset import Names, canonical
+from wardlog.frontend.analysis.graphs import linked_groups
+from wardlog.frontend.model import Atom, Rule, Variable, variables_of
+
+from .budget import Budget
 from .local import LocalProgram, LocalRule
 
 MAX_ALTERNATIVES = 16

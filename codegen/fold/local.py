@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ...frontend.model import Atom, Rule, Variable
+from wardlog.frontend.model import Atom, Rule, Variable
 
 
 class Birth(NamedTuple):

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from itertools import product
 
-from ...frontend.analysis.graphs import linked_groups
-from ...frontend.analysis.nullflow import NullFlow
-from ...frontend.model import Atom, Rule, Term, Variable, is_constant, is_null, term_text, variables_of
-from ..budget import Budget, NotFoldable
-from ..ruleset import Names, RuleSet, canonical
+from wardlog.codegen.ruleset import Names, RuleSet, canonical
+from wardlog.frontend.analysis.graphs import linked_groups
+from wardlog.frontend.analysis.nullflow import NullFlow
+from wardlog.frontend.model import Atom, Rule, Term, Variable, is_constant, is_null, term_text, variables_of
+
+from .budget import Budget, NotFoldable
 from .joins import MAX_ALTERNATIVES, JoinEliminator
 from .local import Birth, LocalProgram, LocalRule
 

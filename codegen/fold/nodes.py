@@ -10,7 +10,8 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import NamedTuple, TypeAlias
 
-from ...frontend.model import Atom, Condition, Constant, Rule, Term, Variable
+from wardlog.frontend.model import Atom, Condition, Constant, Rule, Term, Variable
+
 from .local import Birth, LocalRule
 
 

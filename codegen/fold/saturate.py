@@ -1,11 +1,18 @@
-"""Finds every kind of node, every fact that it may have, and how each is derived."""
+"""Finds every kind of node, every fact that it may have, and how each is derived.
+
+This is a chase at compile time, over slots and parameters in place of nulls and constants. It ends because a kind
+of node has finitely many such atoms. What stays true: a `Fact` holds in a node of its kind wherever one of its
+derivations matches the data and its assumptions hold in an ancestor. Once the queues are empty, every wanted atom of
+the real chase is an instance of some fact.
+"""
 
 from __future__ import annotations
 
 from collections import deque
 
-from ...frontend.model import Atom, Condition, Rule, Term, Variable, variables_of
-from ..budget import Budget, NotFoldable
+from wardlog.frontend.model import Atom, Condition, Rule, Term, Variable, variables_of
+
+from .budget import Budget, NotFoldable
 from .demand import Demand
 from .local import Birth, LocalProgram, LocalRule
 from .nodes import (
@@ -50,6 +57,7 @@ class Saturation:
                 self._process(fact)
 
     def _node(self, birth: Birth, arguments: tuple[Term, ...], *, sure: bool) -> Node:
+        """The kind of node for these arguments. A new kind starts with the head of its rule."""
         slots: dict[Term, Term] = {}
         parameters: list[Parameter] = []
         frontier: list[Term] = []
@@ -69,6 +77,7 @@ class Saturation:
         return self._nodes[key]
 
     def _derive(self, node: Node, atom: Atom, assumed: Assumptions, match: Match | None) -> None:
+        """Notes one derivation, unless the atom is unwanted or already holds without conditions."""
         nulls = tuple([isinstance(term, Slot) for term in atom.terms])
         if atom in assumed or not self._demand.wants(atom.predicate, nulls):
             return
@@ -99,6 +108,7 @@ class Saturation:
         return bool(fact.assumed) and any(other.always and other.assumed < fact.assumed for other in rivals)
 
     def _process(self, fact: Fact) -> None:
+        """A fact without own slots lifts to the parents, a spawn fact leads to a child, and any other feeds rules."""
         node, atom = fact.node, fact.atom
         if not any(isinstance(term, OwnSlot) for term in atom.terms):
             if fact.lift is None:
@@ -114,11 +124,11 @@ class Saturation:
                 self._start(export.lift, fact, export)
         else:
             if atom.predicate in self._side_predicates:
-                self._show(fact)
+                self._offer_as_side(fact)
             for rule in self._readers.get(atom.predicate, ()):
                 self._start(rule, fact, None)
 
-    def _show(self, fact: Fact) -> None:
+    def _offer_as_side(self, fact: Fact) -> None:
         """Offers the fact to the matches that wait for a side atom like it."""
         node, (predicate, terms) = fact.node, fact.atom
         skeleton = tuple([term if isinstance(term, Slot) else None for term in terms])
@@ -136,6 +146,7 @@ class Saturation:
             self._join(match, view)
 
     def _start(self, rule: LocalRule, guard: Fact, lifted: Fact | None) -> None:
+        """Matches the guard. Slots must agree now; constants that may differ become equations for the engine."""
         self._budget.spend()
         binding: dict[Term, Term] = {}
         equations: list[Condition] = []
@@ -154,6 +165,7 @@ class Saturation:
             self._continue(Match(rule, guard, binding, guard.assumed, tuple(equations), lifted=lifted))
 
     def _continue(self, match: Match) -> None:
+        """Matches the sides in order. At one with an own slot, the match waits for all views that may fit it."""
         node, rule = match.guard.node, match.rule
         while match.done < len(rule.sides):
             side = rule.sides[match.done].substituted(match.binding)

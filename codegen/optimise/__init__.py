@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator
 
-from ..passes.drop_unused import drop_unused
-from ..ruleset import RuleSet
+from wardlog.codegen.passes.drop_unused import drop_unused
+from wardlog.codegen.ruleset import RuleSet
+
 from .add_magic_sets import add_magic_sets
 from .drop_implied_atoms import drop_implied_atoms
 from .drop_subsumed_rules import drop_subsumed_rules

@@ -5,10 +5,16 @@ from __future__ import annotations
 from collections import Counter
 from typing import TypeAlias
 
-from ...frontend.analysis.graphs import linked_groups, reachable
-from ...frontend.analysis.strata import dependants, dependencies, non_linear_components, recursive_predicates
-from ...frontend.model import Atom, Constant, Rule, Term, Variable, variables_of
-from ..ruleset import Names, RuleSet
+from wardlog.codegen.ruleset import Names, RuleSet
+from wardlog.frontend.analysis.graphs import linked_groups, reachable
+from wardlog.frontend.analysis.strata import (
+    dependants,
+    dependencies,
+    non_linear_components,
+    recursive_predicates,
+)
+from wardlog.frontend.model import Atom, Constant, Rule, Term, Variable, variables_of
+
 from .closures import linear_closure
 
 Adornment: TypeAlias = tuple[int, ...]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from ...frontend.model import Atom, Rule, Variable, variables_of
+from wardlog.frontend.model import Atom, Rule, Variable, variables_of
 
 _X, _Y, _Z = Variable("?X"), Variable("?Y"), Variable("?Z")
 

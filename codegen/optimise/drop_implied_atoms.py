@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from ...frontend.analysis.graphs import component_numbers
-from ...frontend.analysis.strata import dependencies
-from ...frontend.model import Atom, Rule
-from ...frontend.simplify import matcher
-from ..ruleset import RuleSet
+from wardlog.codegen.ruleset import RuleSet
+from wardlog.frontend.analysis.graphs import component_numbers
+from wardlog.frontend.analysis.strata import dependencies
+from wardlog.frontend.model import Atom, Rule
+from wardlog.frontend.simplify import matcher
 
 _MAX_CONSEQUENCES = 200
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ...frontend.model import Rule, Term
-from ...frontend.simplify import matcher
-from ..ruleset import RuleSet
+from wardlog.codegen.ruleset import RuleSet
+from wardlog.frontend.model import Rule, Term
+from wardlog.frontend.simplify import matcher
 
 _MAX_RIVALS = 30
 _MAX_TRIES = 200

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from itertools import count
 
-from ...frontend.analysis.graphs import strong_components
-from ...frontend.analysis.strata import dependencies
-from ...frontend.model import Atom, Rule, Term, Variable, variables_of
-from ...frontend.simplify import simplified, unifier
-from ..ruleset import RuleSet
+from wardlog.codegen.ruleset import RuleSet
+from wardlog.frontend.analysis.graphs import strong_components
+from wardlog.frontend.analysis.strata import dependencies
+from wardlog.frontend.model import Atom, Rule, Term, Variable, variables_of
+from wardlog.frontend.simplify import simplified, unifier
 
 _MAX_BODY = 12
 

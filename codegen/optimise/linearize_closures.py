@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from ...frontend.analysis.strata import recursive_predicates
-from ...frontend.model import Atom
-from ..ruleset import Names, RuleSet
+from wardlog.codegen.ruleset import Names, RuleSet
+from wardlog.frontend.analysis.strata import recursive_predicates
+from wardlog.frontend.model import Atom
+
 from .closures import Closure, composition
 
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections import Counter
 
-from ...frontend.analysis.affected import positions_of
-from ...frontend.analysis.nullflow import Position
-from ...frontend.model import Atom, Rule, Variable, variables_in
-from ..ruleset import RuleSet
+from wardlog.codegen.ruleset import RuleSet
+from wardlog.frontend.analysis.affected import positions_of
+from wardlog.frontend.analysis.nullflow import Position
+from wardlog.frontend.model import Atom, Rule, Variable, variables_in
 
 
 def project_columns(ruleset: RuleSet) -> RuleSet:

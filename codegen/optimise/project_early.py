@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from ...frontend.analysis.strata import recursive_predicates
-from ...frontend.model import Atom, Rule, Variable, variables_of
-from ..ruleset import Names, RuleSet, canonical
+from wardlog.codegen.ruleset import Names, RuleSet, canonical
+from wardlog.frontend.analysis.strata import recursive_predicates
+from wardlog.frontend.model import Atom, Rule, Variable, variables_of
 
 
 def project_early(ruleset: RuleSet) -> RuleSet:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import re
 
-from ...frontend.analysis.nullflow import Position
-from ...frontend.model import Atom, Constant, Rule, Term, Variable
-from ...frontend.simplify import simplified
-from ..ruleset import Names, RuleSet
+from wardlog.codegen.ruleset import Names, RuleSet
+from wardlog.frontend.analysis.nullflow import Position
+from wardlog.frontend.model import Atom, Constant, Rule, Term, Variable
+from wardlog.frontend.simplify import simplified
 
 _MAX_GROWTH = 4
 _MAX_ROUNDS = 8

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from ...frontend.analysis.nullflow import NullFlow
-from ...frontend.model import Rule
-from ..ruleset import RuleSet
+from wardlog.codegen.ruleset import RuleSet
+from wardlog.frontend.analysis.nullflow import NullFlow
+from wardlog.frontend.model import Rule
 
 
 def drop_idle_tests(ruleset: RuleSet, flow: NullFlow) -> RuleSet:

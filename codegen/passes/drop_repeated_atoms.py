@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections import Counter
 
-from ...frontend.model import Rule, Variable, variables_of
-from ..ruleset import RuleSet
+from wardlog.codegen.ruleset import RuleSet
+from wardlog.frontend.model import Rule, Variable, variables_of
 
 
 def drop_repeated_atoms(ruleset: RuleSet) -> RuleSet:

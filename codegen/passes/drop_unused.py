@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from ...frontend.analysis.graphs import reachable
-from ...frontend.analysis.strata import dependencies
-from ...frontend.model import Rule
-from ..ruleset import RuleSet
+from wardlog.codegen.ruleset import RuleSet
+from wardlog.frontend.analysis.graphs import reachable
+from wardlog.frontend.analysis.strata import dependencies
+from wardlog.frontend.model import Rule
 
 
 def drop_unused(ruleset: RuleSet, *, whole_heads: bool = False) -> RuleSet:

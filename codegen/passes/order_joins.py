@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from ...frontend.analysis.graphs import strong_components
-from ...frontend.analysis.strata import dependencies
-from ...frontend.model import Atom, Rule, Term, Variable
-from ..ruleset import RuleSet
+from wardlog.codegen.ruleset import RuleSet
+from wardlog.frontend.analysis.graphs import strong_components
+from wardlog.frontend.analysis.strata import dependencies
+from wardlog.frontend.model import Atom, Rule, Term, Variable
+
 from .rank_comparisons import RANKS
 
 UNKNOWN_SIZE = 1000

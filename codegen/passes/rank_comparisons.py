@@ -5,11 +5,20 @@ from __future__ import annotations
 from itertools import count
 from typing import NamedTuple
 
-from ...frontend.analysis.affected import positions_of
-from ...frontend.analysis.graphs import linked_groups
-from ...frontend.analysis.nullflow import Position
-from ...frontend.model import ORDER_OPERATORS, Atom, Condition, Constant, Rule, Term, Variable, variables_of
-from ..ruleset import RuleSet
+from wardlog.codegen.ruleset import RuleSet
+from wardlog.frontend.analysis.affected import positions_of
+from wardlog.frontend.analysis.graphs import linked_groups
+from wardlog.frontend.analysis.nullflow import Position
+from wardlog.frontend.model import (
+    ORDER_OPERATORS,
+    Atom,
+    Condition,
+    Constant,
+    Rule,
+    Term,
+    Variable,
+    variables_of,
+)
 
 RANKS = "value#rank"
 """An input of rows (value, kind, rank)."""

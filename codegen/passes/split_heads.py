@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ...frontend.analysis.graphs import linked_groups
-from ...frontend.model import Rule
-from ..ruleset import RuleSet
+from wardlog.codegen.ruleset import RuleSet
+from wardlog.frontend.analysis.graphs import linked_groups
+from wardlog.frontend.model import Rule
 
 
 def split_heads(ruleset: RuleSet) -> RuleSet:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ...frontend.analysis.strata import recursive_predicates
-from ...frontend.model import Atom, Rule, variables_in, variables_of
-from ..ruleset import Names, RuleSet
+from wardlog.codegen.ruleset import Names, RuleSet
+from wardlog.frontend.analysis.strata import recursive_predicates
+from wardlog.frontend.model import Atom, Rule, variables_in, variables_of
 
 MAX_ATOMS = 16
 _ATOMS_IN_A_STEP = 8

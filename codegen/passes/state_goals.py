@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
 
-from ...frontend.model import Atom, Program, Rule, is_constant, variables_of
-from ..ruleset import Input, RuleSet, numbered_variables
+from wardlog.codegen.ruleset import Input, RuleSet, numbered_variables
+from wardlog.frontend.model import Atom, Program, Rule, is_constant, variables_of
 
 
 def answer_predicate(query: str) -> str:

@@ -6,7 +6,8 @@ from collections import deque
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..model import Atom, Rule, Term, Variable, variables_of
+from wardlog.frontend.model import Atom, Rule, Term, Variable, variables_of
+
 from .nullflow import Position
 
 

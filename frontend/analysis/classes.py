@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
-from ..model import Program, Rule, Variable, term_text, variables_of
+from wardlog.frontend.model import Program, Rule, Variable, term_text, variables_of
+
 from .affected import Affected, Step
 from .nullflow import NullFlow, Position
 from .termination import inventing_cycle, unbounded_rules
@@ -58,7 +59,7 @@ def classify(program: Program) -> dict[str, Breach | None]:
     frontier_guard = guarding("frontier variables", lambda rule: rule.frontier)
     weakly_frontier_guarded = first(guarding("dangerous variables", affected.dangerous))
     warded = first(lambda rule: _unwarded(rule, affected))
-    observers = [*program.constraints, *(equality.when for equality in program.equalities)]
+    observers = program.checks
     negation_on_nulls = first(lambda rule: _negated_null(rule, affected, ()), [*rules, *observers]) or first(
         lambda rule: _negated_null(rule, affected, variables_of(rule.head)), queries
     )

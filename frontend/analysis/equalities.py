@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from enum import Enum
 
-from ..model import Atom, Condition, Equality, Rule, Variable, is_constant, variables_of
+from wardlog.frontend.model import Atom, Condition, Equality, Rule, Variable, is_constant, variables_of
+
 from .nullflow import NullFlow, union
 
 

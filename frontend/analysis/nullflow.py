@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from heapq import heappop, heappush
 from typing import TypeAlias
 
-from ..model import ORDER_OPERATORS, Rule, Term, Variable
+from wardlog.frontend.model import ORDER_OPERATORS, Rule, Term, Variable
+
 from .graphs import component_numbers
 from .strata import dependencies
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..diagnostics import Diagnostic, nearest_name_hint
-from ..model import Atom, Rule, Term, Variable, term_text, variables_in, variables_of
+from wardlog.frontend.diagnostics import Diagnostic, nearest_name_hint
+from wardlog.frontend.model import Atom, Rule, Term, Variable, term_text, variables_in, variables_of
 
 
 def unsafe_variables(

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from ..diagnostics import Diagnostic, ProgramError
-from ..model import Atom, Computation, Program, Rule
+from wardlog.frontend.diagnostics import Diagnostic, ProgramError
+from wardlog.frontend.model import Atom, Computation, Program, Rule
+
 from .graphs import shortest_path, strong_components
 from .strata import dependencies
 

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from ..diagnostics import Diagnostic
-from ..model import Rule
+from wardlog.frontend.diagnostics import Diagnostic
+from wardlog.frontend.model import Rule
+
 from .graphs import component_numbers, shortest_path, strong_components
 
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from ..model import Rule, Term, Variable, variables_of
+from wardlog.frontend.model import Rule, Term, Variable, variables_of
+
 from .graphs import component_numbers, shortest_path
 from .nullflow import NullFlow, Position, union
 from .strata import dependencies

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from ..diagnostics import Diagnostic, warning
-from ..model import Rule, variables_of
+from wardlog.frontend.diagnostics import Diagnostic, warning
+from wardlog.frontend.model import Rule, variables_of
 
 
 def suspected_typos(rule: Rule) -> list[Diagnostic]:

@@ -11,8 +11,10 @@ from fractions import Fraction
 from itertools import combinations
 from typing import Any
 
-from ..keys import number_key, text_key
-from ..sparql.terms import INTEGER_RANGES, Kind, term_of
+from wardlog.frontend.sparql.evaluate.terms import Kind, term_of
+from wardlog.frontend.values.keys import number_key, text_key
+from wardlog.frontend.values.numbers import INTEGER_RANGES
+
 from .vocabulary import LITERAL, key, keys
 
 _INTEGERS = {f"<{name}>": bounds for name, bounds in INTEGER_RANGES.items()}
@@ -117,7 +119,11 @@ def _value(literal: str) -> tuple[str, Any] | None:
         return (_STRING, term.text) if re.fullmatch(_STRINGS[datatype], term.text) else None
     if term.kind is Kind.NUMBER:
         # In OWL 2 the two zeros of a float differ, and NaN is itself.
-        return (datatype, repr(term.value)) if datatype in _APART else (_NUMBERS[0], Fraction(term.value))
+        return (
+            (datatype, repr(term.value))
+            if datatype in _APART
+            else (_NUMBERS[0], Fraction(Decimal(term.text)))
+        )
     if term.kind in (Kind.DATE_TIME, Kind.DATE):
         moment = (term.value.instant, term.value.offset_minutes if term.value.zone else None)
         is_allowed = datatype != _STAMP or term.value.zone

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple, TypeAlias
 
-from ..diagnostics import Span
+from wardlog.frontend.diagnostics import Span
+
 from .vocabulary import is_blank, short
 
 ONTOLOGY_SOURCE = "<ontology>"

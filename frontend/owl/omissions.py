@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..diagnostics import Diagnostic, warning
+from wardlog.frontend.diagnostics import Diagnostic, warning
 
 _EXAMPLE_WIDTH = 400
 

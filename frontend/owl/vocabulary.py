@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..keys import source_text
+from wardlog.frontend.values.keys import source_text
 
 NAMESPACES = {
     "rdf": "<http://www.w3.org/1999/02/22-rdf-syntax-ns#",

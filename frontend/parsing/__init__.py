@@ -1,1 +1,1 @@
-"""One reader per rule language, all into the same model."""
+"""What the readers of all rule languages share: driving Lark, and collecting checked statements."""

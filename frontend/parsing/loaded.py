@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 
-from ..diagnostics import Span
-from ..model import Atom, Program
-from .calls import Formula
+from wardlog.frontend.diagnostics import Span
+from wardlog.frontend.model import Atom, Program
+
+from .formulas import Formula
 from .statements import Statements
 
 
@@ -17,12 +19,15 @@ class LoadedProgram(Program):
     """One for each row of `facts`."""
     prefixes: Mapping[str, str] = field(default_factory=dict)
     formulas: Mapping[str, Formula] = field(default_factory=dict)
+    files: tuple[Path, ...] = ()
+    """Each file that was read, included ones too."""
 
 
 class PlacedStatements(Statements):
     def __init__(self) -> None:
         super().__init__()
         self.prefixes: dict[str, str] = {}
+        self.files: set[Path] = set()
         self._fact_places: dict[str, list[Span]] = {}
 
     def add_fact(self, atom: Atom, span: Span) -> None:
@@ -35,4 +40,5 @@ class PlacedStatements(Statements):
             fact_places=self._fact_places,
             prefixes=self.prefixes,
             formulas=self.formulas,
+            files=tuple(self.files),
         )

@@ -17,9 +17,10 @@ from lark.lexer import LexerThread
 from lark.parsers.lalr_parser_state import ParseConf, ParserState
 from lark.utils import TextSlice
 
-from ..cache import cache_path, is_kept, keep
-from ..diagnostics import Source, Span, nearest_name_hint
-from ..model import Variable
+from wardlog.frontend.cache import cache_path, is_cached, write_cached
+from wardlog.frontend.diagnostics import Source, Span, nearest_name_hint
+from wardlog.frontend.model import Variable
+
 from .statements import Statements
 
 MAX_ERRORS = 20
@@ -51,23 +52,23 @@ _FOREIGN_SYNTAX = (
 
 
 @cache
-def _parser(grammar: str) -> Lark:
+def _parser(grammar: Path) -> Lark:
     """Building the tables takes a sixth of a small run, so they are kept."""
-    text = (Path(__file__).parent / grammar).read_text(encoding="utf-8")
-    kept = cache_path("grammars", f"{lark.__version__} {sys.version} {text}")
-    if kept and is_kept(kept):
-        with suppress(Exception), kept.open("rb") as stream:  # A damaged file is built again.
+    text = grammar.read_text(encoding="utf-8")
+    cached = cache_path("grammars", f"{lark.__version__} {sys.version} {text}")
+    if cached and is_cached(cached):
+        with suppress(Exception), cached.open("rb") as stream:  # A damaged file is built again.
             return Lark.load(stream)
     parser = Lark(text, parser="lalr")
     parser.save(tables := io.BytesIO())
-    keep(kept, tables.getvalue())
+    write_cached(cached, tables.getvalue())
     return parser
 
 
 class Reader:
     """Reads one file. A subclass has a method for each rule of its grammar, which takes the children."""
 
-    grammar: ClassVar[str]
+    grammar: ClassVar[Path]
 
     def __init__(self, source: Source, statements: Statements) -> None:
         self.source = source

@@ -5,12 +5,23 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
-from ..analysis.safety import unsafe_variables
-from ..analysis.typos import suspected_typos
-from ..diagnostics import Diagnostic, Span, warning
-from ..model import Atom, Condition, Equality, InputSpec, Program, Rule, Term, Variable, variables_of
-from ..simplify import simplified
-from .calls import Formula
+from wardlog.frontend.analysis.safety import unsafe_variables
+from wardlog.frontend.analysis.typos import suspected_typos
+from wardlog.frontend.diagnostics import Diagnostic, Span, warning
+from wardlog.frontend.model import (
+    Atom,
+    Condition,
+    Equality,
+    InputSpec,
+    Program,
+    Rule,
+    Term,
+    Variable,
+    variables_of,
+)
+from wardlog.frontend.simplify import simplified
+
+from .formulas import Formula
 
 MAX_ARITY = 500
 MAX_BODY = 500
@@ -59,7 +70,7 @@ class Statements:
         )
         if not self.formulas or self.errors:
             return program
-        from .computed import with_computations
+        from .computations import with_computations
 
         return with_computations(program, self.formulas, self.errors)
 

@@ -6,10 +6,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, TypeAlias
 
-from ..diagnostics import Span
-from ..model import Constant, Variable
+from wardlog.frontend.diagnostics import Span
+from wardlog.frontend.model import Constant, Variable
+from wardlog.frontend.values.keys import UNBOUND_KEY
 
-UNBOUND = Constant("'unbound")
+UNBOUND = Constant(UNBOUND_KEY)
 """Stands where a variable has no value. No data holds it: the key of that text has no quote."""
 
 Node: TypeAlias = Variable | Constant

@@ -1,9 +1,9 @@
 """Helpers for the tests of the readers."""
 
 import pytest
-from wardlog.runners.workspace import Workspace
 
 from wardlog import Program, WardlogError
+from wardlog.runners.workspace.workspace import Workspace
 
 
 class PlainWorkspace(Workspace):

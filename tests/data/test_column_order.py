@@ -6,9 +6,9 @@ from contextlib import closing
 import duckdb
 import pytest
 from reading import BulkWorkspace, codes, copying, failure, write
-from wardlog.runners.dataset import gather
 
 from wardlog import Program
+from wardlog.runners.sources.gather import gather
 
 FIRST, TURNED = "owner,owned\nann,acme\n", "owned,owner\nbolt,bob\n"
 BOTH = [("ann", "acme"), ("bob", "bolt")]

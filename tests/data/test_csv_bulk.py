@@ -5,14 +5,15 @@ import random
 
 import pytest
 from reading import BulkWorkspace, PlainWorkspace
-from wardlog.frontend.input_spec import InputSpec
-from wardlog.frontend.keys import ESCAPED_CHARACTERS
-from wardlog.runners import csv_bulk
-from wardlog.runners.cells import KEY_MAKERS
-from wardlog.runners.csv_source import CsvSource
-from wardlog.runners.tables import MemoryTable, StoredTable
 
 from wardlog import WardlogError
+from wardlog.frontend.input_spec import InputSpec
+from wardlog.frontend.values.keys import ESCAPED_CHARACTERS
+from wardlog.runners.sources.cells import KEY_MAKERS
+from wardlog.runners.sources.csv import bulk as csv_bulk
+from wardlog.runners.sources.csv.source import CsvSource
+from wardlog.runners.tables.table import MemoryTable, StoredTable
+from wardlog.runners.workspace.resources import Limits
 
 PIECES = [
     *"aZ07019-.+e'<>@^_#?%\\ ,;|\"\t\n\r\x01\x1a\x7f[`{:/é€😀\ufeff\xa0\x85\u2028٣",
@@ -68,7 +69,7 @@ def outcome(path, spec, workspace):
 @pytest.mark.parametrize("seed", range(4))
 def test_both_readers_agree(tmp_path, monkeypatch, seed):
     rng, taken = random.Random(seed), 0
-    with PlainWorkspace() as plain, BulkWorkspace(threads=1) as bulk:
+    with PlainWorkspace() as plain, BulkWorkspace(Limits(threads=1)) as bulk:
         for number in range(250):
             monkeypatch.setattr(csv_bulk, "_CHUNK", rng.choice([1, 7, 1 << 22]))
             content, spec = random_file(rng)
@@ -97,5 +98,5 @@ def test_cell_keys_in_sql(kind):
 def test_line_breaks_in_cells_across_duckdbs_buffers(tmp_path):
     path, spec = tmp_path / "p.csv", InputSpec("p", types=("auto", "auto"))
     path.write_text("".join(f'{number},"{number},x\n{"7,y" * 200}\n"\n' for number in range(30_000)))
-    with PlainWorkspace() as plain, BulkWorkspace(threads=4) as bulk:
+    with PlainWorkspace() as plain, BulkWorkspace(Limits(threads=4)) as bulk:
         assert outcome(path, spec, bulk) == (outcome(path, spec, plain)[0], True)

@@ -7,10 +7,10 @@ from decimal import Decimal
 
 import pytest
 from reading import PlainWorkspace, codes, copying, failure, run_file, write
-from wardlog.frontend.input_spec import InputSpec
-from wardlog.runners.csv_source import CsvSource
 
 from wardlog import IRI, Program, WardlogError
+from wardlog.frontend.input_spec import InputSpec
+from wardlog.runners.sources.csv.source import CsvSource
 
 CLEAN = 'Zoë,30\n"Lee, Bo",4\ncy,7\n'
 ROWS = [("Lee, Bo", 4), ("Zoë", 30), ("cy", 7)]
@@ -92,7 +92,7 @@ def test_file_names(tmp_path, name):
         ("a,b\nc,\n", 2, "missing=error", "bad-cell", 2, "missing"),
         ("a;1.5\n", 2, 'decimal=","', "bad-cell", 1, "decimal point"),
         (b"PK\x03\x04abc", 1, "", "not-text", None, "spreadsheet"),
-        (gzip.compress(b"a"), 1, "", "not-text", None, ".gz"),
+        (gzip.compress(b"a", mtime=0), 1, "", "not-text", None, ".gz"),
     ],
 )
 def test_cause_and_option_are_named(tmp_path, content, arity, options, code, line, advice):

@@ -5,9 +5,9 @@ from decimal import Decimal
 import pytest
 import rdflib
 from reading import copying, failure
-from wardlog.frontend.values import XSD
 
 from wardlog import IRI, Literal, Program
+from wardlog.frontend.values.types import XSD
 
 pandas, polars, pyarrow, numpy = map(pytest.importorskip, ["pandas", "polars", "pyarrow", "numpy"])
 

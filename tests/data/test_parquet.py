@@ -7,9 +7,9 @@ from decimal import Decimal
 import duckdb
 import pytest
 from reading import copying, failure
-from wardlog.frontend.values import XSD
 
 from wardlog import Literal
+from wardlog.frontend.values.types import XSD
 
 pandas, polars, pyarrow, parquet, numpy = map(
     pytest.importorskip, ["pandas", "polars", "pyarrow", "pyarrow.parquet", "numpy"]

@@ -8,12 +8,14 @@ import pyoxigraph
 import pytest
 import rdflib
 from reading import BulkWorkspace, PlainWorkspace, copying, failure, rows_of, run_file, write
-from wardlog.frontend.values import XSD
-from wardlog.runners import rdf_bulk
-from wardlog.runners.rdf_source import rdf_sources, rdflib_sources
-from wardlog.runners.rdflib_terms import key_of_term, term_of_key
 
 from wardlog import IRI, BlankNode, Literal, Program, WardlogError
+from wardlog.frontend.values.types import XSD
+from wardlog.runners.sources.rdf import bulk as rdf_bulk
+from wardlog.runners.sources.rdf.rdflib_source import graph_sources
+from wardlog.runners.sources.rdf.rdflib_terms import key_of_term, term_of_key
+from wardlog.runners.sources.rdf.source import rdf_sources
+from wardlog.runners.workspace.resources import Limits
 
 XML = (
     '<rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#" xmlns:e="http://e/">\n%s\n</rdf:RDF>\n'
@@ -222,7 +224,7 @@ def random_quads(rng):
 
 
 def both_ways(path, graph=None):
-    with PlainWorkspace() as plain, BulkWorkspace(threads=1) as bulk:
+    with PlainWorkspace() as plain, BulkWorkspace(Limits(threads=1)) as bulk:
         return [
             [rows_of(source, workspace) for found in rdf_sources([path], graph).values() for source in found]
             for workspace in (plain, bulk)
@@ -313,4 +315,4 @@ def test_rdflib_graphs_and_datasets():
         (BlankNode("n"), IRI("urn:p"), "7", IRI("urn:h")),
     ]
     graph.add((rdflib.Variable("x"), rdflib.URIRef("urn:p"), rdflib.URIRef("urn:o")))
-    assert failure(rdflib_sources, graph).code == "bad-rdf"
+    assert failure(graph_sources, graph).code == "bad-rdf"

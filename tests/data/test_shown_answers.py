@@ -7,12 +7,11 @@ from html.parser import HTMLParser
 
 import pytest
 from reading import BulkWorkspace, copying, run_file
-from wardlog.frontend.keys import encode
-from wardlog.runners import answers
-from wardlog.runners.tables import MemoryTable, StoredTable
 
 from wardlog import Program
-from wardlog.cli.formats import write_delimited
+from wardlog.formats.delimited import write_delimited
+from wardlog.frontend.values.keys import encode
+from wardlog.runners.tables.table import MemoryTable, StoredTable
 
 FORMULAS = ["=1+1", "+1", "-1+1", "@SUM(A1)", "\t=1", "\r=1", " =1", "\n=1", '=A("x,y")']
 HARMLESS = ["a=1", "a,=1", "a\t=1", 'a"\n=1', "a;=1", "\xa0=1", " ", "", -1]
@@ -20,7 +19,7 @@ HARMLESS = ["a=1", "a,=1", "a\t=1", 'a"\n=1', "a;=1", "\xa0=1", " ", "", -1]
 
 def written(values, separator, raw, in_bulk, monkeypatch, label=None):
     table, stream = MemoryTable([(encode(value),) for value in values], 1), io.BytesIO()
-    monkeypatch.setattr(answers, "BULK_ROWS", 0)
+    monkeypatch.setattr("wardlog.runners.tables.table.BULK_ROWS", 0)
     with BulkWorkspace() as workspace:
         stored = StoredTable(workspace, table.query(workspace), 1, len(table))
         write_delimited(stored if in_bulk else table, label, separator, raw, stream, workspace)

@@ -10,12 +10,12 @@ from decimal import Decimal
 import duckdb
 import pytest
 from reading import BulkWorkspace, codes, copying, failure, write
-from wardlog.frontend.input_spec import InputSpec
-from wardlog.frontend.values import XSD
-from wardlog.runners.cells import value_key
-from wardlog.runners.parquet_source import ParquetSource
 
 from wardlog import IRI, Literal, Program
+from wardlog.frontend.input_spec import InputSpec
+from wardlog.frontend.values.types import XSD
+from wardlog.runners.sources.cells import value_key
+from wardlog.runners.sources.typed.parquet import ParquetSource
 
 PEOPLE = "CREATE TABLE p(name TEXT, age INTEGER); INSERT INTO p VALUES ('ann', 30), ('7', NULL)"
 

@@ -1,7 +1,8 @@
 """What follows from datatypes together, and what OWL 2 declares by itself."""
 
 import pytest
-from wardlog.frontend.owl import translation
+
+from wardlog.frontend.owl.translate import translator as translation
 
 from .conftest import lines, some
 

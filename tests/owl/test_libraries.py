@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import wardlog
-from wardlog.rdf import rdfs_regime
+from wardlog.planning.sparql.regimes import rdfs as rdfs_regime
 
 from .conftest import RULE_PREFIXES, lines
 from .random_ontologies import CLASSES, NAMES, PROPERTIES, sample

@@ -3,7 +3,8 @@
 import os
 
 import pytest
-from wardlog.frontend.owl import translation
+
+from wardlog.frontend.owl.translate import translator as translation
 
 from .conftest import lines
 from .random_ontologies import CLASSES, PROPERTIES, hermit, sample

@@ -1,7 +1,7 @@
 import pytest
-from wardlog.frontend.owl import translation
 
 import wardlog
+from wardlog.frontend.owl.translate import translator as translation
 
 from .conftest import lines, some
 

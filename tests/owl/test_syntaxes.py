@@ -2,14 +2,14 @@ import importlib.util
 from pathlib import Path
 
 import pytest
-from wardlog.frontend.owl.omissions import Omissions
-from wardlog.frontend.owl.read_axioms import Ontology
-from wardlog.runners.dataset import Dataset
-from wardlog.runners.rdf_source import rdf_sources
-from wardlog.runners.workspace import Workspace
 
 import wardlog
-from wardlog.rdf.stored_graph import StoredGraph
+from wardlog.frontend.owl.omissions import Omissions
+from wardlog.frontend.owl.read.axioms import Ontology
+from wardlog.planning.sparql.regimes.stored_graph import StoredGraph
+from wardlog.runners.sources.dataset import Dataset
+from wardlog.runners.sources.rdf.source import rdf_sources
+from wardlog.runners.workspace.workspace import Workspace
 
 from .conftest import PREFIXES, QUERY_PREFIXES, lines
 from .random_ontologies import java, sample

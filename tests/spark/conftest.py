@@ -4,10 +4,12 @@ import io
 from importlib.util import find_spec
 
 import pytest
-from wardlog.runners.spark import computing, ranks, requirements, sources
-from wardlog.runners.spark.workspace import SparkWorkspace
 
 import wardlog
+from wardlog.runners.engines.spark.cluster import requirements
+from wardlog.runners.engines.spark.reading import reader as sources
+from wardlog.runners.engines.spark.tables import ranks, table
+from wardlog.runners.engines.spark.workspace import SparkWorkspace
 
 ON_SPARK = [
     pytest.mark.xdist_group("spark"),
@@ -52,14 +54,14 @@ def spark(storage):
 def in_executors(monkeypatch):
     """Treats the smallest files and computations as it treats large ones."""
     monkeypatch.setattr(sources, "SMALL_FILE_BYTES", 0)
-    for module in (computing, ranks, sources):
+    for module in (table, ranks, sources):
         monkeypatch.setattr(module, "FEW_ROWS", 1)
 
 
 @pytest.fixture
 def no_driver(in_executors, monkeypatch):
     """Fails whatever fetches a row."""
-    monkeypatch.setattr("wardlog.runners.spark.table.MAX_DRIVER_ROWS", 0)
+    monkeypatch.setattr("wardlog.runners.engines.spark.tables.query.MAX_DRIVER_ROWS", 0)
 
 
 def verdict(text, **options):

@@ -8,16 +8,16 @@ from decimal import Decimal
 
 import duckdb
 import pytest
-from wardlog.frontend.input_spec import InputSpec
-from wardlog.frontend.keys import decode
-from wardlog.runners.csv_source import CsvSource
-from wardlog.runners.parquet_source import ParquetSource
-from wardlog.runners.rdf_source import rdf_sources
-from wardlog.runners.spark import rdf_reading
-from wardlog.runners.spark.csv_reading import split_by_spark
-from wardlog.runners.spark.parquet_reading import read_parquet
 
 from wardlog import Program, WardlogError
+from wardlog.frontend.input_spec import InputSpec
+from wardlog.frontend.values.keys import decode
+from wardlog.runners.engines.spark.reading import rdf as rdf_reading
+from wardlog.runners.engines.spark.reading.csv import split_by_spark
+from wardlog.runners.engines.spark.reading.parquet import read_parquet
+from wardlog.runners.sources.csv.source import CsvSource
+from wardlog.runners.sources.rdf.source import rdf_sources
+from wardlog.runners.sources.typed.parquet import ParquetSource
 
 from .conftest import ON_SPARK, verdict
 

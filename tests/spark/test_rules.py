@@ -5,9 +5,11 @@ import os
 import psutil
 import pytest
 from test_cases import CASES, expected_rows
-from wardlog.runners.spark import engine, storage, table
 
 from wardlog import LimitError, Program
+from wardlog.runners.engines.spark import runner as engine
+from wardlog.runners.engines.spark.cluster import storage
+from wardlog.runners.engines.spark.tables import table
 
 from .conftest import ON_SPARK, verdict
 

@@ -4,9 +4,9 @@ import random
 from dataclasses import replace
 
 import pytest
-from wardlog.runners import duckdb
 
 from wardlog import Program
+from wardlog.runners.engines.duckdb import engine as duckdb
 
 WALKS = {
     "closure": "e(X, Y) -> t(X, Y) . t(X, Y), t(Y, Z) -> t(X, Z) .",
@@ -25,7 +25,7 @@ NO_WALKS = {
 
 @pytest.fixture
 def statements(monkeypatch):
-    dialect = replace(duckdb.DUCKDB, recursive_queries=False, dear_rounds=True, joins_as_written=True)
+    dialect = replace(duckdb.DUCKDB, recursive_queries=False, costly_rounds=True, joins_as_written=True)
     monkeypatch.setattr(duckdb, "DUCKDB", dialect)
     monkeypatch.setattr(duckdb, "pays_to_number", lambda program: False)
     seen, define = [], duckdb._Backend.define

@@ -1,9 +1,9 @@
 """SPARQL on Spark."""
 
 import pytest
-from wardlog.runners.rdf_source import RdfSource
 
 import wardlog
+from wardlog.runners.sources.rdf.source import RdfSource
 
 from .conftest import ON_SPARK
 

@@ -5,20 +5,21 @@ from fractions import Fraction
 
 import pytest
 from test_keys import random_keys
-from wardlog.frontend.keys import ESCAPED_CHARACTERS, encode, exact_key
-from wardlog.frontend.order import ranks
-from wardlog.frontend.values import XSD
-from wardlog.runners import answers
-from wardlog.runners.cells import KEY_MAKERS
-from wardlog.runners.spark import output
-from wardlog.runners.spark.key_sql import cell_key_sql, escaped_sql
-from wardlog.runners.spark.ranks import ranks_table
-from wardlog.runners.spark.table import sent
-from wardlog.runners.tables import MemoryTable
 
 from wardlog import IRI, DataError, Literal, Program
-from wardlog.cli import formats
-from wardlog.result import Outcome
+from wardlog.formats.delimited import write_delimited
+from wardlog.formats.json import write_json
+from wardlog.frontend.values.keys import ESCAPED_CHARACTERS, encode, exact_key
+from wardlog.frontend.values.order import ranks
+from wardlog.frontend.values.types import XSD
+from wardlog.planning.outcome import Outcome
+from wardlog.runners.engines.spark.tables import output
+from wardlog.runners.engines.spark.tables.key_sql import cell_key_sql, escaped_sql
+from wardlog.runners.engines.spark.tables.ranks import ranks_table
+from wardlog.runners.engines.spark.tables.table import sent
+from wardlog.runners.sources.cells import KEY_MAKERS
+from wardlog.runners.tables import sorting as answers
+from wardlog.runners.tables.table import MemoryTable
 
 from .conftest import ON_SPARK, printed
 
@@ -80,15 +81,15 @@ def test_output_is_the_same_text_in_the_same_order(workspace, monkeypatch, tmp_p
     wanted_rows = answers.python_rows(few, workspace)
 
     def write(table, stream):
-        formats.write_json(Outcome("complete", {"q": table}, "", ""), [], stream, workspace)
-        formats.write_delimited(table, "q", ",", False, stream, workspace)
+        write_json(Outcome("complete", {"q": table}, "", ""), [], stream, workspace)
+        write_delimited(table, "q", ",", False, stream, workspace)
 
     wanted = printed(lambda stream: write(few, stream))
     for module in (answers, output):
         monkeypatch.setattr(module, "BULK_ROWS", 1)
     assert answers.python_rows(many, workspace) == wanted_rows
-    monkeypatch.setattr("wardlog.runners.spark.table.MAX_DRIVER_ROWS", 0)
-    monkeypatch.setattr("wardlog.runners.spark.storage.NARROW_ROWS", 0)
+    monkeypatch.setattr("wardlog.runners.engines.spark.tables.query.MAX_DRIVER_ROWS", 0)
+    monkeypatch.setattr("wardlog.runners.engines.spark.cluster.storage.NARROW_ROWS", 0)
     assert printed(lambda stream: write(many, stream)) == wanted
     monkeypatch.delattr(output, "_pass_on")
     with (tmp_path / "out").open("wb") as stream:

@@ -1,8 +1,8 @@
 import pytest
-from wardlog.frontend.sparql.spelling import short_text
-from wardlog.runners.rdflib_terms import key_of_term
 
 import wardlog
+from wardlog.frontend.sparql.evaluate.spelling import short_text
+from wardlog.runners.sources.rdf.rdflib_terms import key_of_term
 
 PREFIXES = "PREFIX : <urn:x:> PREFIX xsd: <http://www.w3.org/2001/XMLSchema#>\n"
 

@@ -5,9 +5,9 @@ import random
 import clingo
 import pyoxigraph as ox
 import pytest
-from wardlog.frontend.keys import encode, iri_key, literal_key
 
 import wardlog
+from wardlog.frontend.values.keys import encode, iri_key, literal_key
 
 from .conftest import PREFIXES
 

@@ -1,11 +1,11 @@
 import pytest
-from wardlog.frontend.sparql.algebra import UNBOUND
-from wardlog.frontend.sparql.expressions import Evaluators, key_or_unbound
-from wardlog.frontend.sparql.iris import resolve
-from wardlog.frontend.sparql.parser import parse_query
-from wardlog.frontend.sparql.spelling import short_text
 
 import wardlog
+from wardlog.frontend.sparql.algebra import UNBOUND
+from wardlog.frontend.sparql.evaluate.expressions import Evaluators, key_or_unbound
+from wardlog.frontend.sparql.evaluate.spelling import short_text
+from wardlog.frontend.sparql.iris import resolve
+from wardlog.frontend.sparql.read.parser import parse_query
 
 from .conftest import PREFIXES
 

@@ -1,12 +1,12 @@
 """What the W3C's suites and the comparison with pyoxigraph leave open."""
 
 import pytest
-from wardlog.frontend.model import Program
-from wardlog.frontend.sparql.graphs import Graphs
-from wardlog.frontend.sparql.parser import parse_query
-from wardlog.frontend.sparql.translate import translate
 
 import wardlog
+from wardlog.frontend.model import Program
+from wardlog.frontend.sparql.read.parser import parse_query
+from wardlog.frontend.sparql.translate.graphs import Graphs
+from wardlog.frontend.sparql.translate.query import translate
 
 from .conftest import PREFIXES, lines
 

@@ -7,14 +7,18 @@ import pyoxigraph as ox
 import pytest
 import rdflib
 from rdflib.compare import isomorphic
-from wardlog.frontend.sparql.parser import parse_query
 
 import wardlog
-from wardlog.options import Limits, Options
-from wardlog.rdf import answer, graph_formats, keeping
-from wardlog.rdf.job import SparqlJob
-from wardlog.rdf.options import Reading
-from wardlog.rdf.result_formats import write_result
+from wardlog.formats import rdf as graph_formats
+from wardlog.formats.w3c import write_result
+from wardlog.frontend import model
+from wardlog.frontend.sparql.read.parser import parse_query
+from wardlog.planning.job import Job
+from wardlog.planning.options import Options, Reading
+from wardlog.planning.sparql.query import answered
+from wardlog.runners.sources import snapshot as keeping
+from wardlog.runners.tables.table import is_bulk
+from wardlog.runners.workspace.resources import Limits
 
 from . import w3c
 from .conftest import PREFIXES, lines
@@ -59,20 +63,20 @@ def test_an_independent_parser_reads_a_graph_back(form, ask):
 )
 def test_the_bulk_writer_writes_the_same_bytes(query, form, tmp_path, monkeypatch):
     (tmp_path / "data.ttl").write_text(PREFIXES + AWKWARD, encoding="utf-8")
-    job = SparqlJob(None, tmp_path / "data.ttl", {}, {})
+    job = Job(model.Program(), tmp_path / "data.ttl", {}, graphs={})
 
     def written(in_bulk):
         stream = io.BytesIO()
-        with job.answer(parse_query(PREFIXES + query), Reading(), Options("duckdb"), Limits()) as (
+        with answered(job, parse_query(PREFIXES + query), Reading(), Options("duckdb"), Limits()) as (
             found,
             workspace,
         ):
-            assert answer.is_bulk(found.table) == (in_bulk and "LIMIT" not in query)
+            assert is_bulk(found.table) == (in_bulk and "LIMIT" not in query)
             (graph_formats.write_graph if form == "nt" else write_result)(found, form, stream, workspace)
         return stream.getvalue(), [str(doubt) for doubt in found.warnings]
 
     plain = written(in_bulk=False)
-    monkeypatch.setattr(answer, "BULK_ROWS", 1)
+    monkeypatch.setattr("wardlog.runners.tables.table.BULK_ROWS", 1)
     assert written(in_bulk=True) == plain
 
 

@@ -3,12 +3,12 @@
 from dataclasses import replace
 
 import pytest
-from wardlog.frontend.diagnostics import warning
-from wardlog.frontend.model import Atom
-from wardlog.frontend.parsing.load import load_text
 
 import wardlog
-from wardlog.rdf import entailment
+from wardlog.frontend.diagnostics import warning
+from wardlog.frontend.load import load_text
+from wardlog.frontend.model import Atom
+from wardlog.planning.sparql.regimes import table
 
 from .conftest import lines
 
@@ -130,7 +130,7 @@ class Symmetric:
 
 
 def test_a_regime_that_drops_axioms(ask, monkeypatch):
-    monkeypatch.setitem(entailment.REGIMES, "rdfs", Symmetric)
+    monkeypatch.setitem(table.REGIMES, "rdfs", Symmetric)
     result = ask("SELECT ?x { ?x :p ?y } ORDER BY ?x", ":a :p :b .", entailment="rdfs")
     assert (result.status, lines(result)) == ("incomplete", [":a", ":b"])
     assert [doubt.code for doubt in result.warnings] == ["dropped-axiom"]

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pyoxigraph as ox
 import pytest
-from wardlog.frontend.sparql.parser import load_query
 
 import wardlog
+from wardlog.frontend.sparql.read.parser import load_query
 
 from . import w3c
 from .query_text import outline

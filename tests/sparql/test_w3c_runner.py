@@ -2,7 +2,8 @@
 
 import pyoxigraph as ox
 import pytest
-from wardlog.frontend.sparql import parser
+
+from wardlog.frontend.sparql.read import parser
 
 from . import w3c
 from .query_text import outline

@@ -6,7 +6,7 @@ from argparse import ArgumentParser
 from collections.abc import Sequence
 from importlib import import_module
 
-from .. import __version__
+from wardlog import __version__
 
 _COMMANDS = ("run", "check", "compile", "crosscheck", "explain", "sparql")
 _EXIT_CODES = (

@@ -5,12 +5,9 @@ from __future__ import annotations
 import json
 from argparse import ArgumentParser, Namespace
 
-from ..report import DRAWINGS, Report
-from .common import (
-    add_program,
-    load_job,
-    print_text,
-)
+from wardlog.api.report import DRAWINGS, Report
+
+from .common import add_program, load_job, print_text
 from .progress import Progress
 
 SUMMARY = "say which classes the program is in, and what that guarantees"

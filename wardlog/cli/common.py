@@ -4,24 +4,27 @@ from __future__ import annotations
 
 import signal
 import sys
+import time
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from types import FrameType
 
-from ..codegen.optimise import PASS_NAMES
-from ..input_files import RuleLoader
-from ..job import Job
-from ..options import STRATEGIES
-from ..planner import Observer
-from ..runners.workspace import time_limit_error
+from wardlog.codegen.optimise import PASS_NAMES
+from wardlog.frontend.load import load_files
+from wardlog.planning.context import Observer
+from wardlog.planning.job import Job
+from wardlog.planning.options import ENGINE_NAMES, STRATEGIES, checked_limits
+from wardlog.runners.workspace.resources import Limits, time_limit_error
+
 from .csv_options import add_csv_options, csv_options
 from .progress import Progress
 from .redirection import refuse_to_print_into_an_input
 
 EXIT_CODES = {"complete": 0, "inconsistent": 3, "incomplete": 4}
 _MAX_WARNINGS = 20
+_ROWS_ON_A_TERMINAL = 1000
 
 
 def print_text(text: str) -> None:
@@ -50,18 +53,27 @@ def alarm(seconds: float | None) -> Iterator[None]:
         signal.setitimer(signal.ITIMER_REAL, 0)
 
 
-def load_job(arguments: Namespace, progress: Progress) -> Job:
+def load_job(
+    arguments: Namespace,
+    progress: Progress,
+    rules: Sequence[Path] | None = None,
+    query_files: Sequence[Path] = (),
+) -> Job:
+    """With `rules`, the files to read in place of the command's own, the job is for SPARQL."""
     progress.phase("reading the rules")
+    named: list[tuple[str, str]] = [] if rules is None else arguments.graph
+    graphs = {name: [path for other, path in named if other == name] for name, _ in named}
     with alarm(arguments.timeout):
         job = Job(
-            RuleLoader.load_files(arguments.files),
+            load_files(arguments.files if rules is None else rules),
             arguments.data,
             {},
-            arguments.query,
-            Observer(progress.phase, progress.decision),
-            csv_options(arguments),
+            arguments.query if rules is None else (),
+            graphs=None if rules is None else graphs,
+            observer=Observer(progress.phase, progress.decision),
+            csv_options=csv_options(arguments),
         )
-    refuse_to_print_into_an_input(job, arguments)
+    refuse_to_print_into_an_input(job, arguments, [*query_files, *(Path(path) for _, path in named)])
     for warning in job.warnings[:_MAX_WARNINGS]:
         progress.say(f"{warning}\n")
     if len(job.warnings) > _MAX_WARNINGS:
@@ -114,3 +126,30 @@ def add_compiler_options(command: ArgumentParser) -> None:
 def add_limits(command: ArgumentParser) -> None:
     command.add_argument("--timeout", type=float, metavar="SECONDS")
     command.add_argument("--memory", metavar="SIZE", help="for the engine, such as 2GB")
+
+
+def add_cluster(command: ArgumentParser) -> None:
+    command.add_argument(
+        "--spark-master",
+        dest="cluster",
+        metavar="URL",
+        help="run on Spark there, such as spark://HOST:7077; default: this machine",
+    )
+
+
+def add_engine(command: ArgumentParser) -> None:
+    command.add_argument("--engine", choices=ENGINE_NAMES, default="auto")
+    add_cluster(command)
+    command.add_argument(
+        "--threads", type=int, metavar="N", help="for Soufflé, DuckDB and local Spark; default: all cores"
+    )
+
+
+def limits_of(arguments: Namespace) -> Limits:
+    """The time counts from now."""
+    limits = checked_limits(arguments.timeout, arguments.memory, getattr(arguments, "threads", None))
+    return limits._replace(started=time.monotonic())
+
+
+def shown_rows() -> int | None:
+    return _ROWS_ON_A_TERMINAL if sys.stdout.isatty() else None

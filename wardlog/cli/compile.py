@@ -5,17 +5,14 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from ..frontend.text import format_suffix
-from ..options import Options, usage_error
-from ..rdf.options import Reading
-from ..runners.rdf_syntax import RDF_SUFFIXES
+from wardlog.export.targets import TARGETS, export_job
+from wardlog.frontend.diagnostics import usage_error
+from wardlog.frontend.text import format_suffix
+from wardlog.planning.options import Options, Reading
+from wardlog.runners.sources.rdf.syntax import RDF_SUFFIXES
+
 from . import sparql
-from .common import (
-    add_compiler_options,
-    add_program,
-    load_job,
-    print_text,
-)
+from .common import add_compiler_options, add_program, load_job, print_text
 from .progress import Progress
 
 SUMMARY = "write source that the bare engine runs, from rules, a SPARQL query or an ontology"
@@ -24,9 +21,7 @@ SUMMARY = "write source that the bare engine runs, from rules, a SPARQL query or
 def add_arguments(command: ArgumentParser) -> None:
     add_program(command)
     add_compiler_options(command)
-    command.add_argument(
-        "--target", choices=("clingo", "souffle", "sql", "sql-query", "sparql", "rules"), required=True
-    )
+    command.add_argument("--target", choices=TARGETS, required=True)
     command.add_argument(
         "--single-query", action="store_true", help="with --target sql: one query over your own tables"
     )
@@ -48,16 +43,20 @@ def execute(arguments: Namespace, progress: Progress) -> int:
         raise usage_error("a SPARQL query is compiled on its own, without another query or --query")
     graphs = [file for file in arguments.files if format_suffix(file) in RDF_SUFFIXES]
     if queries or reading.entailment != "simple":
+        from wardlog.export.rdf import export_ontology, export_query
+
         rules = [*(file for file in arguments.files if file not in (*queries, *graphs)), *arguments.rules]
         arguments.data = [*graphs, *arguments.data]
         if queries:
             query, job = sparql.load(queries[0], rules, arguments, progress)
-            source = job.export_query(query, reading, arguments.target, arguments.out, options, queries)
+            source = export_query(
+                job, query, reading, arguments.target, job.out_folder(arguments.out, queries), options
+            )
         elif arguments.query:
             raise usage_error("--query does not go with --entailment", "give a SPARQL query (.rq)")
         else:
-            job = sparql.load_job(rules, arguments, progress)
-            source = job.export_ontology(reading, arguments.target, arguments.out, options)
+            job = load_job(arguments, progress, rules)
+            source = export_ontology(job, reading, arguments.target, job.out_folder(arguments.out), options)
     elif graphs:
         raise usage_error(
             f"{graphs[0]} is RDF, not rules", "give data with --data; an ontology needs --entailment"
@@ -67,7 +66,7 @@ def execute(arguments: Namespace, progress: Progress) -> int:
             "--graph, --rules and --anonymous go with a SPARQL query (.rq), or with --entailment"
         )
     else:
-        source = load_job(arguments, progress).export(arguments.target, arguments.out, options)
+        source = export_job(load_job(arguments, progress), arguments.target, arguments.out, options)
     progress.stop()
     if arguments.out is None:
         print_text(source)

@@ -5,18 +5,13 @@ from __future__ import annotations
 import json
 from argparse import ArgumentParser, Namespace
 
-from ..crosscheck import Crosscheck
-from ..options import ENGINES, Limits, Options
-from . import formats
-from .common import (
-    add_limits,
-    add_program,
-    add_questions,
-    load_job,
-    print_text,
-)
+from wardlog.api.crosscheck import Crosscheck, crosscheck
+from wardlog.formats.json import value_json
+from wardlog.planning.options import Options, checked_limits
+from wardlog.runners.engines.registry import CLUSTER_ENGINE, ENGINES
+
+from .common import add_cluster, add_limits, add_program, add_questions, load_job, print_text
 from .progress import Progress
-from .spark_options import add_spark_master
 
 SUMMARY = "run on each engine with each strategy, and compare"
 DISAGREEMENT = 5
@@ -28,19 +23,19 @@ def add_arguments(command: ArgumentParser) -> None:
     add_limits(command)
     command.add_argument(
         "--engine",
-        choices=ENGINES[1:],
+        choices=tuple(ENGINES),
         action="append",
         default=[],
-        help="default: all installed but spark; spark alone is added to those",
+        help=f"default: all installed but {CLUSTER_ENGINE.name}, which alone is added to those",
     )
-    add_spark_master(command)
+    add_cluster(command)
     command.add_argument("--format", choices=("text", "json"), default="text")
 
 
 def execute(arguments: Namespace, progress: Progress) -> int:
-    options = Options(max_depth=arguments.max_depth, spark=arguments.spark_master)
-    limits = Limits.checked(arguments.timeout, arguments.memory, None)
-    checked = load_job(arguments, progress).crosscheck(arguments.engine, options, limits)
+    options = Options(max_depth=arguments.max_depth, cluster=arguments.cluster)
+    limits = checked_limits(arguments.timeout, arguments.memory)
+    checked = crosscheck(load_job(arguments, progress), arguments.engine, options, limits)
     progress.stop()
     print_text(f"{_crosscheck_json(checked) if arguments.format == 'json' else checked}\n")
     return DISAGREEMENT if checked.differences else 0 if checked.agree else 1
@@ -59,7 +54,7 @@ def _crosscheck_json(checked: Crosscheck) -> str:
     ]
     differences = [
         json.dumps({"query": d.query, "found_by": d.found_by, "ruled_out_by": d.ruled_out_by})[:-1]
-        + f', "row": [{", ".join(map(formats.value_json, d.row))}]}}'
+        + f', "row": [{", ".join(map(value_json, d.row))}]}}'
         for d in checked.differences
     ]
     summary = json.dumps({"agree": checked.agree, "trials": trials, "skipped": checked.skipped})

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
 
-from ..frontend.input_spec import TEXT_OPTIONS, InputSpec
-from ..frontend.parsing.input_options import is_delimiter
-from ..frontend.text import is_encoding
+from wardlog.frontend.input_spec import TEXT_OPTIONS, InputSpec
+from wardlog.frontend.text import is_encoding
+from wardlog.frontend.wlog.input_options import is_delimiter
 
 
 def _delimiter(text: str) -> str:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import time
 from argparse import ArgumentParser, Namespace
 
-from ..options import ENGINES, Limits, Options
-from ..proofs.explanation import DEFAULT_EFFORT
-from .common import add_limits, add_program, load_job, print_text
+from wardlog.planning.options import ENGINE_NAMES, Options
+from wardlog.proofs.explanation import DEFAULT_EFFORT
+
+from .common import add_limits, add_program, limits_of, load_job, print_text
 from .progress import Progress
 
 SUMMARY = "show the proof of a fact, or of an inconsistency"
@@ -21,7 +21,7 @@ def add_arguments(command: ArgumentParser) -> None:
     )
     command.add_argument("--format", choices=("text", "json", "dot"), default="text")
     command.add_argument(
-        "--engine", choices=ENGINES, default="auto", help="for the run that decides the fact"
+        "--engine", choices=ENGINE_NAMES, default="auto", help="for the run that decides the fact"
     )
     command.add_argument("--max-depth", type=int, metavar="N", help="how deep nulls may nest in that run")
     command.add_argument(
@@ -39,10 +39,10 @@ def add_arguments(command: ArgumentParser) -> None:
 
 
 def execute(arguments: Namespace, progress: Progress) -> int:
-    from ..proofs.explain import explain
+    from wardlog.proofs.explain import explain
 
     options = Options(engine=arguments.engine, max_depth=arguments.max_depth)
-    limits = Limits.checked(arguments.timeout, arguments.memory, None)._replace(started=time.monotonic())
+    limits = limits_of(arguments)
     explanation = explain(load_job(arguments, progress), arguments.fact, options, limits, arguments.effort)
     progress.stop()
     if explanation.status != "proved":

@@ -8,12 +8,14 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
+from itertools import pairwise
 from types import FrameType
 from typing import NoReturn
 
-from ..frontend.diagnostics import UsageError, WardlogError
-from ..runners.clingo_process import start_spare
-from ..runners.signal_watch import watch_signals
+from wardlog.frontend.diagnostics import UsageError, WardlogError
+from wardlog.runners.engines.clingo.process import start_spare
+from wardlog.runners.workspace.signal_watch import watch_signals
+
 from .progress import Progress
 from .streams import take_over_streams
 
@@ -36,11 +38,18 @@ class _StopSignals:
         raise KeyboardInterrupt
 
 
+def _may_use_clingo(argv: Sequence[str]) -> bool:
+    """A glance at the flags, before their parser is imported."""
+    words = [part for word in argv for part in word.split("=", 1)]
+    named = {value for flag, value in pairwise(words) if flag == "--engine"}
+    return named <= {"auto", "clingo"} and "--compile-souffle" not in words
+
+
 def command() -> NoReturn:
     """Exits without tearing the interpreter down, which would take a tenth of a short run."""
     take_over_streams()  # Before a pipe to clingo can get the number of a closed one.
-    if sys.argv[1:2] == ["run"]:
-        start_spare()  # It hides clingo's start-up behind ours, and costs little if another engine is chosen.
+    if sys.argv[1:2] == ["run"] and _may_use_clingo(sys.argv):
+        start_spare()  # It hides clingo's start-up behind ours, and costs little if `auto` takes another.
     watch_signals()
     code = main()
     atexit._run_exitfuncs()

@@ -9,9 +9,10 @@ from argparse import Namespace
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..frontend.diagnostics import DataError, Diagnostic
-from ..input_files import by_identity, data_files, identity, rule_files
-from ..job import Job
+from wardlog.frontend.diagnostics import DataError, Diagnostic
+from wardlog.planning.job import Job
+from wardlog.runners.sources.source import files_of
+from wardlog.runners.workspace.out_folder import by_identity, identity
 
 
 def refuse_to_print_into_an_input(job: Job, arguments: Namespace, other_inputs: Sequence[Path] = ()) -> None:
@@ -33,8 +34,8 @@ def _meant_as_inputs(job: Job, arguments: Namespace) -> list[Path]:
     derived = {atom.predicate for rule in program.rules for atom in rule.head}
     given = set(program.arities) - derived - {"triple", "quad"}  # Any RDF file adds to those two.
     return [
-        *rule_files(program),
+        *job.rule_files,
         *map(Path, arguments.data),
         *(Path(spec.path) for spec in program.inputs if spec.path),
-        *data_files(source for name in given for source in job.data.sources.get(name, ())),
+        *files_of(source for name in given for source in job.data.sources.get(name, ())),
     ]

@@ -3,26 +3,31 @@
 from __future__ import annotations
 
 import sys
-import time
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from ..job import Job
-from ..options import ENGINES, Limits, Options, usage_error
-from ..publishing import OutFolder, file_names
-from ..rdf.options import GRAPH_FORMATS
-from ..result import Outcome
-from ..runners.workspace import Workspace
-from . import formats
+from wardlog.formats import GRAPH_FORMATS
+from wardlog.formats.delimited import write_delimited
+from wardlog.formats.json import write_json
+from wardlog.formats.text import violation_text, write_tables
+from wardlog.frontend.diagnostics import usage_error
+from wardlog.planning.job import Job
+from wardlog.planning.options import Options
+from wardlog.planning.outcome import Outcome
+from wardlog.runners.workspace.out_folder import OutFolder, file_names
+from wardlog.runners.workspace.workspace import Workspace
+
 from .common import (
     EXIT_CODES,
     add_compiler_options,
+    add_engine,
     add_limits,
     add_program,
+    limits_of,
     load_job,
+    shown_rows,
 )
 from .progress import Progress
-from .spark_options import add_spark_master
 
 SUMMARY = "answer the queries"
 _JSON_FILE = Path("result.json")
@@ -32,8 +37,7 @@ def add_arguments(command: ArgumentParser) -> None:
     add_program(command)
     add_compiler_options(command)
     add_limits(command)
-    command.add_argument("--engine", choices=ENGINES, default="auto")
-    add_spark_master(command)
+    add_engine(command)
     command.add_argument("--nulls", action="store_true", help="also print the rows that hold invented values")
     command.add_argument(
         "--format",
@@ -45,9 +49,6 @@ def add_arguments(command: ArgumentParser) -> None:
     )
     command.add_argument(
         "--raw", action="store_true", help="in CSV and TSV, do not guard text that looks like a formula"
-    )
-    command.add_argument(
-        "--threads", type=int, metavar="N", help="for Soufflé, DuckDB and local Spark; default: all cores"
     )
     command.add_argument(
         "--compile-souffle", action="store_true", help="run on Soufflé, compiled to C++ and cached"
@@ -62,11 +63,9 @@ def execute(arguments: Namespace, progress: Progress) -> int:
         arguments.nulls or arguments.format in GRAPH_FORMATS,
         tuple(arguments.disable),
         arguments.compile_souffle,
-        arguments.spark_master,
+        arguments.cluster,
     )
-    limits = Limits.checked(arguments.timeout, arguments.memory, arguments.threads)._replace(
-        started=time.monotonic()
-    )
+    limits = limits_of(arguments)
     form = arguments.format or ("csv" if arguments.out else "table")
     if arguments.out and form == "table":
         raise usage_error("--out writes csv, tsv, json, ttl or nt, not a table")
@@ -90,7 +89,7 @@ def execute(arguments: Namespace, progress: Progress) -> int:
             _write_stdout(arguments, form, job, outcome, workspace)
             sys.stdout.flush()
     for violation in outcome.violations:
-        progress.say(formats.violation_text(violation))
+        progress.say(violation_text(violation))
     if outcome.status == "incomplete":
         progress.say(f"incomplete: every row above is right, but {outcome.reason}")
     elif outcome.status == "complete" and not job.queries:
@@ -101,31 +100,28 @@ def execute(arguments: Namespace, progress: Progress) -> int:
 def _write_stdout(arguments: Namespace, form: str, job: Job, outcome: Outcome, workspace: Workspace) -> None:
     stream = sys.stdout.buffer
     if form == "json":
-        formats.write_json(outcome, job.warnings, stream, workspace)
+        write_json(outcome, job.warnings, stream, workspace)
     elif form == "table":
-        limit = formats.TABLE_ROWS_ON_A_TERMINAL if sys.stdout.isatty() else None
-        formats.write_tables(outcome.tables, job.program, limit, stream, workspace)
+        write_tables(outcome.tables, job.program, shown_rows(), stream, workspace)
     else:
         for query, table in outcome.tables.items():
             label = query if len(outcome.tables) > 1 else None
-            formats.write_delimited(
-                table, label, "," if form == "csv" else "\t", arguments.raw, stream, workspace
-            )
+            write_delimited(table, label, "," if form == "csv" else "\t", arguments.raw, stream, workspace)
 
 
 def _write_folder(
     out: OutFolder, raw: bool, form: str, job: Job, outcome: Outcome, workspace: Workspace
 ) -> None:
-    with out.publishing() as folder:
+    with out.atomic_write() as folder:
         if form == "json":
             with (folder / _JSON_FILE).open("wb") as stream:
-                formats.write_json(outcome, job.warnings, stream, workspace)
+                write_json(outcome, job.warnings, stream, workspace)
             return
         names = file_names(outcome.tables, form)
         separator = "," if form == "csv" else "\t"
 
         def write(query: str) -> None:
             with (folder / names[query]).open("wb") as stream:
-                formats.write_delimited(outcome.tables[query], None, separator, raw, stream, workspace)
+                write_delimited(outcome.tables[query], None, separator, raw, stream, workspace)
 
         workspace.side_by_side(write, list(names))

@@ -7,13 +7,14 @@ from argparse import Namespace
 from collections.abc import Sequence
 from typing import BinaryIO
 
-from ..job import Job
-from ..publishing import OutFolder, file_names
-from ..rdf.answer import as_graph, require_triples
-from ..rdf.graph_formats import write_graph
-from ..result import Outcome
-from ..runners.tables import Table
-from ..runners.workspace import Workspace
+from wardlog.formats.rdf import write_graph
+from wardlog.planning.job import Job
+from wardlog.planning.outcome import Outcome
+from wardlog.planning.sparql.answer import as_graph, require_triples
+from wardlog.runners.tables.table import Table
+from wardlog.runners.workspace.out_folder import OutFolder, file_names
+from wardlog.runners.workspace.workspace import Workspace
+
 from .progress import Progress
 
 
@@ -41,7 +42,7 @@ def write_graphs(
     if out is None:
         write(list(outcome.tables.values()), sys.stdout.buffer)
         return
-    with out.publishing() as folder:
+    with out.atomic_write() as folder:
         for query, name in file_names(outcome.tables, form).items():
             with (folder / name).open("wb") as stream:
                 write([outcome.tables[query]], stream)

@@ -2,34 +2,29 @@
 
 from __future__ import annotations
 
-import time
 from argparse import ArgumentParser, ArgumentTypeError, Namespace, _ActionsContainer
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..frontend.diagnostics import LimitError
-from ..input_files import RuleLoader
-from ..options import ENGINES, STRATEGIES, Limits, Options, usage_error
-from ..planner import Observer
-from ..rdf.options import ENTAILMENTS, GRAPH_FORMATS, RESULT_FORMATS, Reading
-from ..runners.workspace import time_limit_error
-from . import formats
-from .common import EXIT_CODES, add_limits, alarm
-from .csv_options import add_csv_options, csv_options
+from wardlog.formats import GRAPH_FORMATS, RESULT_FORMATS
+from wardlog.formats.text import violation_text
+from wardlog.frontend.diagnostics import LimitError, usage_error
+from wardlog.planning.job import Job
+from wardlog.planning.options import ENTAILMENTS, STRATEGIES, Options, Reading
+from wardlog.runners.workspace.resources import time_limit_error
+
+from .common import EXIT_CODES, add_engine, add_limits, alarm, limits_of, load_job
+from .csv_options import add_csv_options
 from .progress import Progress
-from .redirection import refuse_to_print_into_an_input
-from .spark_options import add_spark_master
 from .streams import read_stdin
 
 if TYPE_CHECKING:
-    from ..frontend.sparql.algebra import Query
-    from ..rdf.job import SparqlJob
+    from wardlog.frontend.sparql.algebra import Query
 
 SUMMARY = "answer a SPARQL query over RDF data"
 QUERY_SUFFIXES = (".rq", ".sparql", ".ru")
-_MAX_WARNINGS = 20
 _GRACE_SECONDS = 2
 
 
@@ -59,8 +54,7 @@ def add_arguments(command: ArgumentParser) -> None:
     add("file", type=Path, metavar="QUERY", help="a file with the query, or - for standard input")
     add("--data", action="append", default=[], metavar="PATH", help="an RDF file, or a folder of them")
     add_reading(command)
-    add("--engine", choices=ENGINES, default="auto")
-    add_spark_master(command)
+    add_engine(command)
     add(
         "--format",
         choices=("table", *RESULT_FORMATS, *GRAPH_FORMATS),
@@ -69,7 +63,6 @@ def add_arguments(command: ArgumentParser) -> None:
     add("--raw", action="store_true", help="in CSV, do not guard text that looks like a formula")
     add("--strategy", choices=STRATEGIES, default="auto")
     add("--max-depth", type=int, metavar="N", help="how deep nulls may nest where no proof bounds them")
-    add("--threads", type=int, metavar="N", help="for Soufflé, DuckDB and local Spark; default: all cores")
     add_limits(command)
     add_csv_options(command)
 
@@ -78,10 +71,8 @@ def reading(arguments: Namespace) -> Reading:
     return Reading(arguments.entailment, arguments.anonymous, arguments.accept_dropped)
 
 
-def load(
-    file: Path, rules: Sequence[Path], arguments: Namespace, progress: Progress
-) -> tuple[Query, SparqlJob]:
-    from ..frontend.sparql.parser import load_query, parse_query
+def load(file: Path, rules: Sequence[Path], arguments: Namespace, progress: Progress) -> tuple[Query, Job]:
+    from wardlog.frontend.sparql.read.parser import load_query, parse_query
 
     progress.phase("reading the query")
     with alarm(arguments.timeout):
@@ -90,29 +81,7 @@ def load(
             query = parse_query(text, "<stdin>", Path("-").absolute().as_uri())
         else:
             query = load_query(file)
-    return query, load_job(rules, arguments, progress, [] if str(file) == "-" else [file])
-
-
-def load_job(
-    rules: Sequence[Path], arguments: Namespace, progress: Progress, query_files: Sequence[Path] = ()
-) -> SparqlJob:
-    from ..rdf.job import SparqlJob
-
-    graphs: dict[str, list[str]] = {}
-    for name, path in arguments.graph:
-        graphs.setdefault(name, []).append(path)
-    with alarm(arguments.timeout):
-        observer = Observer(progress.phase, progress.decision)
-        program = RuleLoader.load_files(rules) if rules else None
-        job = SparqlJob(program, arguments.data, graphs, {}, observer, csv_options(arguments))
-    refuse_to_print_into_an_input(
-        job, arguments, [*query_files, *(Path(path) for _, path in arguments.graph)]
-    )
-    for warning in job.warnings[:_MAX_WARNINGS]:
-        progress.say(f"{warning}\n")
-    if len(job.warnings) > _MAX_WARNINGS:
-        progress.say(f"... and {len(job.warnings) - _MAX_WARNINGS:,} more warnings\n")
-    return job
+    return query, load_job(arguments, progress, rules, [] if str(file) == "-" else [file])
 
 
 @contextmanager
@@ -128,13 +97,13 @@ def _last_resort(timeout: float | None) -> Iterator[None]:
 
 
 def execute(arguments: Namespace, progress: Progress) -> int:
-    from ..frontend.owl.forms import ONTOLOGY_SOURCE
-    from ..rdf.job import MAY_BE_WRONG
+    from wardlog.frontend.owl.forms import ONTOLOGY_SOURCE
+    from wardlog.planning.sparql.query import MAY_BE_WRONG, answered
+
     from .sparql_output import print_answer
 
-    options = Options(arguments.engine, arguments.strategy, arguments.max_depth, spark=arguments.spark_master)
-    limits = Limits.checked(arguments.timeout, arguments.memory, arguments.threads)
-    limits = limits._replace(started=time.monotonic())
+    options = Options(arguments.engine, arguments.strategy, arguments.max_depth, cluster=arguments.cluster)
+    limits = limits_of(arguments)
     query, job = load(arguments.file, arguments.rules, arguments, progress)
     gives_graph = query.form in ("construct", "describe")
     form = arguments.format or ("ttl" if gives_graph else "table")
@@ -143,7 +112,7 @@ def execute(arguments: Namespace, progress: Progress) -> int:
         raise usage_error(f"the format {form} is for CONSTRUCT and DESCRIBE", hint)
     with ExitStack() as stack:
         with _last_resort(arguments.timeout):
-            answer, workspace = stack.enter_context(job.answer(query, reading(arguments), options, limits))
+            answer, workspace = stack.enter_context(answered(job, query, reading(arguments), options, limits))
         progress.stop()
         outcome = answer.outcome
         if outcome.status != "inconsistent":
@@ -152,7 +121,7 @@ def execute(arguments: Namespace, progress: Progress) -> int:
         progress.say(str(warning))
     for violation in outcome.violations:
         place = f"the rule at {ONTOLOGY_SOURCE}:{violation.line}"
-        progress.say(formats.violation_text(violation).replace(place, "this axiom", 1))
+        progress.say(violation_text(violation).replace(place, "this axiom", 1))
     if (outcome.reason or "").startswith(MAY_BE_WRONG):
         progress.say(f"incomplete: {outcome.reason}")
     elif outcome.status == "incomplete":

@@ -10,7 +10,7 @@ import sys
 from contextlib import suppress
 from typing import Any, TextIO
 
-from ..frontend.diagnostics import DataError, Diagnostic, ProgramError
+from wardlog.frontend.diagnostics import DataError, Diagnostic, ProgramError
 
 _STDIN, _STDOUT, _STDERR = 0, 1, 2
 

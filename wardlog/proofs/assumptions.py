@@ -9,13 +9,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import TypeAlias
 
-from ..frontend.keys import is_null
-from ..frontend.model import Atom, Condition, Program, Rule, Term, Variable
-from ..frontend.order import holds
-from ..planner import Context
-from ..runners.dataset import Dataset
-from ..runners.tables import MemoryTable, Row
-from ..stages import evaluate
+from wardlog.frontend.model import Atom, Condition, Program, Rule, Term, Variable
+from wardlog.frontend.values.keys import is_null
+from wardlog.frontend.values.order import holds
+from wardlog.planning.context import Context
+from wardlog.planning.stages import evaluate
+from wardlog.runners.sources.dataset import Dataset
+from wardlog.runners.tables.table import MemoryTable, Row
+
 from .given import Given
 from .nulls import Nulls
 from .plans import NEGATION, Clause

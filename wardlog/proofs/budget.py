@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from ..frontend.diagnostics import Diagnostic, LimitError
-from ..runners.workspace import Workspace
+from wardlog.frontend.diagnostics import Diagnostic, LimitError
+from wardlog.runners.workspace.workspace import Workspace
 
 
 class Spent(Exception):

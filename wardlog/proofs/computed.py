@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from ..frontend.model import Computation, Program, Rule
-from ..frontend.parsing.calls import Call, Expression
-from ..frontend.parsing.loaded import LoadedProgram
-from ..planner import Context
-from ..runners.dataset import Dataset
-from ..runners.tables import Row, Table
-from ..stages import evaluate_exactly
+from wardlog.frontend.model import Computation, Program, Rule
+from wardlog.frontend.parsing.formulas import Call, Expression
+from wardlog.frontend.parsing.loaded import LoadedProgram
+from wardlog.planning.context import Context
+from wardlog.planning.stages import evaluate_exactly
+from wardlog.runners.sources.dataset import Dataset
+from wardlog.runners.tables.table import Row, Table
 
 
 class Computed:

@@ -7,21 +7,24 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
-from ..frontend.diagnostics import LimitError
-from ..frontend.keys import is_number, printed_key
-from ..frontend.model import Atom, Constant, Equality, Program, Rule, Variable
-from ..frontend.numbers import PRINTED_DIGITS
-from ..job import Job
-from ..options import Limits, Options, usage_error
-from ..planner import Context
-from ..result import Outcome
-from ..runners.dataset import Dataset
-from ..stages import evaluate, evaluate_exactly
+from wardlog.frontend.diagnostics import LimitError, usage_error
+from wardlog.frontend.model import Atom, Constant, Equality, Program, Rule, Variable
+from wardlog.frontend.values.keys import is_number, printed_key
+from wardlog.frontend.values.numbers import PRINTED_DIGITS
+from wardlog.planning.context import Context
+from wardlog.planning.job import Job
+from wardlog.planning.options import Options
+from wardlog.planning.outcome import Outcome
+from wardlog.planning.stages import evaluate, evaluate_exactly
+from wardlog.runners.sources.dataset import Dataset
+from wardlog.runners.workspace.resources import Limits
+
 from .assumptions import place_of
 from .budget import Spent
-from .explanation import Explanation, Step
+from .explanation import Explanation
 from .prover import GOAL, Prover
 from .spelling import Question, Spelling
+from .step import Step
 
 _SHARE_WHEN_UNDECIDED = 20
 """A fact that the run left open gets this fraction of the effort: the search may see deeper than the run did."""

@@ -2,37 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from ..frontend.diagnostics import Diagnostic
-from ..frontend.values import Null, Value
+from wardlog.frontend.diagnostics import Diagnostic
+
+from .step import Step
 
 DEFAULT_EFFORT = 5_000_000
 """How many matches of a body atom the search for a proof may try."""
 
-Kind = Literal["fact", "rule", "absence", "comparison", "computation", "equality", "merge", "contradiction"]
 Verdict = Literal["proved", "false", "unknown", "unexplained", "inconsistent", "consistent"]
-
-
-@dataclass(frozen=True, kw_only=True, slots=True)
-class Step:
-    """One conclusion, and what justifies it. docs/explain.md describes the kinds."""
-
-    kind: Kind
-    text: str
-    predicate: str | None = None
-    """Or the operator of a comparison."""
-    values: tuple[Value | None, ...] = ()
-    """None stands for the `_` of a negated atom."""
-    premises: tuple[int, ...] = ()
-    """Positions in the list of steps, all before this one."""
-    rule: str | None = None
-    file: str | None = None
-    line: int | None = None
-    bindings: Mapping[str, Value] = field(default_factory=dict)
-    invented: tuple[Null, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,10 +32,10 @@ class Explanation:
     def to_json(self) -> str:
         from .text import explanation_json
 
-        return explanation_json(self)
+        return explanation_json(self.status, self.reason, self.steps, self.warnings)
 
     def to_dot(self) -> str:
         """Source for Graphviz."""
-        from .drawing import proof_dot
+        from .drawing.proof import proof_dot
 
-        return proof_dot(self)
+        return proof_dot(self.steps, self.reason)

@@ -6,12 +6,12 @@ from collections.abc import Callable, Collection, Sequence
 from operator import itemgetter
 from typing import TypeAlias
 
-from ..codegen.ruleset import Input
-from ..frontend.model import Program
-from ..frontend.parsing.loaded import LoadedProgram
-from ..runners.dataset import Dataset
-from ..runners.tables import Row
-from ..runners.workspace import Workspace
+from wardlog.codegen.ruleset import Input
+from wardlog.frontend.model import Program
+from wardlog.frontend.parsing.loaded import LoadedProgram
+from wardlog.runners.sources.dataset import Dataset
+from wardlog.runners.tables.table import Row
+from wardlog.runners.workspace.workspace import Workspace
 
 Picker: TypeAlias = Callable[[Sequence[str]], Row]
 Place: TypeAlias = tuple[str | None, int | None]

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Hashable, Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-from ..frontend.keys import NULL_MARKER, is_null
-from ..runners.tables import Row
+from wardlog.frontend.values.keys import NULL_MARKER, is_null
+from wardlog.runners.tables.table import Row
 
-if TYPE_CHECKING:
-    from .plans import Clause
-    from .search import Fact
+from .facts import Fact
+from .plans import Clause
 
 
 class Birth(NamedTuple):

@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
-from ..frontend.model import Atom, Rule, Term, Variable, variables_in, variables_of
+from wardlog.frontend.model import Atom, Rule, Term, Variable, variables_in, variables_of
+
 from .given import Picker, picker
 
 NEGATION = "not"

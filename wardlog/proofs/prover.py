@@ -5,25 +5,27 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..frontend.analysis.equalities import EqualityKind, equality_kinds
-from ..frontend.analysis.graphs import reachable
-from ..frontend.analysis.nullflow import NullFlow
-from ..frontend.analysis.staging import links
-from ..frontend.analysis.strata import dependencies
-from ..frontend.analysis.termination import skolem_arguments
-from ..frontend.keys import is_null
-from ..frontend.model import Atom, Condition, Equality, Program, Rule
-from ..planner import Context
-from ..runners.dataset import Dataset
-from ..runners.tables import Row
+from wardlog.frontend.analysis.equalities import EqualityKind, equality_kinds
+from wardlog.frontend.analysis.graphs import reachable
+from wardlog.frontend.analysis.nullflow import NullFlow
+from wardlog.frontend.analysis.staging import links
+from wardlog.frontend.analysis.strata import dependencies
+from wardlog.frontend.analysis.termination import skolem_arguments
+from wardlog.frontend.model import Atom, Condition, Equality, Program, Rule
+from wardlog.frontend.values.keys import is_null
+from wardlog.planning.context import Context
+from wardlog.runners.sources.dataset import Dataset
+from wardlog.runners.tables.table import Row
+
 from .assumptions import DISTINCT, Assumptions
 from .budget import Budget
 from .computed import Computed
-from .explanation import Step
+from .facts import Fact
 from .given import Given
 from .nulls import Merges, Nulls
 from .plans import Call, Planner
-from .search import EQUATION, Fact, Search, Setting
+from .search import EQUATION, Search, Setting
+from .step import Step
 from .steps import StepWriter
 
 GOAL = "goal#explain"

@@ -9,37 +9,22 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
 from heapq import heappop, heappush
 from itertools import count
 from typing import NamedTuple, TypeAlias
 
-from ..frontend.keys import is_null
-from ..runners.tables import Row
+from wardlog.frontend.values.keys import is_null
+from wardlog.runners.tables.table import Row
+
 from .assumptions import Assumptions
 from .budget import Budget
+from .facts import Fact, Used
 from .given import Given
 from .nulls import Merges, Nulls
-from .plans import Call, Clause, Plan, Planner, Stage
+from .plans import Call, Plan, Planner, Stage
 
 EQUATION = "equal#"
 """The start of the name of the predicate that lists what an equality rule equates."""
-
-
-@dataclass(eq=False, slots=True, repr=False)
-class Fact:
-    predicate: str
-    row: Row
-    clause: Clause | None = None
-    """None if the fact is given."""
-    made: Row = ()
-    """The row before its new nulls were merged."""
-    match: Sequence[str] = ()
-    used: Used = None
-
-
-Used: TypeAlias = "tuple[int, Fact, Used] | None"
-"""The derived facts in a match, as a linked list, each with the index of its body atom."""
 
 
 class Subgoal:

@@ -6,23 +6,18 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeAlias
 
-from ..frontend.diagnostics import Diagnostic, ProgramError, Source, Span, UsageError, nearest_name_hint
-from ..frontend.keys import decode, encode, source_text
-from ..frontend.model import Atom, Constant, Program, Variable
-from ..frontend.parsing.loaded import LoadedProgram
-from ..frontend.parsing.statements import Statements
-from ..frontend.parsing.wlog import WlogReader
-from ..runners.dataset import Dataset
+from wardlog.frontend.diagnostics import Diagnostic, ProgramError, Source, Span, UsageError, nearest_name_hint
+from wardlog.frontend.model import Atom, Constant, Program, Variable, is_generated
+from wardlog.frontend.parsing.loaded import LoadedProgram
+from wardlog.frontend.parsing.statements import Statements
+from wardlog.frontend.values.keys import decode, encode, source_text
+from wardlog.frontend.wlog.reader import WlogReader
+from wardlog.runners.sources.dataset import Dataset
 
 Question: TypeAlias = str | tuple[str, Iterable[object]]
 
 _PREFIXED = re.compile(r"(.*[/#:])(\w+(?:[-.]\w+)*)", re.DOTALL)
 _HINT = "write one atom, such as 'q(ann, 7, \"New York\", <http://example.org/a>)'; _ stands for any value"
-
-
-def is_helper(predicate: str) -> bool:
-    """Whether a reader made this predicate up."""
-    return "#" in predicate and not predicate.endswith(">")
 
 
 class Spelling:
@@ -72,7 +67,7 @@ class Spelling:
         name = self.name(atom.predicate)
         if not arities:
             known = {self.name(other) for other in (*program.arities, *data.sources)}
-            hint = nearest_name_hint(name, [other for other in known if not is_helper(other)])
+            hint = nearest_name_hint(name, [other for other in known if not is_generated(other)])
             raise ProgramError(Diagnostic("unknown-query", f"nothing is named {name}", None, hint))
         fitting = [predicate for predicate, arity in arities.items() if arity in (None, len(atom.terms))]
         if not fitting:

@@ -6,19 +6,21 @@ from collections.abc import Callable, Generator, Hashable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any, TypeAlias
 
-from ..frontend.diagnostics import Span
-from ..frontend.keys import NULL_MARKER, decode, is_null
-from ..frontend.model import Atom, Computation, Program, Variable
-from ..frontend.parsing.nemo_values import LEAST_NUMBER
-from ..frontend.values import Null
-from ..runners.tables import Row
+from wardlog.frontend.diagnostics import Span
+from wardlog.frontend.dialects.nemo.values import LEAST_NUMBER
+from wardlog.frontend.model import Atom, Computation, Program, Variable, is_generated
+from wardlog.frontend.values.keys import NULL_MARKER, decode, is_null
+from wardlog.frontend.values.types import Null
+from wardlog.runners.tables.table import Row
+
 from .assumptions import DISTINCT, Claim
 from .computed import Computed
-from .explanation import Kind, Step
+from .facts import Fact
 from .nulls import Merges
 from .plans import NEGATION
-from .search import EQUATION, Fact, Setting
-from .spelling import Spelling, is_helper
+from .search import EQUATION, Setting
+from .spelling import Spelling
+from .step import Kind, Step
 
 _Writing: TypeAlias = Generator[Fact, Sequence[int], Sequence[int]]
 """Yields each fact that it rests on, is sent that fact's steps, and returns its own. A stack runs these."""
@@ -124,7 +126,7 @@ class StepWriter:
                 steps = [
                     self._add("equality", "=", fact.row, "{} = {}", premises=tuple(steps), **self._rule(fact))
                 ]
-            elif not is_helper(fact.predicate) or fact.predicate in self._spelling.labels:
+            elif not is_generated(fact.predicate) or fact.predicate in self._spelling.labels:
                 steps = yield from self._derived(fact, steps)
         return self._written.setdefault((fact.predicate, fact.row), steps)
 

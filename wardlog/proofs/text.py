@@ -7,11 +7,11 @@ import re
 from collections import Counter, deque
 from collections.abc import Iterable, Sequence
 
-from ..cli.formats import value_json
-from ..frontend.diagnostics import printable
-from ..frontend.values import Value
-from ..report import diagnostic_json
-from .explanation import Explanation, Step
+from wardlog.formats.json import diagnostic_json, value_json
+from wardlog.frontend.diagnostics import Diagnostic, printable
+from wardlog.frontend.values.types import Value
+
+from .step import Step
 
 MAX_INDENT = 12
 """A branch that goes deeper is continued at the margin, so that the text grows only as the proof does."""
@@ -74,10 +74,10 @@ def proof_text(steps: Sequence[Step]) -> str:
     return "\n".join(map(printable, lines))
 
 
-def explanation_json(explanation: Explanation) -> str:
-    head = json.dumps({"status": explanation.status, "reason": explanation.reason}, ensure_ascii=False)
-    steps = ",".join(f"\n  {_step_json(index, step)}" for index, step in enumerate(explanation.steps))
-    warnings = json.dumps([diagnostic_json(warning) for warning in explanation.warnings])
+def explanation_json(status: str, reason: str, proof: Sequence[Step], remarks: Sequence[Diagnostic]) -> str:
+    head = json.dumps({"status": status, "reason": reason}, ensure_ascii=False)
+    steps = ",".join(f"\n  {_step_json(index, step)}" for index, step in enumerate(proof))
+    warnings = json.dumps([diagnostic_json(warning) for warning in remarks])
     return f'{head[:-1]}, "steps": [{steps}],\n "warnings": {warnings}}}'
 
 

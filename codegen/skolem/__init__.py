@@ -1,0 +1,1 @@
+"""Nulls as Skolem terms: the depth guard, the two bounds, and merging."""

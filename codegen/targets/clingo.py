@@ -1,0 +1,78 @@
+"""The clingo target. Constants are strings and nulls are function terms."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from wardlog.codegen.lowering import Lowered
+from wardlog.frontend.model import Atom, Condition, Constant, Rule, Skolem, Successor, Term, Variable
+
+from .naming import Identifiers, predicate_names, variable_names
+from .rendering import Emitted, comment_text, origin_comment, render
+
+# clingo sorts every string before every term with arguments, and no such term before this one.
+_FIRST_FUNCTION = "(0,)"
+
+
+def emit_clingo(program: Lowered, notes: Sequence[str] = (), *, number_nulls: bool = False) -> Emitted:
+    """With `number_nulls`, outputs pass through `@key`, which the runner supplies to keep deep terms short."""
+    names = predicate_names(program, reserved=["not"])
+    rules = [_RuleText(rule, names).parts() for rule in program.ruleset.rules]
+    inputs, outputs = (
+        [
+            {"name": names(name), "columns": [f"X{i}" for i in range(program.arities[name])]}
+            for name in predicates
+        ]
+        for predicates in (program.ruleset.inputs, program.ruleset.outputs)
+    )
+    source = render(
+        "clingo.lp.jinja",
+        notes=map(comment_text, notes),
+        rules=rules,
+        inputs=inputs,
+        outputs=outputs,
+        number_nulls=number_nulls,
+    )
+    return Emitted(
+        source, {name: names(name) for name in (*program.ruleset.inputs, *program.ruleset.outputs)}
+    )
+
+
+class _RuleText:
+    def __init__(self, rule: Rule, names: Identifiers) -> None:
+        self._rule, self._names = rule, names
+        self._variables = variable_names(rule)
+        self._assignments: list[str] = []
+
+    def parts(self) -> tuple[str, str, list[str]]:
+        rule = self._rule
+        head = self._atom(rule.head[0])
+        body = [*map(self._atom, rule.body), *(f"not {self._atom(atom)}" for atom in rule.negated)]
+        return origin_comment(rule), head, [*body, *map(self._condition, rule.conditions), *self._assignments]
+
+    def _atom(self, atom: Atom) -> str:
+        name = self._names(atom.predicate)
+        return f"{name}({','.join([self._term(term) for term in atom.terms])})" if atom.terms else name
+
+    def _term(self, term: Term) -> str:
+        if isinstance(term, Variable):
+            return self._variables[term]
+        if isinstance(term, Constant):
+            return f'"{term}"'
+        if isinstance(term, Skolem):
+            return f"{self._names(term.symbol)}({','.join(map(self._term, term.arguments)) or 0})"
+        if isinstance(term, Successor):
+            deepest, *others = map(self._term, term.arguments)
+            for other in others:
+                # clingo has no max outside aggregates, which are slow in recursion.
+                name = f"MAX{len(self._assignments)}"
+                self._assignments.append(f"{name} = ({deepest}+{other}+|{deepest}-{other}|)/2")
+                deepest = name
+            return f"{deepest}+1"
+        return str(term)
+
+    def _condition(self, condition: Condition) -> str:
+        terms = [self._term(term) for term in condition.terms]
+        if condition.operator == "constant":
+            return f"{terms[0]} < {_FIRST_FUNCTION}"
+        return f" {condition.operator} ".join(terms)

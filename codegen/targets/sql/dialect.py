@@ -1,0 +1,41 @@
+"""What differs between SQL engines."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+
+def _standard_text(text: str) -> str:
+    return "'" + text.replace("'", "''") + "'"
+
+
+@dataclass(frozen=True)
+class Dialect:
+    identifier_quote: str
+    value_type: str
+    digest: str
+    """An expression for 128 bits of the SHA-256 of `{}`, as text."""
+    recursive_queries: bool
+    """Whether WITH RECURSIVE removes duplicates, and lets a step read all rows so far as `recurring.name`."""
+    numbering: Mapping[str, int] | None = None
+    """If set, values are integers from a dictionary, and these are the program's own."""
+    literal: Callable[[str], str] = _standard_text
+    union_hint: str = ""
+    """For a SELECT around each union."""
+    joins_as_written: bool = False
+    costly_rounds: bool = False
+    """Whether a round of a loop costs so much that more work in fewer rounds pays."""
+
+    def identifier(self, name: str) -> str:
+        """Takes a name of letters, digits and underscores."""
+        return f"{self.identifier_quote}{name}{self.identifier_quote}"
+
+    def text(self, key: str) -> str:
+        """Takes a key, which has no backslash or control character."""
+        if self.numbering is not None:
+            return str(self.numbering[key])
+        return self.literal(key)
+
+
+DUCKDB = Dialect('"', "VARCHAR", "left(sha256({}), 32)", recursive_queries=True)

@@ -1,0 +1,272 @@
+"""A program as a sequence of SQL steps, one task for each group of mutually recursive predicates.
+
+When a task ends, each table that it writes holds all rows of its predicate, each once. So a later task can join
+or negate it as it stands. A recursion is one recursive query if it is small and linear, and else a semi-naive loop.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from wardlog.codegen.lowering import Lowered
+from wardlog.codegen.passes.order_joins import join_order
+from wardlog.codegen.targets.naming import predicate_names
+from wardlog.codegen.targets.rendering import Emitted, comment_text, render
+from wardlog.frontend.analysis.graphs import strong_components
+from wardlog.frontend.analysis.strata import dependencies
+from wardlog.frontend.model import Atom, Rule, variables_of
+
+from .dialect import Dialect
+from .select import UNIT, Select, SelectWriter, column_names
+from .shortcuts import Shortcuts, walk_of
+
+_MAX_RECURSIVE_QUERY_BRANCHES = 40
+"""A recursive query runs every branch in every round. A loop skips the branches that have nothing new."""
+
+
+class Define(NamedTuple):
+    table: str
+    query: str
+
+
+class Drop(NamedTuple):
+    table: str
+
+
+class Branch(NamedTuple):
+    delta: str
+    """The table of new rows that the branch reads."""
+    query: str
+    joined: Sequence[str]
+    """The other tables that it joins. It gives nothing while one of them is empty."""
+
+
+class LoopTable(NamedTuple):
+    """A table that a loop extends. It is defined, empty, before the loop."""
+
+    table: str
+    delta: str
+    columns: list[str]
+    seeds: list[str]
+    branches: list[Branch]
+    shortcuts: list[Shortcuts]
+    hint: str
+
+    def new_rows(self, queries: Sequence[str]) -> str:
+        return render(
+            "new_rows.sql.jinja", queries=queries, table=self.table, columns=self.columns, hint=self.hint
+        )
+
+
+class Loop(NamedTuple):
+    """Semi-naive evaluation: each round's delta is what the branches yield and the table lacks."""
+
+    members: list[LoopTable]
+
+
+class Task(NamedTuple):
+    """Derives one group of mutually recursive predicates. Tasks that share no table can run at once."""
+
+    reads: frozenset[str]
+    writes: frozenset[str]
+    steps: Sequence[Define | Loop | Drop]
+
+
+class SqlPlan(NamedTuple):
+    tasks: list[Task]
+    """Each comes after those that write what it reads."""
+    tables: Mapping[str, str]
+    """The quoted table of each input and output."""
+
+
+def plan_sql(program: Lowered, dialect: Dialect, *, prefix: str = "", without_loops: bool = False) -> SqlPlan:
+    planner = _Planner(program, dialect, prefix, without_loops)
+    ends = (*program.ruleset.inputs, *program.ruleset.outputs)
+    return SqlPlan(list(planner.tasks()), {name: planner.writer.table(name) for name in ends})
+
+
+def emit_sql(program: Lowered, dialect: Dialect, notes: Sequence[str] = ()) -> Emitted:
+    """A script for the bare engine, which reads each input from facts/NAME.facts."""
+    plan = plan_sql(program, dialect, without_loops=True)
+    names = {name: table.strip(dialect.identifier_quote) for name, table in plan.tables.items()}
+    inputs = [
+        {
+            "name": names[name],
+            "types": list(
+                zip(column_names(program.arities[name]), column_types(program, name, dialect), strict=True)
+            ),
+        }
+        for name in program.ruleset.inputs
+    ]
+    source = render(
+        "script.sql.jinja",
+        notes=map(comment_text, notes),
+        inputs=inputs,
+        definitions=[step for task in plan.tasks for step in task.steps if isinstance(step, Define)],
+        outputs=[names[name] for name in program.ruleset.outputs],
+    )
+    return Emitted(source, names)
+
+
+def column_types(program: Lowered, predicate: str, dialect: Dialect) -> list[str]:
+    return ["INTEGER" if integer else dialect.value_type for integer in program.integers(predicate) or [True]]
+
+
+class _Planner:
+    def __init__(self, program: Lowered, dialect: Dialect, prefix: str, without_loops: bool) -> None:
+        self._program, self._dialect, self._without_loops = program, dialect, without_loops
+        self._by_head = program.ruleset.by_head()
+        self.writer = SelectWriter(dialect, predicate_names(program, reserved=["recurring", "n"]), prefix)
+
+    def tasks(self) -> Iterator[Task]:
+        ruleset = self._program.ruleset
+        graph = {**{output: [] for output in ruleset.outputs}, **dependencies(ruleset.rules)}
+        for component in strong_components(graph):
+            if component[0] in ruleset.inputs:
+                continue
+            reads = frozenset(self.writer.table(other) for name in component for other in graph[name])
+            writes = frozenset(map(self.writer.table, component))
+            if reads.isdisjoint(writes):
+                yield Task(reads, writes, [self._define(component[0], self._by_head.get(component[0], []))])
+            else:
+                yield Task(reads - writes, writes, list(self._recursive(component)))
+
+    def _union(self, selects: Sequence[Select], columns: Sequence[str], *, distinct: bool) -> str:
+        hint = self._dialect.union_hint
+        return render(
+            "union.sql.jinja", selects=selects, columns=columns, distinct=distinct, hint=hint
+        ).rstrip()
+
+    def _nothing(self, types: Sequence[str]) -> Select:
+        return Select("no rule", [f"CAST(NULL AS {name})" for name in types], [], ["FALSE"])
+
+    def _define(self, predicate: str, rules: Sequence[Rule]) -> Define:
+        selects = [self.writer.select(rule) for rule in rules]
+        selects = selects or [self._nothing(column_types(self._program, predicate, self._dialect))]
+        distinct = len(rules) != 1 or self._may_repeat_rows(rules[0])
+        columns = column_names(self._program.arities[predicate])
+        return Define(self.writer.table(predicate), self._union(selects, columns, distinct=distinct))
+
+    def _may_repeat_rows(self, rule: Rule) -> bool:
+        """Inputs may hold a row twice; derived tables never do."""
+        reads_input = any(atom.predicate in self._program.ruleset.inputs for atom in rule.body)
+        return reads_input or not set(rule.head[0].terms).issuperset(variables_of(rule.body))
+
+    def _recursive(self, component: list[str]) -> Iterator[Define | Loop | Drop]:
+        """A new row needs a new row in its body, so a rule gets one branch for each of its recursive atoms."""
+        members = set(component)
+        versions = {
+            name: [
+                (rule, [i for i, atom in enumerate(rule.body) if atom.predicate in members])
+                for rule in self._by_head[name]
+            ]
+            for name in component
+        }
+        counts = [len(places) for rules in versions.values() for _, places in rules]
+        small_and_linear = max(counts) == 1 and sum(counts) <= _MAX_RECURSIVE_QUERY_BRANCHES
+        if self._dialect.recursive_queries and (self._without_loops or small_and_linear):
+            yield from self._recursive_query(versions)
+            return
+        deltas = {name: self.writer.table(f"{name}#delta") for name in component}
+        growing = []
+        for name, rules in versions.items():
+            yield self._define(name, [])
+            columns = column_names(self._program.arities[name])
+            seeds = [
+                self._union([self.writer.select(rule)], columns, distinct=False)
+                for rule, places in rules
+                if not places
+            ]
+            branches: list[Branch] = []
+            shortcuts: list[Shortcuts] = []
+            for rule, places in rules:
+                if self._dialect.costly_rounds and len(places) == 1 and (walk := walk_of(rule, places[0])):
+                    steps = Atom(f"{name}#steps{len(shortcuts)}", walk.ends)
+                    edges = Rule((steps,), (rule.body[walk.place],), origin=rule.origin)
+                    tables = (
+                        self.writer.table(steps.predicate + role) for role in ("", "#longest", "#probe")
+                    )
+                    shortcuts.append(Shortcuts(*tables))
+                    query = self._union([self.writer.select(edges)], column_names(2), distinct=True)
+                    yield Define(shortcuts[-1].steps, query)
+                    rule = rule._replace(body=(*rule.body[: walk.place], steps, *rule.body[walk.place + 1 :]))
+                branches += [
+                    self._branch(rule, place, deltas[rule.body[place].predicate]) for place in places
+                ]
+            table, hint = self.writer.table(name), self._dialect.union_hint
+            growing.append(LoopTable(table, deltas[name], columns, seeds, branches, shortcuts, hint))
+        yield Loop(growing)
+
+    def _branch(self, rule: Rule, place: int, delta: str) -> Branch:
+        if self._dialect.joins_as_written and self._program.sizes is not None:
+            order = join_order(rule, self._program.sizes, first=place)
+            rule, place = rule._replace(body=tuple([rule.body[index] for index in order])), 0
+        select, columns = self.writer.select(rule, {place: delta}), column_names(len(rule.head[0].terms))
+        joined = [self.writer.table(atom.predicate) for index, atom in enumerate(rule.body) if index != place]
+        return Branch(delta, self._union([select], columns, distinct=False), joined)
+
+    def _recursive_query(
+        self, versions: Mapping[str, list[tuple[Rule, list[int]]]]
+    ) -> Iterator[Define | Drop]:
+        """Several predicates share one table, told apart by a tag."""
+        names = list(versions)
+        types = {name: column_types(self._program, name, self._dialect) for name in names}
+        layout = _SharedTable(types, self._dialect)
+        table = self.writer.table(f"{names[0]}#all")
+        first, later = [], []
+        for name, rules in versions.items():
+            for rule, places in rules:
+                if not places:
+                    first.append(layout.stored(name, self.writer.select(rule)))
+                for place in places:
+                    sources = {
+                        index: layout.read(
+                            rule.body[index].predicate, table if index == place else f"recurring.{table}"
+                        )
+                        for index in places
+                    }
+                    later.append(
+                        layout.stored(
+                            name, self.writer.select(rule, {i: f"({s})" for i, s in sources.items()})
+                        )
+                    )
+        query = render(
+            "recursive.sql.jinja",
+            table=table,
+            first=self._union(first, layout.columns, distinct=False),
+            later=self._union(later, layout.columns, distinct=False),
+        ).rstrip()
+        if len(names) == 1:
+            yield Define(self.writer.table(names[0]), query)
+            return
+        yield Define(table, query)
+        yield from (Define(self.writer.table(name), layout.read(name, table)) for name in names)
+        yield Drop(table)
+
+
+class _SharedTable:
+    """Lays the rows of several predicates over one set of columns, each of one type, with a tag to tell them apart."""
+
+    def __init__(self, types: Mapping[str, list[str]], dialect: Dialect) -> None:
+        self._tags = {name: str(number) for number, name in enumerate(types)} if len(types) > 1 else {}
+        self._places = {
+            name: [(kind, kinds[:index].count(kind)) for index, kind in enumerate(kinds)]
+            for name, kinds in types.items()
+        }
+        self._slots = list(dict.fromkeys(place for places in self._places.values() for place in places))
+        self._fillers = {dialect.value_type: "''", "INTEGER": UNIT}
+        self.columns = column_names(len(self._slots)) + (["tag"] if self._tags else [])
+
+    def stored(self, name: str, select: Select) -> Select:
+        values = dict(zip(self._places[name], select.values, strict=True))
+        row = [values.get(slot, self._fillers[slot[0]]) for slot in self._slots]
+        return select._replace(values=row + ([self._tags[name]] if self._tags else []))
+
+    def read(self, name: str, table: str) -> str:
+        columns = [
+            f"c{self._slots.index(place)} AS c{index}" for index, place in enumerate(self._places[name])
+        ]
+        return f"SELECT {', '.join(columns)} FROM {table}" + (
+            f" WHERE tag = {self._tags[name]}" if self._tags else ""
+        )

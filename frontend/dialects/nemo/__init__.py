@@ -1,0 +1,1 @@
+"""Nemo's rules, values and imports."""

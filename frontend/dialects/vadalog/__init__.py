@@ -1,0 +1,1 @@
+"""Vadalog's rules and annotations."""

@@ -1,0 +1,1 @@
+"""From axioms to a normal form of a few simple kinds."""

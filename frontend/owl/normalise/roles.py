@@ -1,0 +1,161 @@
+"""The hierarchy of properties, and property chains as automata."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+
+from wardlog.frontend.owl.forms import Role
+from wardlog.frontend.owl.omissions import Omissions, Outside
+from wardlog.frontend.owl.vocabulary import THING
+
+from .normal_form import ANYTHING, Chain, Inclusion, Lookup, NormalForm
+
+
+def _reached(edges: Mapping[Role, Iterable[Role]], start: Role) -> frozenset[Role]:
+    found, waiting = {start}, [start]
+    while waiting:
+        for role in edges.get(waiting.pop(), ()):
+            if role not in found:
+                found.add(role)
+                waiting.append(role)
+    return frozenset(found)
+
+
+class Roles:
+    """Removes from the normal form what OWL 2 forbids about chains, since it cannot be decided."""
+
+    def __init__(self, normal: NormalForm, omissions: Omissions) -> None:
+        self._normal = normal
+        self._up: dict[Role, list[Role]] = {}
+        self._down: dict[Role, list[Role]] = {}
+        for sub, sup in normal.sub_roles:
+            for low, high in ((sub, sup), (sub.inverse, sup.inverse)):
+                self._up.setdefault(low, []).append(high)
+                self._down.setdefault(high, []).append(low)
+        self._above: dict[Role, frozenset[Role]] = {}
+        self._below: dict[Role, frozenset[Role]] = {}
+        self._canonical: dict[Role, Role] = {}
+        self._index_chains()
+        if irregular := [chain for chain in normal.chains if not self._is_regular(chain)]:
+            for chain in irregular:
+                omissions.axiom(Outside("PropertyChain that is not regular"), chain.axiom)
+            normal.chains = [chain for chain in normal.chains if chain not in irregular]
+            self._index_chains()
+
+    def report_misuse(self, omissions: Omissions) -> None:
+        """These axioms are applied to single links alone, which is sound."""
+        normal = self._normal
+        needing_simple = [*normal.functional, *((role, axiom) for role, _, axiom in normal.loop_tests)]
+        needing_simple += [(role, axiom) for *pair, axiom in normal.disjoint_roles for role in pair]
+        for role, axiom in needing_simple:
+            if not self.is_simple(role):
+                omissions.axiom(
+                    Outside("a constraint or HasSelf on a property that is transitive or has a chain"), axiom
+                )
+
+    def _index_chains(self) -> None:
+        self._chains: dict[Role, dict[Chain, None]] = {}
+        self._composite: set[Role] = set()
+        for steps, role, axiom in self._normal.chains:
+            chain = Chain(tuple(map(self.canonical, steps)), self.canonical(role), axiom)
+            for way in (chain, chain.inverse):
+                self._chains.setdefault(way.role, {})[way] = None
+                self._composite |= self.above(way.role)
+
+    def above(self, role: Role) -> frozenset[Role]:
+        if role not in self._above:
+            self._above[role] = _reached(self._up, role)
+        return self._above[role]
+
+    def below(self, role: Role) -> frozenset[Role]:
+        if role not in self._below:
+            self._below[role] = _reached(self._down, role)
+        return self._below[role]
+
+    def canonical(self, role: Role) -> Role:
+        """One of the equivalent roles. That of the inverse is its inverse, also for a symmetric property."""
+        if role.backwards:
+            return self.canonical(role.inverse).inverse
+        if role not in self._canonical:
+            self._canonical[role] = min(other for other in self.above(role) if role in self.above(other))
+        return self._canonical[role]
+
+    def is_simple(self, role: Role) -> bool:
+        return role not in self._composite
+
+    def chains_into(self, role: Role) -> list[Chain]:
+        """Those that imply the role, or a role below it."""
+        return [chain for sub in sorted(self.below(role)) for chain in self._chains.get(sub, ())]
+
+    def steps_of(self, role: Role) -> set[Role]:
+        """The roles of the links along which a path can imply this one."""
+        found, waiting = {role}, [role]
+        while waiting:
+            new = {step for chain in self.chains_into(waiting.pop()) for step in chain.steps} - found
+            found |= new
+            waiting += new
+        return found
+
+    def _is_same(self, one: Role, other: Role) -> bool:
+        return other in self.above(one) and one in self.above(other)
+
+    def _inner_steps(self, chain: Chain) -> tuple[Role, ...]:
+        """Without the chain's own role at an end."""
+        first, last = (self._is_same(chain.steps[end], chain.role) for end in (0, -1))
+        if first and last and len(chain.steps) == 2:
+            return ()
+        return chain.steps[1:] if first else chain.steps[:-1] if last else chain.steps
+
+    def _is_regular(self, chain: Chain) -> bool:
+        lower = {role for step in self._inner_steps(chain) for role in self.steps_of(step)}
+        return lower.isdisjoint(self.above(chain.role) | self.above(chain.role.inverse))
+
+    def without_chains(self) -> tuple[list[Inclusion], list[Lookup]]:
+        """The inclusions and lookups, such that a lookup needs only single links.
+
+        A class is passed back along each path that implies the role, through the states of its automaton.
+        """
+        normal = self._normal
+        inclusions, lookups = list(normal.inclusions), []
+        starts: dict[tuple[Role, str], str] = {}
+
+        def walk(steps: tuple[Role, ...], start: str, end: str) -> None:
+            for step in reversed(steps):
+                end = before(step, end)
+            inclusions.append(Inclusion((end,), start))
+
+        def before(role: Role, filler: str) -> str:
+            if (role, filler) in starts:
+                return starts[role, filler]
+            start = starts[role, filler] = normal.helper()
+            if self.is_simple(role):
+                lookups.append(Lookup(role, filler, start))
+                return start
+            end = normal.helper()
+            inclusions.append(Inclusion((THING if filler == ANYTHING else filler,), end))
+            lookups.append(Lookup(role, end, start))
+            chains = self.chains_into(role)
+            for lower in sorted({chain.role for chain in chains if not self._is_same(chain.role, role)}):
+                walk((lower,), start, end)
+            for chain in (chain for chain in chains if self._is_same(chain.role, role)):
+                inner = self._inner_steps(chain)
+                if not inner:
+                    inclusions.append(Inclusion((start,), end))
+                elif inner == chain.steps:
+                    walk(inner, start, end)
+                elif self._is_same(chain.steps[0], role):
+                    walk(inner, end, end)
+                else:
+                    walk(inner, start, start)
+            return start
+
+        for lookup in normal.lookups:
+            role, filler, conclusion = lookup
+            if self.is_simple(role) or (filler == ANYTHING and self.is_only_transitive(role)):
+                lookups.append(lookup)
+            else:
+                walk((role,), conclusion, filler)
+        return inclusions, lookups
+
+    def is_only_transitive(self, role: Role) -> bool:
+        return all(chain.is_transitivity for chain in self.chains_into(role))

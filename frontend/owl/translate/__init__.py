@@ -1,0 +1,1 @@
+"""From the normal form, the graph and a query's patterns to rules."""

@@ -1,0 +1,136 @@
+"""The class expressions in a graph pattern: those that it spells out, and the trees that its blank nodes form."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from typing import NoReturn
+
+from wardlog.frontend.diagnostics import Diagnostic, UnsupportedError
+from wardlog.frontend.model import Atom, Constant, Rule, Term, Variable, variables_of
+from wardlog.frontend.owl import vocabulary as v
+from wardlog.frontend.owl.forms import Expression, Form, Role, form
+from wardlog.frontend.owl.normalise.classes import ClassNormaliser
+from wardlog.frontend.owl.omissions import Outside
+from wardlog.frontend.owl.read.expressions import ExpressionReader
+from wardlog.frontend.sparql.translate.relations import is_hidden
+
+from .writer import IS_A
+
+MATCHED = "matched#owl"
+"""Stands for a triple pattern until the whole query is known."""
+_CONSTRUCTORS = v.STRUCTURE - {v.FIRST, v.REST}
+
+
+def _refuse(rule: Rule, what: str) -> NoReturn:
+    message = f"{what} is not supported in a query under an OWL regime"
+    hint = "--entailment rdfs or simple matches the triples that spell an expression"
+    raise UnsupportedError(Diagnostic("unsupported-pattern", message, rule.origin, hint))
+
+
+def _is_blank(term: Term) -> bool:
+    return isinstance(term, Variable) and is_hidden(term)
+
+
+def named_terms(rule: Rule) -> set[Term]:
+    """The terms that cannot be invented individuals."""
+    constants = {term for atom in rule.body for term in atom.terms if isinstance(term, Constant)}
+    return {*constants, *(test.terms[0] for test in rule.conditions if test.operator == "constant")}
+
+
+def hangs_by_one_link(rule: Rule) -> bool:
+    """Whether each node that may be invented need only exist, and has at most one link, which is to a name."""
+    named = named_terms(rule)
+    patterns = [atom.terms for atom in dict.fromkeys(rule.body) if atom.predicate == MATCHED]
+    others = variables_of(atom for atom in rule.head + rule.body if atom.predicate != MATCHED)
+    if any(term not in named and term in {*others, *rule.tested_variables} for t in patterns for term in t):
+        return False
+    loose = [[end for end in (s, o) if end not in named] for s, verb, o in patterns if verb != IS_A]
+    ends = [end for link in loose for end in link]
+    return all(len(link) < 2 for link in loose) and len(ends) == len(set(ends))
+
+
+def with_named_expressions(rule: Rule, normaliser: ClassNormaliser) -> Rule:
+    """`?x a [ owl:onProperty :p ; owl:someValuesFrom :C ]` becomes `?x a H`, for a new helper class."""
+    patterns = [atom.terms for atom in rule.body if atom.predicate == MATCHED]
+    nodes = [subject for subject, verb, _ in patterns if verb in _CONSTRUCTORS]
+    if not nodes:
+        return rule
+    if not all(map(_is_blank, nodes)):
+        _refuse(rule, "a class expression that is not a blank node")
+    inner = (*_CONSTRUCTORS - {v.key("owl:hasValue")}, v.FIRST, v.REST, v.INVERSE_OF)
+    for node in nodes:
+        nodes += [
+            o for s, verb, o in patterns if s == node and verb in inner and _is_blank(o) and o not in nodes
+        ]
+    spelling = [terms for terms in patterns if terms[0] in nodes and terms[1] != v.SUB_CLASS]
+    if any(isinstance(term, Variable) and term not in nodes for terms in spelling for term in terms):
+        _refuse(rule, "a variable in a class expression")
+    if any(verb not in (*v.STRUCTURE, v.INVERSE_OF, v.TYPE) for _, verb, _ in spelling):
+        _refuse(rule, "this use of a class expression")
+    reader = ExpressionReader([f"_:{term}" if term in nodes else str(term) for term in t] for t in spelling)
+
+    def named(term: Term, verb: Term, *, is_object: bool) -> Term:
+        if term not in nodes:
+            return term
+        if verb != v.SUB_CLASS and (verb != IS_A or not is_object):
+            _refuse(rule, "this use of a class expression")
+        try:
+            expression = reader.expression(f"_:{term}")
+            return Constant(normaliser.asked(expression, as_superclass=is_object))
+        except Outside as reason:
+            _refuse(rule, reason.kind.split(" in a ")[0])
+
+    body = []
+    for atom in rule.body:
+        if atom.predicate != MATCHED:
+            body.append(atom)
+        elif atom.terms not in spelling:
+            subject, verb, object = atom.terms
+            ends = named(subject, verb, is_object=False), named(object, verb, is_object=True)
+            body.append(Atom(MATCHED, (ends[0], verb, ends[1])))
+    conditions = tuple([test for test in rule.conditions if test.terms[0] not in nodes])
+    return rule._replace(body=tuple(body), conditions=conditions).substituted(
+        dict.fromkeys(nodes, Constant("0"))
+    )
+
+
+def rolled_up(
+    rule: Rule, normaliser: ClassNormaliser, properties: Collection[str], *, backwards: bool
+) -> Rule:
+    """`?x :p [ a :C ]` becomes `?x a H`, if the blank node need only exist. So it may follow any chain."""
+    kept = {*variables_of(rule.head), *rule.tested_variables}
+    body = list(rule.body)
+    while leaf := next(
+        filter(None, (_leaf(body, n, properties) for n in variables_of(body) if n not in kept)), None
+    ):
+        node, (subject, verb, object), classes = leaf
+        if subject == node and not backwards:
+            kept.add(node)
+            continue
+        filler: Expression = Form("IntersectionOf", classes) if len(classes) > 1 else (*classes, v.THING)[0]
+        expression = form("SomeValuesFrom", Role(str(verb), subject == node), filler)
+        name = Constant(normaliser.asked(expression, as_superclass=True))
+        body = [atom for atom in body if node not in atom.terms]
+        body.append(Atom(MATCHED, (object if subject == node else subject, IS_A, name)))
+        kept = {*variables_of(rule.head), *rule.tested_variables}
+    return rule._replace(body=tuple(body))
+
+
+def _leaf(
+    body: list[Atom], node: Variable, properties: Collection[str]
+) -> tuple[Variable, tuple[Term, ...], tuple[str, ...]] | None:
+    """The one link of a node, and its classes, if nothing else is said of it."""
+    links, classes = [], []
+    for atom in (atom for atom in dict.fromkeys(body) if node in atom.terms):
+        if atom.predicate != MATCHED or atom.terms.count(node) > 1:
+            return None
+        _, verb, object = atom.terms
+        if verb in properties:
+            links.append(atom.terms)
+        elif (
+            verb == IS_A and isinstance(object, Constant) and object[0] in "<#" and not v.is_reserved(object)
+        ):
+            classes.append(str(object))
+        else:
+            return None
+    return (node, links[0], tuple(classes)) if len(links) == 1 else None

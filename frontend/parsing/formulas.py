@@ -1,0 +1,90 @@
+"""Expressions as the `.wlog` reader finds them, until the statement ends and they become atoms."""
+
+from __future__ import annotations
+
+from typing import NamedTuple, TypeAlias
+
+from wardlog.frontend.diagnostics import nearest_name_hint
+from wardlog.frontend.model import Atom, Term, Variable
+
+MAX_NESTING = 100
+
+
+class Call(NamedTuple):
+    """An atom, a function or an aggregate, depending on where it turns out to stand."""
+
+    name: str
+    arguments: tuple[Expression, ...]
+    depth: int
+
+
+Expression: TypeAlias = Term | Call
+
+
+class Formula(NamedTuple):
+    """What the last argument of a computed atom is, in terms of the others. An `int` picks one of those."""
+
+    expression: Call
+    is_aggregate: bool
+    is_grouped: bool = False
+    """The head has a variable to group by, even if `=` fixes it. Then no match means no row."""
+
+
+def call(name: str, arguments: tuple[Expression, ...]) -> Call:
+    depth = 1 + max([0, *(argument.depth for argument in arguments if isinstance(argument, Call))])
+    # Past the limit only the depth is kept, so that nothing has to walk such a tree.
+    return Call(name, arguments if depth <= MAX_NESTING else (), depth)
+
+
+class Extractor:
+    """Replaces each expression by a variable, and notes an atom that gives the variable its value."""
+
+    def __init__(self, formulas: dict[str, Formula]) -> None:
+        self._formulas = formulas
+        self.atoms: list[Atom] = []
+        self.faults: list[tuple[str, str, str, str | None]] = []
+        """Code, message, the word to point at, and a hint."""
+
+    def term(self, expression: Expression) -> Term:
+        if not isinstance(expression, Call):
+            return expression
+        from wardlog.frontend.values.functions import AGGREGATES
+
+        inputs: list[Term] = []
+        if expression.depth > MAX_NESTING:
+            self.faults.append(("too-large", f"an expression nests deeper than {MAX_NESTING}", "", None))
+        elif expression.name in AGGREGATES:
+            inputs = [self.term(argument) for argument in expression.arguments]
+            if len(inputs) != 1 and expression.name != "count":
+                self.faults.append(("bad-call", f"{expression.name} takes 1 argument", expression.name, None))
+        else:
+            expression = self._numbered(expression, inputs)
+        number = len(self._formulas) + 1
+        self._formulas[f"computed#{number}"] = Formula(expression, expression.name in AGGREGATES)
+        self.atoms.append(Atom(f"computed#{number}", (*inputs, Variable(f"?Value#{number}"))))
+        return self.atoms[-1].terms[-1]
+
+    def _numbered(self, function: Call, inputs: list[Term]) -> Call:
+        from wardlog.frontend.values.functions import AGGREGATES, FUNCTIONS
+
+        name, count = function.name, len(function.arguments)
+        if name not in FUNCTIONS:
+            hint = nearest_name_hint(name, [*FUNCTIONS, *AGGREGATES])
+            hint = hint or "atoms do not nest; an existential variable takes the place of a function term"
+            self.faults.append(("unknown-function", f"there is no function {name}", name, hint))
+        elif not FUNCTIONS[name].fewest <= count <= FUNCTIONS[name].most:
+            fewest, most, _ = FUNCTIONS[name]
+            wanted = (
+                f"{fewest} to {most} arguments" if fewest < most else f"{most} argument{'s' * (most > 1)}"
+            )
+            self.faults.append(("bad-call", f"{name} takes {wanted}, not {count}", name, None))
+        arguments: list[Expression] = []
+        for argument in function.arguments:
+            if isinstance(argument, Call) and argument.name not in AGGREGATES:
+                arguments.append(self._numbered(argument, inputs))
+            elif isinstance(term := self.term(argument), Variable):
+                inputs += [] if term in inputs else [term]
+                arguments.append(inputs.index(term))
+            else:
+                arguments.append(term)
+        return function._replace(arguments=tuple(arguments))

@@ -1,0 +1,1 @@
+"""RDF terms, and the values of expressions and aggregates over them."""

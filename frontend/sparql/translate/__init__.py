@@ -1,0 +1,1 @@
+"""From the algebra to rules and computations."""

@@ -1,0 +1,125 @@
+"""FILTER and BIND where Python must work out the expression. It sees each distinct input once."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cache
+from operator import itemgetter
+
+from wardlog.frontend.model import Atom, Constant, Term, Variable
+from wardlog.frontend.sparql.algebra import UNBOUND, Call, Expression, subexpressions
+from wardlog.frontend.sparql.evaluate.expressions import Evaluators, is_volatile, key_or_unbound, passes
+
+from .relations import Builder, Relation, Row, Step
+
+
+def picker(places: Sequence[int]) -> Callable[[Row], Row]:
+    if len(places) > 1:
+        return itemgetter(*places)
+    return itemgetter(slice(places[0], places[0] + 1) if places else slice(0))
+
+
+def _inputs(relation: Relation, expressions: Iterable[Expression]) -> list[Variable]:
+    used = {part for expression in expressions for part in subexpressions(expression)}
+    return [column for column in relation.columns if column in used]
+
+
+class Scalars:
+    def __init__(self, build: Builder, evaluators: Evaluators) -> None:
+        self._build, self._evaluators = build, evaluators
+
+    def filtered(self, relation: Relation, filters: Sequence[Expression]) -> Relation:
+        inputs, volatile = _inputs(relation, filters), is_volatile(filters)
+        places = {variable: place for place, variable in enumerate(inputs)}
+        test = self._evaluators.of(Call("&&", tuple(filters), self._build.span), places)
+        if not inputs and not volatile:
+            return (
+                relation if passes(test, ()) else self._build.relation("nothing", relation.columns, relation)
+            )
+
+        def step(pick: Callable[[Row], Row]) -> Step:
+            def holds(values: Row) -> bool:
+                self._evaluators.next_solution()
+                return passes(test, values)
+
+            def kept(rows: Sequence[Row]) -> Iterator[Row]:
+                decide = holds if volatile else cache(holds)
+                return (row for row in rows if decide(pick(row)))
+
+            return kept
+
+        return self._applied(relation, inputs, [], step, "FILTER", whole=volatile, volatile=volatile)
+
+    def extended(
+        self, relation: Relation, bindings: Mapping[Variable, Expression], *, whole: bool
+    ) -> Relation:
+        """`whole` says that Python reads the result next, so that there is no point in a join."""
+        if not bindings:
+            return relation
+        inputs, volatile = _inputs(relation, bindings.values()), is_volatile(bindings.values())
+        places = {variable: place for place, variable in enumerate(inputs)}
+        evaluators = []
+        for variable, expression in bindings.items():
+            evaluators.append(self._evaluators.of(expression, places))
+            places[variable] = len(places)
+
+        def values_for(values: Row) -> Row:
+            self._evaluators.next_solution()
+            for evaluate in evaluators:
+                values += (key_or_unbound(evaluate, values),)
+            return values[len(inputs) :]
+
+        def step(pick: Callable[[Row], Row]) -> Step:
+            def longer(rows: Sequence[Row]) -> Iterator[Row]:
+                compute = values_for if volatile else cache(values_for)
+                # Sorted, so that new blank nodes get the same labels on every engine.
+                rows = sorted(rows) if volatile and not relation.ordered else rows
+                return (row + compute(pick(row)) for row in rows)
+
+            return longer
+
+        if not (volatile or self._build.is_computed(relation)):
+            if not inputs:
+                return self._copied(relation, dict(zip(bindings, map(Constant, values_for(())), strict=True)))
+            copies = {v: e for v, e in bindings.items() if isinstance(e, Variable) and e in inputs}
+            if len(copies) == len(bindings):
+                return self._copied(relation, copies)
+        result = self._applied(
+            relation, inputs, list(bindings), step, "BIND", whole=whole or volatile, volatile=volatile
+        )
+        return result._replace(unsure=result.unsure.union(bindings))
+
+    def _copied(self, relation: Relation, terms: Mapping[Variable, Term]) -> Relation:
+        result = self._build.relation("bind", [*relation.columns, *terms], relation)
+        self._build.rule(Atom(result.predicate, (*relation.columns, *terms.values())), [relation.atom])
+        unsure = [variable for variable, term in terms.items() if term == UNBOUND or term in relation.unsure]
+        return result._replace(unsure=result.unsure.union(unsure))
+
+    def _applied(
+        self,
+        relation: Relation,
+        inputs: Sequence[Variable],
+        outputs: Sequence[Variable],
+        step: Callable[[Callable[[Row], Row]], Step],
+        what: str,
+        *,
+        whole: bool,
+        volatile: bool,
+    ) -> Relation:
+        build = self._build
+        whole = whole or build.is_computed(relation) or len(inputs) == len(relation.columns)
+        argument = relation if whole else build.narrowed(relation, inputs, "argument")
+        pick = picker([argument.places[variable] for variable in inputs])
+        computed = build.computed(
+            argument,
+            [*argument.columns, *outputs],
+            step(pick),
+            what,
+            row_by_row=True,
+            apart_by=None if volatile else argument.columns,
+        )
+        if whole:
+            return computed
+        result = build.relation(what.lower(), [*relation.columns, *outputs], relation)
+        build.rule(result.atom, [relation.atom, computed.atom])
+        return result

@@ -1,0 +1,1 @@
+"""Wardlog's own rule language."""

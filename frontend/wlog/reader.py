@@ -1,0 +1,299 @@
+"""The reader of `.wlog` files, and of ChaseBench's `.txt` files."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from lark import Token
+
+from wardlog.frontend.diagnostics import Source, Span, warning
+from wardlog.frontend.libraries import libraries
+from wardlog.frontend.model import Atom, Condition, Constant, Term, Variable, term_text, variables_of
+from wardlog.frontend.parsing.formulas import MAX_NESTING, Call, Expression, Extractor, call
+from wardlog.frontend.parsing.reader import Reader
+from wardlog.frontend.parsing.statements import Literal, Negation, Statements
+from wardlog.frontend.values.keys import cell_key, iri_key, literal_key, text_key
+
+from .input_options import input_spec
+
+_FALSE = Atom("false", ())
+_DATE_LIKE = re.compile(
+    r"""
+    "(?:[^"\\\n]|\\.)*" | %.* | <[^\s<>"]*> | \d{4}-(?:0[1-9]|1[0-2])-(?:0[1-9]|[12]\d|3[01])(?!\d)
+    | (?<![\w.:/-]) (?P<date> \d{4}([-/])\d\d?\2\d\d? | \d\d?([-/])\d\d?\3\d{4} ) (?!\.?\d)
+    """,
+    re.VERBOSE | re.ASCII,
+)
+"""Passes over strings, comments, IRIs and ISO dates, and finds what else looks like a date."""
+
+
+class WlogReader(Reader):
+    grammar = Path(__file__).with_name("wlog.lark")
+
+    def __init__(
+        self, source: Source, statements: Statements, include: Callable[[str, Span], None], chasebench: bool
+    ) -> None:
+        super().__init__(source, statements)
+        self._include = include
+        self._chasebench = chasebench
+        self._words: dict[str, Term] = {}
+        self._capitalised: dict[str, None] = {}
+        self._hyphenated: list[str] = []
+        self._saw_question_mark = False
+        self._extractor = Extractor(statements.formulas)
+
+    def forget_statement(self) -> None:
+        self._capitalised, self._hyphenated, self._saw_question_mark = {}, [], False
+        self._extractor.atoms, self._extractor.faults = [], []
+
+    def _word(self, word: str) -> Term:
+        if word[0] == "?":
+            self._saw_question_mark = True
+            return Variable(word)
+        if word == "_":
+            return self.anonymous()
+        if word[0].isupper() or word[0] == "_":
+            if "-" not in word:
+                self._capitalised[word] = None
+                # Told apart from ?X until the statement ends and its style is known.
+                return Variable("??" + word)
+            self._hyphenated.append(word)
+        if word not in self._words:
+            self._words[word] = Constant(cell_key(word))
+        return self._words[word]
+
+    def _iri(self, token: Token) -> str:
+        return token[1:-1] if token.type == "IRI" else self.expand(token, lambda: self.span_of(token))
+
+    def _expression(self, item: Token | Atom | Expression) -> Expression:
+        if isinstance(item, Atom):
+            return call(*item)
+        if not isinstance(item, Token):
+            return item
+        if item.type in ("IRI", "PREFIXED"):
+            return Constant(iri_key(self._iri(item)))
+        if item.type == "STRING":
+            return Constant(text_key(self.string(item)))
+        return Constant(item) if item.type == "BLANK" else self._word(str(item))
+
+    def _name(self, token: Token) -> str:
+        return str(token) if token.type == "WORD" else f"<{self._iri(token)}>"
+
+    def literal(self, children: list[Token]) -> Constant:
+        text, tag = self.string(children[0]), children[1]
+        if tag.type == "LANGUAGE":
+            return Constant(literal_key(text, language=tag[1:]))
+        return Constant(literal_key(text, datatype=self._iri(tag)))
+
+    def arguments(self, children: list[Any]) -> tuple[Expression, ...]:
+        return tuple(map(self._expression, children))
+
+    def call(self, children: list[Any]) -> Call:
+        return call(self._name(children[0]), children[1] or ())
+
+    def operation(self, children: list[Any]) -> Call:
+        return call(str(children[1]), self.arguments(children[::2]))
+
+    def signed(self, children: list[Any]) -> Call:
+        return self.operation([Constant("0"), *children])
+
+    def _atom_of(self, item: Token | Call | Atom) -> Atom:
+        if isinstance(item, Call):
+            if item.depth > MAX_NESTING:
+                self._extractor.term(item)
+            return Atom(item.name, tuple(map(self._extractor.term, item.arguments)))
+        return Atom(self._name(item), ()) if isinstance(item, Token) else item
+
+    def plain_atom(self, children: list[Token]) -> Atom:
+        name, _, arguments = children[0][:-1].replace(" ", "").partition("(")
+        return Atom(name, tuple(map(self._word, arguments.split(","))))
+
+    def negation(self, children: list[Any]) -> Negation:
+        return Negation(self._atom_of(children[0]))
+
+    def comparison(self, children: list[Any]) -> Condition:
+        return Condition(str(children[1]), tuple(map(self._extractor.term, self.arguments(children[::2]))))
+
+    def literals(self, children: list[Any]) -> list[Literal]:
+        return [self._atom_of(item) if isinstance(item, Token | Call) else item for item in children]
+
+    def _check_constant_expressions(self, atoms: list[Atom], span: Span, *, in_fact: bool) -> None:
+        from wardlog.frontend.parsing.computations import lacks_a_value
+
+        for match in _DATE_LIKE.finditer(span.text):
+            if date := match["date"]:
+                place = Span(span.source, span.start + match.start(), span.start + match.end())
+                hint = f'write a date as 2024-01-31, text as "{date}", and arithmetic with spaces'
+                message = f"{date} is not an ISO date, so it is read as arithmetic"
+                self.statements.warnings.append(warning("date-like", message, place, hint))
+        formulas = [self.statements.formulas[atom.predicate] for atom in atoms if len(atom.terms) == 1]
+        if any(not formula.is_aggregate and lacks_a_value(formula.expression) for formula in formulas):
+            hint = (
+                "arithmetic takes numbers, and 007 or a date is text; put quotes around what is meant as text"
+            )
+            if in_fact:
+                self.statements.error("no-value", "an expression in this fact has no value", span, hint)
+            else:
+                message = "an expression in this rule has no value, so the rule never matches"
+                self.statements.warnings.append(warning("never-applies", message, span, hint))
+
+    def _finish(self, span: Span, head: list[Literal], body: list[Literal]) -> list[list[Literal]]:
+        """The head and the body, which gains an atom for each computed value."""
+        extractor = self._extractor
+        if not extractor.atoms:
+            return self._settle_words(span, head, body)
+        self._extractor = Extractor(self.statements.formulas)
+        for code, message, word, hint in extractor.faults:
+            self.statements.error(code, message, span.narrowed_to(word) if word else span, hint)
+        if not extractor.faults:
+            self._check_constant_expressions(extractor.atoms, span, in_fact=not body)
+        # What the body uses, directly or through other computed values, cannot be an aggregate.
+        tested = {term for part in body for term in (part.atom if isinstance(part, Negation) else part).terms}
+        for atom in reversed(extractor.atoms):
+            if atom.terms[-1] in tested:
+                tested.update(atom.terms)
+                if (formula := self.statements.formulas[atom.predicate]).is_aggregate:
+                    name = formula.expression.name
+                    hint = f"as in: total(?Key, {name}(?Value)) :- item(?Key, ?Value) ."
+                    self.statements.error(
+                        "bad-call", f"{name} stands only in a head", span.narrowed_to(name), hint
+                    )
+        formulas = self.statements.formulas
+        shown = {term for part in head if isinstance(part, Atom) for term in part.terms}
+        for atom in reversed(extractor.atoms):
+            if atom.terms[-1] in shown and not formulas[atom.predicate].is_aggregate:
+                shown.update(atom.terms)
+        if any(isinstance(term, Variable) for term in shown & tested):
+            formulas.update(
+                {a.predicate: formulas[a.predicate]._replace(is_grouped=True) for a in extractor.atoms}
+            )
+        return self._settle_words(span, head, [*body, *extractor.atoms])
+
+    def _settle_words(self, span: Span, *parts: list[Literal]) -> list[list[Literal]]:
+        """Decides what the capitalised words of the finished statement are."""
+        words, mixed = self._capitalised, self._saw_question_mark
+        for word in self._hyphenated:
+            if word.split("-")[0] in words:
+                hint = f'to subtract, put spaces around the minus; for text, write "{word}"'
+                self.statements.error(
+                    "syntax", f"{word} starts with a variable", span.narrowed_to(word), hint
+                )
+        self.forget_statement()
+        if not words:
+            return list(parts)
+        constants = mixed and self._chasebench
+        if mixed:
+            word = next(iter(words))
+            message = f"this rule mixes ?variables with capitalised words: {word} is read as a "
+            message += "constant, as ChaseBench means it" if constants else "variable"
+            hint = f'write ?{word} for a variable, or "{word}" for a constant'
+            self.statements.warnings.append(warning("mixed-variables", message, span.narrowed_to(word), hint))
+        meanings: dict[Term, Term] = {
+            Variable("??" + word): Constant(text_key(word)) if constants else Variable("?" + word)
+            for word in words
+        }
+        return [
+            [
+                Negation(part.atom.substituted(meanings))
+                if isinstance(part, Negation)
+                else part.substituted(meanings)
+                for part in literals
+            ]
+            for literals in parts
+        ]
+
+    def facts(self, children: list[Any]) -> None:
+        span = self.statement_span(children[1])
+        parts, computed = self._finish(span, children[0], [])
+        if computed and all(isinstance(part, Atom) for part in parts):
+            self.statements.add_rule(
+                [part for part in parts if isinstance(part, Atom)], computed, span, existentials=()
+            )
+            return
+        for part in parts:
+            if not isinstance(part, Atom) or part == _FALSE:
+                self.statements.error("bad-head", "only an atom can be a fact", span)
+            elif variables := variables_of([part]):
+                name = term_text(variables[0])
+                hint = f'a capitalised word is a variable; for text write "{name.removeprefix("?")}"'
+                message = f"a fact cannot have the variable {name}"
+                self.statements.error("variable-in-fact", message, span.narrowed_to(name), hint)
+            else:
+                self.statements.add_fact(part, span)
+
+    def forward(self, children: list[Any]) -> None:
+        body, exists, head, stop = children
+        self._rule(exists, head, body, stop)
+
+    def backward(self, children: list[Any]) -> None:
+        self._rule(*children)
+
+    def headless(self, children: list[Any]) -> None:
+        self._rule(None, [_FALSE], *children)
+
+    def _rule(self, exists: Token | None, head: list[Literal], body: list[Literal], stop: Token) -> None:
+        span = self.statement_span(stop)
+        head, body = self._finish(span, head, body)
+        declared = [Variable("?" + name) for name in re.findall(r"\w+", exists)[1:]] if exists else None
+        parts = [p for p in head if isinstance(p, Atom) or (isinstance(p, Condition) and p.operator == "=")]
+        if len(parts) < len(head) or (_FALSE in head and len(head) > 1):
+            hint = "to forbid something, move it to the body and write false as the head"
+            self.statements.error("bad-head", "a head is atoms and equalities, or false alone", span, hint)
+        elif any(self._is_aggregate(part) for part in body) and not all(isinstance(p, Atom) for p in parts):
+            self.statements.error("bad-head", "an aggregate cannot stand beside an equality", span)
+        else:
+            self.statements.add_rule([] if parts == [_FALSE] else parts, body, span, existentials=declared)
+
+    def _is_aggregate(self, part: Literal) -> bool:
+        formula = self.statements.formulas.get(part.predicate) if isinstance(part, Atom) else None
+        return formula is not None and formula.is_aggregate
+
+    def query(self, children: list[Any]) -> None:
+        span = self.statement_span(children[2])
+        head, body = self._finish(span, children[0], children[1])
+        if len(head) == 1 and isinstance(head[0], Atom) and head[0] != _FALSE:
+            self.statements.add_query(head[0], body, span)
+        else:
+            hint = "<- makes a query; a rule is written with -> or :-"
+            self.statements.error("bad-head", "the head of a query is one atom", span, hint)
+
+    def prefix(self, children: list[Token]) -> None:
+        self.statement_span(children[2])
+        self.prefixes[children[0][:-1]] = children[1][1:-1]
+
+    def output(self, children: list[Token]) -> None:
+        self.statement_span(children[-1])
+        for name in children[:-1]:
+            self.statements.outputs.setdefault(self._name(name), self.span_of(name))
+
+    def include(self, children: list[Token]) -> None:
+        span = self.statement_span(children[1])
+        if children[0].type == "STRING":
+            self._include(self.string(children[0]), span)
+        elif children[0] in (shipped := libraries()):
+            self._include(str(shipped[children[0]].absolute()), span)
+        else:
+            hint = f'there are {", ".join(shipped)}; a file needs quotes: @include "{children[0]}.wlog" .'
+            self.statements.error("unknown-library", f"no library is named {children[0]}", span, hint)
+
+    def _option_value(self, token: Token) -> str | int:
+        if token.type == "NUMBER" and token.isdigit() and len(token) < 10:
+            return int(token)
+        return self.string(token) if token.type == "STRING" else str(token)
+
+    def settings(self, children: list[Token]) -> list[str | int]:
+        return [self._option_value(token) for token in children]
+
+    def option(self, children: list[Any]) -> tuple[str, object, Span]:
+        name, value = children
+        return str(name), value if isinstance(value, list) else self._option_value(value), self.span_of(name)
+
+    def input(self, children: list[Any]) -> None:
+        name, *items, stop = (child for child in children if child is not None)
+        path = self.string(items.pop(0)) if items and isinstance(items[0], Token) else None
+        spec, errors = input_spec(self._name(name), path, items, self.statement_span(stop))
+        self.statements.inputs.append(spec)
+        self.statements.errors += errors

@@ -1,0 +1,1 @@
+"""The engines. Each is an `Engine`, and `registry` lists them."""

@@ -1,0 +1,1 @@
+"""clingo, in a process of its own."""

@@ -1,0 +1,125 @@
+"""The DuckDB runner."""
+
+from __future__ import annotations
+
+import shutil
+from codecs import BOM_UTF8
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from wardlog.codegen.lowering import Lowered
+from wardlog.codegen.targets.sql.dialect import DUCKDB
+from wardlog.codegen.targets.sql.plan import column_types, emit_sql, plan_sql
+from wardlog.frontend.diagnostics import Diagnostic, UnsupportedError
+from wardlog.runners.engines.inputs import load_inputs, write_fact_files
+from wardlog.runners.engines.protocol import Cost, Engine, GaveUp, Workload
+from wardlog.runners.engines.sql_driver import run_plan
+from wardlog.runners.sources.dataset import Dataset
+from wardlog.runners.tables.table import MemoryTable, StoredTable, Table, tab_separated
+from wardlog.runners.workspace.workspace import Workspace
+
+from .dictionary import Dictionary, needs_dictionary
+
+if TYPE_CHECKING:
+    from wardlog.runners.workspace.database import Database
+
+
+_PATIENCE = 300
+_ROWS_WORTH_A_STATEMENT = 200
+_SCRIPT_LINE_BYTES = 250_000_000
+"""The script's max_line_size. DuckDB may skip a longer line without a word."""
+
+
+class DuckDB(Engine):
+    name, target = "duckdb", "sql"
+
+    def cost(self, workload: Workload) -> Cost | None:
+        if workload.many_rounds:
+            return None
+        return Cost(workload.statement_seconds, "many rows, given or derived, are quickest in SQL")
+
+    def source(self, program: Lowered, notes: Sequence[str]) -> str:
+        return emit_sql(program, DUCKDB, notes).source
+
+    def write_folder(
+        self, program: Lowered, data: Dataset, folder: Path, notes: Sequence[str], workspace: Workspace
+    ) -> None:
+        emitted = emit_sql(program, DUCKDB, notes)
+        (folder / "program.sql").write_bytes(emitted.source.encode())
+        write_fact_files(emitted, program, data, folder, workspace, tab_separated)
+        for path in sorted((folder / "facts").iterdir()):
+            _refuse_long_lines(path)
+            _shield_leading_mark(path)
+
+    def run(
+        self, program: Lowered, data: Dataset, workspace: Workspace, trial: Workload | None = None
+    ) -> Mapping[str, Table]:
+        prefix = workspace.unique("run") + "_"
+        plan = plan_sql(program, DUCKDB, prefix=prefix)
+        inputs = {}
+        for name, tables in load_inputs(program, data, workspace).items():
+            parts = [table.query(workspace) for table in tables or [MemoryTable([], program.arities[name])]]
+            types = column_types(program, name, DUCKDB)
+            columns = ", ".join(f"c{index}::{kind} AS c{index}" for index, kind in enumerate(types))
+            inputs[name] = f"SELECT {columns} FROM (({') UNION ALL ('.join(parts)}))"
+        dictionary = Dictionary(program, inputs, workspace) if needs_dictionary(program) else None
+        if dictionary:
+            plan = plan_sql(program, dictionary.dialect, prefix=prefix)
+            inputs = dictionary.inputs
+        # No other engine keeps to a memory limit by spilling.
+        backend = _Backend(workspace.database, None if workspace.memory else trial)
+        sizes = run_plan(
+            plan, {plan.tables[name]: query for name, query in inputs.items()}, backend, workspace
+        )
+        outputs = {}
+        for name, arity in program.ruleset.outputs.items():
+            table = plan.tables[name]
+            if dictionary and arity:
+                backend.define(table, dictionary.decoded(table, arity))
+            outputs[name] = StoredTable(workspace, f"SELECT * FROM {table}", arity, sizes[table])
+        return outputs
+
+
+def _refuse_long_lines(path: Path) -> None:
+    if path.stat().st_size < _SCRIPT_LINE_BYTES:
+        return
+    with path.open("rb") as lines:
+        if max(map(len, lines)) >= _SCRIPT_LINE_BYTES:
+            message = (
+                f"a fact of {path.stem} is too long: the SQL script reads {_SCRIPT_LINE_BYTES:,} bytes a line"
+            )
+            raise UnsupportedError(Diagnostic("unsupported-export", message, None, "`wardlog run` reads it"))
+
+
+def _shield_leading_mark(path: Path) -> None:
+    """DuckDB drops one U+FEFF from the start of a file, so a value that starts with it needs a second."""
+    shielded = path.with_suffix(".shielded")
+    with path.open("rb") as facts:
+        if facts.read(len(BOM_UTF8)) != BOM_UTF8:
+            return
+        with shielded.open("wb") as stream:
+            stream.write(2 * BOM_UTF8)
+            shutil.copyfileobj(facts, stream)
+    shielded.replace(path)
+
+
+class _Backend:
+    """On trial, it gives up once its statements have added too few rows to be worth their overhead."""
+
+    def __init__(self, database: Database, trial: Workload | None) -> None:
+        self._database, self._trial = database, trial
+        self._patience: float = _PATIENCE + (len(trial.rules) if trial else 0)
+
+    def define(self, table: str, query: str) -> int:
+        rows = self._database.execute(f"CREATE OR REPLACE TABLE {table} AS {query}")
+        self._patience += rows / _ROWS_WORTH_A_STATEMENT - 1
+        if self._trial and self._patience < 0:
+            raise GaveUp(self._trial._replace(many_rounds=True))
+        return rows
+
+    def append(self, table: str, rows: str) -> None:
+        self._database.execute(f"INSERT INTO {table} SELECT * FROM {rows}")
+
+    def drop(self, table: str) -> None:
+        self._database.execute(f"DROP TABLE IF EXISTS {table}")

@@ -1,0 +1,127 @@
+"""The Soufflé runner: a subprocess, interpreted or compiled to C++."""
+
+from __future__ import annotations
+
+import os
+import re
+import shutil
+from collections.abc import Mapping, Sequence
+from functools import partial
+from pathlib import Path
+
+from wardlog.codegen.lowering import Lowered
+from wardlog.codegen.targets.rendering import Emitted
+from wardlog.codegen.targets.souffle import MAX_COLUMNS, emit_souffle
+from wardlog.frontend.cache import cache_path, is_cached, write_cached
+from wardlog.frontend.diagnostics import Diagnostic, EngineError
+from wardlog.runners.sources.dataset import Dataset
+from wardlog.runners.tables.table import Table, tab_separated, table_of_lines
+from wardlog.runners.workspace.processes import start_command
+from wardlog.runners.workspace.workspace import Workspace
+
+from .inputs import write_fact_files
+from .protocol import MANY_RULES, Cost, Engine, Workload
+
+SETTING = "WARDLOG_SOUFFLE"
+_PIECE = 4000
+"""In characters. Soufflé's preprocessor, mcpp, fails on a line of 64 kB."""
+
+
+def find_souffle() -> str | None:
+    setting = os.environ.get(SETTING)
+    found = None if setting == "none" else shutil.which(setting or "souffle")
+    return os.path.abspath(found) if found else None
+
+
+_HUGE_DATA = 2_000_000
+
+
+class Souffle(Engine):
+    name = target = "souffle"
+
+    def __init__(self, *, compiled: bool = False) -> None:
+        self._compiled = compiled
+
+    def absence(self) -> str | None:
+        return None if find_souffle() else "Soufflé is not installed"
+
+    def cost(self, workload: Workload) -> Cost | None:
+        if workload.many_rounds:
+            return Cost(workload.statement_seconds, "the recursion takes many small rounds")
+        if len(workload.rules) > MANY_RULES and workload.facts < _HUGE_DATA and not workload.memory:
+            return Cost(workload.statement_seconds, "both are many")
+        return None
+
+    def source(self, program: Lowered, notes: Sequence[str]) -> str:
+        return _with_short_lines(emit_souffle(program, notes)).source
+
+    def write_folder(
+        self, program: Lowered, data: Dataset, folder: Path, notes: Sequence[str], workspace: Workspace
+    ) -> None:
+        _write(_with_short_lines(emit_souffle(program, notes)), program, data, folder, workspace)
+
+    def run(
+        self, program: Lowered, data: Dataset, workspace: Workspace, trial: Workload | None = None
+    ) -> Mapping[str, Table]:
+        souffle = find_souffle()
+        if souffle is None:
+            where = (
+                f"at {os.environ[SETTING]}, which {SETTING} names" if os.environ.get(SETTING) else "on PATH"
+            )
+            hint = f"get it from https://souffle-lang.github.io/install, and put it on PATH or in {SETTING}"
+            raise EngineError(Diagnostic("engine-missing", f"Soufflé is not {where}", None, hint))
+        emitted = emit_souffle(program)
+        with workspace.scratch_folder() as folder:
+            _write(emitted, program, data, folder, workspace)
+            (folder / "out").mkdir()
+            command = [souffle, "--no-preprocessor", "--no-warn", f"-j{workspace.threads}", "program.dl"]
+            if self._compiled:
+                command = [_binary(command, emitted.source, folder, workspace), f"-j{workspace.threads}"]
+            workspace.execute(
+                "Soufflé", partial(start_command, [*command, "-F", "facts", "-D", "out"]), folder
+            )
+            return {
+                output: table_of_lines(
+                    (folder / "out" / f"{emitted.names[output]}.csv").read_bytes(), arity, workspace
+                )
+                for output, arity in program.ruleset.outputs.items()
+            }
+
+
+def _with_short_lines(emitted: Emitted) -> Emitted:
+    """Gives each constant of a long rule a line, or several. No key has a quote or an escape to cut through."""
+
+    def broken(match: re.Match[str]) -> str:
+        if (key := match[1]) is None:
+            return match[0]
+        pieces = [f'\n  "{key[start : start + _PIECE]}"' for start in range(0, len(key) or 1, _PIECE)]
+        return f"cat({','.join(pieces)})" if len(pieces) > 1 else pieces[0]
+
+    lines = (
+        re.sub('"([^"]*)"|//.*', broken, line) if len(line) > _PIECE else line
+        for line in emitted.source.split("\n")
+    )
+    return emitted._replace(source="\n".join(lines))
+
+
+def _write(emitted: Emitted, program: Lowered, data: Dataset, folder: Path, workspace: Workspace) -> None:
+    (folder / "program.dl").write_bytes(emitted.source.encode())
+    write_fact_files(emitted, program, data, folder, workspace, _layout)
+
+
+def _layout(arity: int) -> list[str]:
+    if arity <= MAX_COLUMNS:
+        return tab_separated(arity) if arity else ["()"]
+    return [*tab_separated(MAX_COLUMNS - 1)[:-1], '\t["', *['","'] * (arity - MAX_COLUMNS), '"]']
+
+
+def _binary(command: Sequence[str], source: str, folder: Path, workspace: Workspace) -> str:
+    """Compiling takes ten seconds or more, so each program is compiled once and cached."""
+    cached = cache_path(
+        "souffle", f"{command[0]} {os.stat(command[0]).st_mtime_ns} {workspace.threads > 1} {source}"
+    )
+    if is_cached(cached):
+        return str(cached)
+    workspace.execute("Soufflé", partial(start_command, [*command, "-o", "compiled"]), folder)
+    write_cached(cached, (folder / "compiled").read_bytes(), 0o700)
+    return str(folder / "compiled")

@@ -1,0 +1,1 @@
+"""Starting Spark, calling it, and keeping rows in its executors."""

@@ -1,0 +1,1 @@
+"""Tables in Spark, and the Python that runs on them in the executors."""

@@ -1,0 +1,113 @@
+"""Steps through a SQL plan. It knows no engine: a backend stores, appends and drops tables."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from threading import Lock
+from typing import Protocol
+
+from wardlog.codegen.targets.sql.plan import Define, Drop, Loop, SqlPlan, Task
+from wardlog.codegen.targets.sql.shortcuts import Shortcuts
+from wardlog.runners.workspace.workspace import Workspace
+
+_ROUNDS_WITHOUT_SHORTCUTS = 3
+_PAIRS_PER_EDGE = 2
+"""Paths are doubled only while they stay about as few as the edges. Where they multiply, walks are short."""
+
+
+class Backend(Protocol):
+    """Its methods are called from several threads."""
+
+    def define(self, table: str, query: str) -> int:
+        """Stores the rows of a query, which may read the table that it replaces. Returns their number."""
+
+    def append(self, table: str, rows: str) -> None:
+        """Adds the rows of one table to another."""
+
+    def drop(self, table: str) -> None:
+        """Drops the table if it exists."""
+
+
+def run_plan(
+    plan: SqlPlan,
+    inputs: Mapping[str, str],
+    backend: Backend,
+    workspace: Workspace,
+    present: Mapping[str, int] | None = None,
+) -> dict[str, int]:
+    """Each input's table has a query in `inputs`, or is `present` with its size. Returns the size of each table."""
+    tasks = [
+        *(Task(frozenset(), frozenset({table}), [Define(table, query)]) for table, query in inputs.items()),
+        *plan.tasks,
+    ]
+    writer = {table: number for number, task in enumerate(tasks) for table in task.writes}
+    readers = Counter(table for task in tasks for table in task.reads)
+    counting = Lock()
+    sizes = dict(present or {})
+
+    def run(task: Task) -> None:
+        for step in task.steps:
+            if isinstance(step, Define):
+                sizes[step.table] = backend.define(step.table, step.query)
+            elif isinstance(step, Drop):
+                backend.drop(step.table)
+            else:
+                _run_loop(step, backend, sizes)
+        with counting:
+            readers.subtract(task.reads)
+            finished = [table for table in task.reads if not readers[table]]
+        for table in finished:
+            backend.drop(table)
+
+    after = [{writer[table] for table in task.reads if table not in sizes} for task in tasks]
+    workspace.side_by_side(run, tasks, after)
+    return sizes
+
+
+def _run_loop(loop: Loop, backend: Backend, sizes: dict[str, int]) -> None:
+    """Members take turns. A delta lasts until its member's next turn, by when every branch has read it.
+
+    So a member sees at once what those before it added, and a chain of members takes one round, not many.
+    """
+    fresh: set[str] = set()
+    doublings = [
+        (member.delta, _doublings(shortcuts, backend, sizes[shortcuts.steps]))
+        for member in loop.members
+        for shortcuts in member.shortcuts
+    ]
+    rounds = 0
+    while fresh or not rounds:
+        for delta, doubling in doublings:
+            if rounds > _ROUNDS_WITHOUT_SHORTCUTS and delta in fresh:
+                next(doubling, None)
+        for member in loop.members:
+            queries = [
+                branch.query
+                for branch in member.branches
+                if branch.delta in fresh and all(sizes[table] for table in branch.joined)
+            ]
+            queries += [] if rounds else member.seeds
+            added = backend.define(member.delta, member.new_rows(queries)) if queries else 0
+            if added:
+                backend.append(member.table, member.delta)
+                sizes[member.table] += added
+                fresh.add(member.delta)
+            else:
+                fresh.discard(member.delta)
+        rounds += 1
+    for member in loop.members:
+        for table in (member.delta, *(table for shortcuts in member.shortcuts for table in shortcuts)):
+            backend.drop(table)
+
+
+def _doublings(shortcuts: Shortcuts, backend: Backend, edges: int) -> Iterator[None]:
+    """Each turn adds, to the steps, paths twice as long as the last."""
+    paths = shortcuts.steps
+    for _ in range(edges.bit_length()):
+        if not backend.define(shortcuts.probe, shortcuts.few_pairs(paths, _PAIRS_PER_EDGE * edges)):
+            return
+        backend.define(shortcuts.longest, shortcuts.doubled(paths))
+        paths = shortcuts.longest
+        backend.append(shortcuts.steps, paths)
+        yield

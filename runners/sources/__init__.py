@@ -1,0 +1,1 @@
+"""Where facts come from. Each reader is a `Source`, and `formats` lists the file formats."""

@@ -1,0 +1,87 @@
+"""A file whose cells another tool reads in its own way."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Sequence
+from typing import TYPE_CHECKING
+
+from wardlog.frontend.diagnostics import DataError, Diagnostic
+from wardlog.frontend.model import InputSpec
+from wardlog.runners.tables.table import MemoryTable, Row, StoredTable, Table
+from wardlog.runners.workspace.workspace import Workspace
+
+if TYPE_CHECKING:
+    from .source import Source
+
+
+class ConvertedSource:
+    """Each distinct value is converted once. Most stay as they are, so bulk data stays in the database."""
+
+    def __init__(self, source: Source, spec: InputSpec) -> None:
+        self.original, self._spec = source, spec
+        self._converters = spec.convert or ()
+        self.path = getattr(source, "path", spec.path)
+
+    def arity(self) -> int | None:
+        return self.original.arity()
+
+    def estimated_rows(self) -> int:
+        return self.original.estimated_rows()
+
+    def _changes(self, table: Table, index: int, column: int) -> dict[str, str]:
+        convert = self.converter(column)
+        return {key: new for (key,) in table.projected([index]).rows() if (new := convert(key)) != key}
+
+    def converter(self, column: int) -> Callable[[str], str]:
+        convert, spec, path = self._converters[column], self._spec, self.path or "the frame"
+
+        def converted(key: str) -> str:
+            try:
+                return convert(key)
+            except ValueError as error:
+                message = f"{path}, argument {column + 1} of {spec.predicate}: {error}"
+                raise DataError(Diagnostic("bad-cell", message, spec.origin)) from None
+
+        return converted
+
+    def check_arity(self, arity: int) -> None:
+        if arity != len(self._converters):
+            message = (
+                f"{self._spec.predicate} has {arity} arguments, but {len(self._converters)} are imported"
+            )
+            raise DataError(Diagnostic("arity-mismatch", message, self._spec.origin))
+
+    def table(self, arity: int, columns: Sequence[int], workspace: Workspace) -> Table:
+        self.check_arity(arity)
+        table = self.original.table(arity, columns, workspace)
+        changes = [self._changes(table, index, column) for index, column in enumerate(columns)]
+        if not any(changes):
+            return table
+        if isinstance(table, MemoryTable):
+            return MemoryTable([_changed(row, changes) for row in table.rows()], table.arity)
+        values, joins = [], []
+        for index, change in enumerate(changes):
+            values.append(f"coalesce(m{index}.c1, t.c{index}) AS c{index}")
+            pairs = MemoryTable(list(change.items()), 2).query(workspace)
+            joins.append(f"LEFT JOIN ({pairs}) AS m{index} ON m{index}.c0 = t.c{index}")
+        name, length = workspace.database.create(
+            f"SELECT {', '.join(values)} FROM ({table.query(workspace)}) AS t {' '.join(joins)}"
+        )
+        return StoredTable(workspace, f"SELECT * FROM {name}", table.arity, length)
+
+    def places(
+        self, rows: Collection[Row], arity: int, workspace: Workspace
+    ) -> dict[Row, tuple[str, int | None]]:
+        if self.path is None:
+            return {}
+        table = self.original.table(arity, range(arity), workspace)
+        changes = [self._changes(table, column, column) for column in range(arity)]
+        wanted = set(rows)
+        originals = {row: new for row in table.rows() if (new := _changed(row, changes)) in wanted}
+        find = getattr(self.original, "places", None)
+        found = find(originals, arity, workspace) if find else {}
+        return {new: found.get(row, (str(self.path), None)) for row, new in originals.items()}
+
+
+def _changed(row: Row, changes: Sequence[dict[str, str]]) -> Row:
+    return tuple([change.get(key, key) for key, change in zip(row, changes, strict=True)])

@@ -1,0 +1,49 @@
+"""The facts of a run, by predicate. A file is read only when a query needs it."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, TypeAlias, Union
+
+from wardlog.codegen.ruleset import Input
+from wardlog.frontend.diagnostics import Diagnostic
+from wardlog.runners.tables.table import Table
+from wardlog.runners.workspace.workspace import Workspace
+
+from .source import Source, TableSource
+
+if TYPE_CHECKING:
+    from rdflib import Graph
+
+PathLike: TypeAlias = str | os.PathLike[str]
+Data: TypeAlias = Union[PathLike, "Graph", Iterable[Union[PathLike, "Graph"]]]
+Facts: TypeAlias = Mapping[str, object]
+"""For each predicate, rows or a frame."""
+
+
+class Dataset:
+    def __init__(
+        self, sources: Mapping[str, Sequence[Source]], warnings: Callable[[], Sequence[Diagnostic]] = list
+    ) -> None:
+        self.sources, self.warnings = sources, warnings
+
+    def extended(self, tables: Mapping[str, Table]) -> Dataset:
+        added = {name: [*self.sources.get(name, ()), TableSource(table)] for name, table in tables.items()}
+        return Dataset({**self.sources, **added})
+
+    def replaced(self, tables: Mapping[str, Table]) -> Dataset:
+        return Dataset({**self.sources, **{name: [TableSource(table)] for name, table in tables.items()}})
+
+    def arity(self, predicate: str) -> int | None:
+        arities = (source.arity() for source in self.sources.get(predicate, ()))
+        return next((arity for arity in arities if arity is not None), None)
+
+    def estimated_rows(self, predicate: str) -> int:
+        return sum(source.estimated_rows() for source in self.sources.get(predicate, ()))
+
+    def tables(self, wanted: Input, workspace: Workspace) -> list[Table]:
+        return [
+            source.table(wanted.width, wanted.columns, workspace)
+            for source in self.sources.get(wanted.predicate, ())
+        ]

@@ -1,0 +1,85 @@
+"""The formats of data files. A reader is imported only when a file needs it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from importlib import import_module
+from pathlib import Path
+from typing import NamedTuple
+
+from wardlog.frontend.diagnostics import DataError, Diagnostic, Span, nearest_name_hint
+from wardlog.frontend.input_spec import TEXT_OPTIONS, InputSpec
+from wardlog.frontend.text import format_suffix, is_gzipped, read_start
+
+from .rdf.syntax import RDF_SUFFIXES
+from .source import Opener, TabularSource, Usage
+
+FORMATS_HINT = (
+    "data is .csv, .tsv, .parquet, an SQLite or DuckDB database, or RDF such as .ttl, .nt and .jsonld"
+)
+
+
+class Format(NamedTuple):
+    name: str
+    suffixes: tuple[str, ...]
+    reader: str
+    """A module of this package. It has `open_table`, or for a database `open_tables`."""
+    options: tuple[str, ...]
+    """Those of `@input` that apply."""
+    signature: tuple[int, bytes] | None = None
+    """A database is known by these bytes at this offset, since databases share their suffixes."""
+    may_be_gzipped: bool = False
+
+    @property
+    def is_database(self) -> bool:
+        return self.signature is not None
+
+    def open_table(self, path: Path, spec: InputSpec, usage: Usage) -> TabularSource:
+        source: TabularSource = import_module(self.reader, __package__).open_table(path, spec, usage)
+        return source
+
+    def open_tables(self, path: Path, spec: InputSpec) -> Mapping[str, Opener]:
+        tables: Mapping[str, Opener] = import_module(self.reader, __package__).open_tables(path, spec)
+        return tables
+
+    def check_options(self, path: Path, spec: InputSpec) -> None:
+        for option in ("columns", "types", "table", "missing", *TEXT_OPTIONS):
+            if getattr(spec, option) is not None and option not in self.options and not spec.is_foreign:
+                message = f"{option} does not apply to {path}, which is {self.name}"
+                raise DataError(Diagnostic("bad-option", message, spec.origin))
+
+
+# Named columns imply a header, so `header` is let pass for the formats whose columns have names.
+_OF_TABLES = ("columns", "types", "missing", "header")
+_DATABASES = (".db", ".db3", ".sqlite", ".sqlite3", ".duckdb", ".ddb")
+
+FORMATS = (
+    CSV := Format("CSV", (".csv", ".tsv"), ".csv.source", (*_OF_TABLES, *TEXT_OPTIONS), may_be_gzipped=True),
+    RDF := Format("RDF", tuple(RDF_SUFFIXES), ".rdf.source", (), may_be_gzipped=True),
+    Format("Parquet", (".parquet", ".pq"), ".typed.parquet", _OF_TABLES),
+    Format("SQLite", _DATABASES, ".typed.sqlite", (*_OF_TABLES, "table"), (0, b"SQLite format 3\0")),
+    Format("DuckDB", _DATABASES, ".typed.duckdb_file", (*_OF_TABLES, "table"), (8, b"DUCK")),
+)
+
+
+def format_of(path: Path, mention: Span | None = None) -> Format | None:
+    for format in FORMATS:
+        if format_suffix(path) in format.suffixes and (format.may_be_gzipped or not is_gzipped(path)):
+            if format.signature is None:
+                return format
+            offset, mark = format.signature
+            if not path.is_dir() and read_start(path, DataError, mention).startswith(mark, offset):
+                return format
+    return None
+
+
+def table_name(path: Path, spec: InputSpec, tables: Iterable[str]) -> str:
+    wanted = spec.table or spec.predicate
+    names = sorted(tables, key=lambda name: name != wanted)
+    if found := next((name for name in names if name.casefold() == wanted.casefold()), None):
+        return found
+    hint = (
+        nearest_name_hint(wanted, names)
+        or f'it has {", ".join(names[:30]) or "none"}; choose with table="..."'
+    )
+    raise DataError(Diagnostic("unknown-table", f"{path} has no table {wanted}", spec.origin, hint))

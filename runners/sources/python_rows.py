@@ -1,0 +1,74 @@
+"""Facts that are given as Python objects."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from wardlog.frontend.diagnostics import DataError, Diagnostic
+from wardlog.frontend.values.types import Literal
+from wardlog.runners.tables.table import MemoryTable, Row
+
+from .cells import EMPTY, value_key
+
+
+def libraries_of(given: object) -> list[str]:
+    """The packages that its class and base classes come from, found without importing any."""
+    return [kind.__module__.partition(".")[0] for kind in type(given).__mro__]
+
+
+def is_frame(given: object) -> bool:
+    libraries = libraries_of(given)
+    if "pandas" in libraries or "polars" in libraries:
+        return any(
+            kind.__name__ in ("DataFrame", "LazyFrame", "Series", "Index") for kind in type(given).__mro__
+        )
+    return hasattr(type(given), "__arrow_c_stream__") or hasattr(type(given), "__arrow_c_array__")
+
+
+def plain_value(value: Any) -> object:
+    """NumPy's arrays and scalars as Python's own."""
+    if type(value).__module__ != "numpy":
+        return value
+    if value.dtype.kind in "mM":  # As Python values, some of these would be bare integers.
+        raise ValueError(f"{value.dtype} is not a type of value outside a frame's own column")
+    if value.dtype.kind == "f" and value.dtype.itemsize < 8:  # Widened, 0.1 would be 0.10000000149011612.
+        return value.astype("float32").astype(str).astype(float).tolist()
+    return value.tolist()
+
+
+def object_key(kind: str, value: object) -> str:
+    """Raises ValueError."""
+    # rdflib's terms are strings, and would pass for text.
+    if type(value).__module__.startswith("rdflib."):
+        from .rdf.rdflib_terms import key_of_term
+
+        return key_of_term(value)
+    return value_key(kind, plain_value(value))
+
+
+def _key(value: object) -> str:
+    if type(value) is str or type(value) is int:
+        return value_key("auto", value)
+    key = object_key("auto", value)
+    if key == EMPTY and not isinstance(value, str | Literal):
+        raise ValueError(f"{value} is not a value")
+    return key
+
+
+def encoded_rows(predicate: str, given: object, arity: int | None) -> MemoryTable:
+    if isinstance(given, str | bytes | Mapping) or not isinstance(given, Iterable):
+        raise DataError(Diagnostic("bad-row", f"the facts of {predicate} must be a list of rows, or a frame"))
+    rows: list[Row] = []
+    for number, given_row in enumerate(given, 1):
+        try:
+            row = plain_value(given_row)
+            values = row if isinstance(row, tuple | list) else (row,)
+            arity = len(values) if arity is None else arity
+            if len(values) != arity:
+                raise ValueError(f"it has {len(values)} values, but {predicate} needs {arity}")
+            rows.append(tuple([_key(value) for value in values]))
+            "".join(rows[-1]).encode()
+        except (ValueError, TypeError) as error:
+            raise DataError(Diagnostic("bad-row", f"row {number} of {predicate}: {error}")) from None
+    return MemoryTable(rows, arity or 0)

@@ -1,0 +1,130 @@
+"""An ontology in OWL/XML or functional syntax, as the triples that py-horned-owl maps it to."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import accumulate, combinations
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from wardlog.frontend.diagnostics import DataError, Diagnostic, UnsupportedError
+from wardlog.frontend.text import detect_encoding, estimated_size, read_start
+
+from .file import RdfFile
+from .syntax import declared_encoding
+
+if TYPE_CHECKING:
+    from pyoxigraph import Quad
+
+_FORMATS = {"OWL/XML": "owx", "OWL functional syntax": "ofn"}
+_MAX_DEPTH = 200
+"""The library recurses on the machine's stack."""
+_OWL, _XML = "{http://www.w3.org/2002/07/owl#}", "{http://www.w3.org/XML/1998/namespace}"
+
+
+def opened(path: Path, graph: str | None, base: str | None) -> RdfFile:
+    try:
+        return RdfFile(path, graph, base)
+    except UnsupportedError as error:
+        [refusal] = error.diagnostics
+        if not (
+            syntax := next((name for name in _FORMATS if f" written in {name}," in refusal.message), None)
+        ):
+            raise
+    from importlib.util import find_spec
+
+    if not find_spec("pyhornedowl"):
+        message = f"{path} is written in {syntax}, which needs py-horned-owl"
+        hint = "pip install py-horned-owl, or save it as Turtle or RDF/XML"
+        raise UnsupportedError(Diagnostic("unsupported-format", message, None, hint))
+    return OwlFile(path, syntax, graph, base)
+
+
+class OwlFile(RdfFile):
+    def __init__(self, path: Path, syntax: str, graph: str | None, base: str | None) -> None:
+        self.path, self.syntax, self.graph = path, syntax, graph
+        self.base = base or path.absolute().as_uri()
+        self.start = start = read_start(path, DataError)
+        self.encoding, self.size = (
+            detect_encoding(start, declared_encoding(start)),
+            estimated_size(path, start),
+        )
+
+    def _invalid(self, reason: str, line: int | None = None) -> DataError:
+        message = f"{self.path} is not valid {self.syntax}: {reason[:200]}"
+        return DataError(Diagnostic("bad-rdf", message, self._place(line) if line else None))
+
+    def _check_depth(self, steps: Iterator[int]) -> None:
+        if max(accumulate(steps), default=0) > _MAX_DEPTH:
+            raise DataError(Diagnostic("too-large", f"{self.path} nests deeper than {_MAX_DEPTH}"))
+
+    def _plain_xml(self, text: str) -> str:
+        """Without entities and relative IRIs. Protégé makes one by cutting the base off, so it is put back."""
+        from xml.etree import ElementTree
+
+        parser: ElementTree.XMLPullParser[ElementTree.Element] = ElementTree.XMLPullParser(("start", "end"))
+        try:
+            parser.feed(re.sub(r"^<\?xml[^>]*>", "", text))
+            events: list[tuple[str, ElementTree.Element]] = list(parser.read_events())  # type: ignore[arg-type]
+            parser.close()
+        except ElementTree.ParseError as error:
+            raise self._invalid(str(error), error.position[0]) from None
+        self._check_depth(1 if event == "start" else -1 for event, _ in events)
+        root = events[0][1]
+        if root.tag != f"{_OWL}Ontology":
+            raise self._invalid("its root is not in OWL's namespace")
+        base = root.get(f"{_XML}base") or root.get("ontologyIRI") or self.base
+
+        def whole(iri: str) -> str:
+            if re.match(r"[A-Za-z][\w+.-]*:", iri):
+                return iri
+            return (base.removesuffix("#") if iri.startswith("#") else base) + iri
+
+        for element in root.iter():
+            element.tag = element.tag.removeprefix(_OWL)
+            for name in {"IRI", "datatypeIRI"}.intersection(element.attrib):
+                element.set(name, whole(element.attrib[name]))
+            if element.tag in ("IRI", "Import"):
+                element.text = whole((element.text or "").strip())
+        root.set("xmlns", _OWL[1:-1])
+        return re.sub(
+            r"(<Literal\b[^<>]*) />", r"\1></Literal>", ElementTree.tostring(root, encoding="unicode")
+        )
+
+    @cached_property
+    def _rdf_xml(self) -> str:
+        import pyhornedowl
+        from pyhornedowl.model import DisjointClasses
+
+        text = self._text()
+        if self.syntax == "OWL/XML":
+            text = self._plain_xml(text)
+        else:
+            marks = re.findall(r'"(?:[^"\\]|\\.)*"|<[^>]*>|#.*|([()])', text)
+            self._check_depth(1 if mark == "(" else -1 for mark in marks if mark)
+        try:
+            ontology = pyhornedowl.open_ontology_from_string(text, _FORMATS[self.syntax])  # type: ignore[arg-type]
+            # Of three or more disjoint classes, the library writes only the pairs with the first.
+            for axiom in ontology.get_axioms():
+                if isinstance(group := axiom.component, DisjointClasses) and len(group.first) > 2:
+                    for pair in combinations(group.first, 2):
+                        ontology.add_axiom(DisjointClasses(list(pair)))
+            return ontology.save_to_string("rdf")
+        except BaseException as error:
+            if not isinstance(error, ValueError) and type(error).__name__ != "PanicException":
+                raise
+            if place := re.search(r"line_col: \w+\(\((\d+), ", str(error)):
+                raise self._invalid("the parser stops here", int(place[1])) from None
+            raise self._invalid(str(error).removeprefix("Failed to open ontology: ")) from None
+
+    def _parse(self, by_line: bool = False) -> Iterator[Quad]:
+        import pyoxigraph
+
+        try:
+            return iter(
+                list(pyoxigraph.parse(self._rdf_xml, pyoxigraph.RdfFormat.RDF_XML, base_iri=self.base))
+            )
+        except SyntaxError as error:
+            raise self._invalid(error.msg) from None

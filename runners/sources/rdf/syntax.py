@@ -1,0 +1,67 @@
+"""Tells the syntax of an RDF file from its name and its first bytes."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+
+from wardlog.frontend.diagnostics import Diagnostic, UnsupportedError
+from wardlog.frontend.text import detect_encoding, format_suffix, is_encoding
+
+_BY_SUFFIX = {
+    ".ttl": "Turtle",
+    ".n3": "Turtle",
+    ".nt": "N-Triples",
+    ".nq": "N-Quads",
+    ".trig": "TriG",
+    ".jsonld": "JSON-LD",
+}
+_BY_CONTENT = (".rdf", ".rdfs", ".owl", ".xml", ".owx", ".ofn", ".omn")
+RDF_SUFFIXES = (*_BY_SUFFIX, *_BY_CONTENT)
+DATASET_SYNTAXES = ("N-Quads", "TriG", "JSON-LD")
+"""Those that can hold named graphs."""
+
+_COMMENTS = r"(?:\s|#[^\r\n]*+)*+"
+_XML_PROLOG = r"(?:\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*+(?:\[.*?\]\s*)?>)*+"
+_MARKS = (
+    ("OWL/XML", _XML_PROLOG + r"<(?:\w+:)?Ontology\s(?![^>]*:about\s*=)"),
+    ("TriX", _XML_PROLOG + r"<(?:\w+:)?(?i:TriX)[\s>]"),
+    ("HTML", r"\s*(?i:<!DOCTYPE html|<html[\s>])"),
+    ("RDF/XML", r"\s*<(?:\?xml|!--|!DOCTYPE|[\w:.-]+\s)"),
+    ("OWL functional syntax", _COMMENTS + r"(?:Prefix|Ontology)\s*\("),
+    ("Manchester syntax", _COMMENTS + r"(?:Prefix|Ontology|Class):\s(?![^\r\n]*\s[.;][ \t]*[\r\n])"),
+    ("the OBO format", r"\s*format-version:"),
+    ("JSON-LD", r"\s*(?:\[\s*)?\{"),
+)
+
+
+def _text(start: bytes) -> str:
+    return start.decode(detect_encoding(start), "replace")
+
+
+def syntax_of(path: Path, start: bytes) -> str:
+    suffix = format_suffix(path)
+    if suffix in _BY_SUFFIX:
+        return _BY_SUFFIX[suffix]
+    text = _text(start)
+    default = "RDF/XML" if suffix == ".xml" else "Turtle"
+    syntax = next((name for name, mark in _MARKS if re.match(mark, text, re.DOTALL)), default)
+    if syntax == "RDF/XML" and suffix == ".xml" and not mentions_rdf(start):
+        syntax = "XML that is not RDF/XML"
+    if syntax == "JSON-LD" and not re.search(r'"@(?:context|id|graph|type)"', text):
+        syntax = "JSON that is not JSON-LD"
+    if syntax not in ("RDF/XML", "Turtle", "JSON-LD"):
+        message = f"{path} is written in {syntax}, which is not supported"
+        hint = "save it as Turtle or RDF/XML; for an ontology, Protégé and `robot convert` can"
+        raise UnsupportedError(Diagnostic("unsupported-format", message, None, hint))
+    return syntax
+
+
+def mentions_rdf(start: bytes) -> bool:
+    return "http://www.w3.org/1999/02/22-rdf-syntax-ns#" in _text(start)
+
+
+def declared_encoding(start: bytes) -> str | None:
+    """The one in an XML declaration. One that can be read as ASCII is not UTF-16, whatever it says."""
+    match = re.match(rb"""<\?xml[^>]*encoding\s*=\s*["'](?!(?i:utf-?(?:16|32)))([\w.-]+)""", start)
+    return match[1].decode() if match and is_encoding(match[1].decode()) else None

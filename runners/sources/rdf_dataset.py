@@ -1,0 +1,88 @@
+"""The RDF dataset of a query: the graphs that the user supplied, and those of them that FROM selects."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from urllib.parse import unquote
+
+from wardlog.frontend.diagnostics import DataError, Diagnostic, nearest_name_hint, usage_error
+from wardlog.frontend.model import Program
+from wardlog.frontend.sparql.algebra import GraphClause
+from wardlog.frontend.sparql.iris import has_illegal_character, is_absolute
+from wardlog.frontend.values.keys import iri_key
+from wardlog.runners.workspace.workspace import Workspace
+
+from .dataset import Data, Dataset
+from .gather import gather
+from .rdf.moved_source import MovedSource
+from .rdf.source import RdfSource, rdf_sources
+from .source import Source, read_source
+
+
+class SuppliedGraphs:
+    def __init__(self, data: Dataset, named: Mapping[str, Data]) -> None:
+        triples, quads = (list(data.sources.get(name, ())) for name in ("triple", "quad"))
+        self.well_formed = all(isinstance(source, RdfSource) for source in (*triples, *quads))
+        """Whether a parser has checked every triple."""
+        self._files = {
+            os.path.realpath(s.path): place for place, s in enumerate(triples) if isinstance(s, RdfSource)
+        }
+        self.declared = [_graph_key(name) for name in named]
+        for (name, given), key in zip(named.items(), self.declared, strict=True):
+            found = gather(Program(), given, {}).sources
+            if others := sorted(set(found) - {"triple", "quad"}):
+                raise usage_error(f"the graph {name} takes RDF, but {others[0]} is a table")
+            for source in found.get("triple", ()):
+                if isinstance(source, RdfSource):
+                    quads += rdf_sources([source.path], graph=str(name))["quad"]
+                else:
+                    quads.append(MovedSource(source, into=key))
+                    self.well_formed = False
+        self.data = Dataset({**data.sources, **({"quad": quads} if quads else {})})
+
+    def selected(
+        self, data: Dataset, clauses: Sequence[GraphClause], workspace: Workspace, *, strict: bool
+    ) -> Dataset:
+        """The data with the default graph that FROM asks for. A graph that nobody supplied is an error if `strict`."""
+        if not clauses:
+            return data
+        supplied = data.sources.get("quad", ())
+        names = {
+            *self.declared,
+            *(row[0] for s in supplied for row in read_source(s, 4, [3], workspace).rows()),
+        }
+        triples: list[Source] = []
+        quads = list(supplied)
+        for iri, named, span in clauses:
+            if iri in names:
+                triples += [] if named else [MovedSource(source, out_of=iri) for source in supplied]
+            elif (place := self._files.get(_file_of(iri))) is not None:
+                source = data.sources["triple"][place]
+                (quads if named else triples).append(MovedSource(source, into=iri if named else None))
+            elif strict:
+                message = f"the graph {iri} was not supplied, and Wardlog fetches nothing"
+                raise DataError(Diagnostic("unknown-graph", message, span, _supply_hint(iri, names)))
+        return Dataset({**data.sources, "triple": triples, "quad": quads})
+
+
+def _graph_key(name: str) -> str:
+    if not isinstance(name, str) or not is_absolute(name) or has_illegal_character(name):
+        raise usage_error(
+            f"the name of a graph is an absolute IRI, such as http://example.org/g, not {name!r}"
+        )
+    return iri_key(str(name))
+
+
+def _file_of(key: str) -> str:
+    if not key.startswith("<file:///") or "%00" in (iri := unquote(key[1:-1])):
+        return ""
+    from urllib.request import url2pathname
+
+    return os.path.realpath(url2pathname(iri.removeprefix("file://")))
+
+
+def _supply_hint(iri: str, names: Iterable[str]) -> str:
+    advice = "give the file with --data" if _file_of(iri) else f"supply it with --graph {iri[1:-1]}=FILE"
+    near = nearest_name_hint(iri, names)
+    return f"{advice}; or {near}" if near else advice

@@ -1,0 +1,195 @@
+"""A Parquet file, or a folder of its parts."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from importlib import import_module
+from pathlib import Path
+from typing import NamedTuple
+
+from wardlog.frontend.diagnostics import DataError, Diagnostic
+from wardlog.frontend.input_spec import InputSpec
+from wardlog.runners.sources.columns import bad_value, chosen_columns, matching_columns
+from wardlog.runners.sources.source import Usage
+from wardlog.runners.workspace.database import sql_text
+from wardlog.runners.workspace.workspace import Workspace
+
+from .arrow_columns import WIDE_DECIMAL, load_pyarrow
+from .parquet_footers import Field, file_list, parts_by_fields
+from .parquet_partitions import Partition, partitions
+from .relation import reading, store_keys
+from .source import TypedSource
+
+_COMPRESSED_ROW_BYTES = 8
+_FILE = "wardlog: the file of this row"
+_NULL = '"NULL"'
+
+
+class Group(NamedTuple):
+    """Parts with the same columns. Each group is read alone: a type common to all could round their values."""
+
+    parts: Sequence[Path]
+    fields: Sequence[Field]
+    positions: dict[int, int]
+    """From the columns of the whole table to `fields`."""
+
+    def scan(self, numbered: bool = False) -> str:
+        options = f"hive_partitioning = false, int96_as = 'struct', filename = '{_FILE}', file_row_number = {numbered}"
+        names = ", ".join(f"f{index}" for index in range(len(self.fields)))
+        return f"read_parquet({file_list(self.parts)}, {options}) AS stored({names})"
+
+
+class Layout(NamedTuple):
+    names: list[str]
+    groups: list[Group]
+    partitions: dict[int, Partition]
+    """By column."""
+
+    def fields(self, column: int) -> set[Field]:
+        """How the parts that hold a column name it, and its types there."""
+        return {group.fields[group.positions[column]] for group in self.groups if column in group.positions}
+
+
+def _placed(own: Sequence[str], names: list[str]) -> dict[int, int]:
+    """From places in `names` to those in `own`. A name that is not there yet is added."""
+    positions: dict[int, int] = {}
+    for index, name in enumerate(own):
+        matches = [
+            place
+            for place in matching_columns(name, names)
+            if place not in positions and (names[place] == name or names[place] not in own)
+        ]
+        if not matches:
+            names.append(name)
+        positions[matches[0] if matches else len(names) - 1] = index
+    return positions
+
+
+class ParquetSource(TypedSource):
+    def __init__(self, path: Path, spec: InputSpec) -> None:
+        super().__init__(str(path), spec)
+        self.path = path
+        self.parts = sorted(filter(self._is_part, path.rglob("*"))) if path.is_dir() else [path]
+        self._layout: Layout | None = None
+
+    def _is_part(self, part: Path) -> bool:
+        names = part.relative_to(self.path).parts
+        return part.is_file() and not any(name[0] in "._" and "=" not in name for name in names)
+
+    def estimated_rows(self) -> int:
+        return sum(part.stat().st_size for part in self.parts) // _COMPRESSED_ROW_BYTES
+
+    def _unreadable(self, reason: object) -> DataError:
+        return DataError(
+            Diagnostic("unreadable-file", f"cannot read {self.path}: {reason}", self.spec.origin)
+        )
+
+    def layout(self, workspace: Workspace) -> Layout:
+        """No row is read."""
+        if not self.parts:
+            raise DataError(
+                Diagnostic("unreadable-file", f"{self.path} has no Parquet files", self.spec.origin)
+            )
+        if self._layout is None:
+            try:
+                with reading(self.origin, self.spec):
+                    alike = parts_by_fields(self.parts, workspace)
+                in_folders = partitions(self.path, self.parts)
+            except ValueError as error:
+                raise self._unreadable(error) from None
+            names: list[str] = []
+            groups = [
+                Group(parts, fields, _placed([field.name for field in fields], names))
+                for fields, parts in alike.items()
+            ]
+            places = _placed([partition.name for partition in in_folders], names)
+            self._layout = Layout(names, groups, {place: in_folders[n] for place, n in places.items()})
+        return self._layout
+
+    def _column_names(self, workspace: Workspace) -> list[str]:
+        return self.layout(workspace).names
+
+    def _store(self, arity: int, workspace: Workspace) -> tuple[str, int]:
+        layout = self.layout(workspace)
+        chosen = {index for index, _ in chosen_columns(layout.names, self.spec, arity, self.origin)}
+        stored = []
+        for group in layout.groups:
+            with self._relation(layout, group, chosen, workspace) as (relation, types):
+                columns = list(zip(layout.names, types, strict=True))
+                stored.append(store_keys(relation, columns, self.origin, self.spec, arity, workspace))
+        return " UNION ALL ".join(query for query, _ in stored), sum(length for _, length in stored)
+
+    @contextmanager
+    def _relation(
+        self, layout: Layout, group: Group, chosen: Collection[int], workspace: Workspace
+    ) -> Iterator[tuple[str, list[str]]]:
+        """A group with all the columns of the table, and their types. Those that are not chosen are NULL."""
+        values, types = ["NULL"] * len(layout.names), [_NULL] * len(layout.names)
+        joins, is_numbered = [], False
+        with ExitStack() as stack:
+            for column in chosen:
+                partition, position = layout.partitions.get(column), group.positions.get(column)
+                if position is not None:
+                    value, sql_type = f"stored.f{position}", group.fields[position].sql_type
+                    values[column] = f"{value}::BOOLEAN" if sql_type == "BOOLEAN" else value
+                    types[column] = sql_type
+                    if partition:
+                        self._check_folders(group, position, partition, workspace)
+                    if sql_type == WIDE_DECIMAL:
+                        digits = self._digits(group, group.fields[position].name)
+                        name = stack.enter_context(workspace.database.registered(digits))
+                        joins.append(
+                            f'JOIN {name} ON {name}.file = "{_FILE}" AND {name}.number = file_row_number'
+                        )
+                        values[column], is_numbered = f"{name}.digits", True
+                elif partition:
+                    joins.append(_folder_join(group, partition, f"folder{column}"))
+                    values[column], types[column] = f"folder{column}.value", partition.sql_type
+            yield f"(SELECT {', '.join(values)} FROM {group.scan(is_numbered)} {' '.join(joins)})", types
+
+    def _check_folders(self, group: Group, position: int, partition: Partition, workspace: Workspace) -> None:
+        """Some writers keep a partition in the files too. Only exact types have one spelling to compare."""
+        sql_type = group.fields[position].sql_type
+        if re.fullmatch("VARCHAR|BOOLEAN|DATE|U?[A-Z]*INT(?:EGER)?", sql_type) and (
+            differing := workspace.database.rows(
+                f"SELECT folder.file FROM {group.scan()} {_folder_join(group, partition, 'folder')} "
+                f"WHERE stored.f{position} <> TRY_CAST(folder.value AS {sql_type}) LIMIT 1"
+            )
+        ):
+            reason = f"{differing[0][0]} holds another value than its folder names"
+            raise bad_value(self.origin, partition.name, reason, self.spec)
+
+    def _digits(self, group: Group, name: str) -> object:
+        """A column of decimals as text, with the file and the number of each row."""
+        pyarrow = load_pyarrow(f"the decimals of more than 38 digits in the column {name} of {self.path}")
+        tables = []
+        for part in group.parts:
+            try:
+                with part.open("rb") as stream:
+                    column = import_module("pyarrow.parquet").ParquetFile(stream).read([name]).column(name)
+            except (pyarrow.ArrowException, OSError, KeyError) as error:
+                raise self._unreadable(error) from None
+            columns = {
+                "file": pyarrow.DictionaryArray.from_arrays(
+                    pyarrow.repeat(0, len(column)), [str(part.absolute())]
+                ),
+                "number": pyarrow.array(range(len(column)), pyarrow.int64()),
+                "digits": column.cast(pyarrow.string()),
+            }
+            tables.append(pyarrow.table(columns))
+        return pyarrow.concat_tables(tables)
+
+
+def _folder_join(group: Group, partition: Partition, alias: str) -> str:
+    values = ((part, partition.values[part]) for part in group.parts)
+    rows = ", ".join(
+        f"({sql_text(str(part.absolute()))}, {'NULL::VARCHAR' if value is None else sql_text(value)})"
+        for part, value in values
+    )
+    return f'JOIN (VALUES {rows}) AS {alias}(file, value) ON {alias}.file = "{_FILE}"'
+
+
+def open_table(path: Path, spec: InputSpec, usage: Usage) -> ParquetSource:
+    return ParquetSource(path, spec)

@@ -1,0 +1,1 @@
+"""Rows of keys, and how they are sorted and written."""

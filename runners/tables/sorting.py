@@ -1,0 +1,45 @@
+"""Rows in an order that is the same on every engine."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cache
+from heapq import nsmallest
+
+from wardlog.frontend.values.keys import decode
+from wardlog.frontend.values.order import print_order
+from wardlog.frontend.values.types import Value
+from wardlog.runners.workspace.workspace import Workspace
+
+from .line_format import Order
+from .table import BULK_ROWS, RemoteTable, Row, Table, is_bulk
+
+
+def sorted_rows(
+    table: Table, workspace: Workspace, limit: int | None = None, order: Order = Order.PRINTED
+) -> Sequence[Row]:
+    if order is Order.AS_GIVEN:
+        return table.rows()[:limit]
+    if isinstance(table, RemoteTable) and len(table) >= BULK_ROWS:
+        return table.least_rows(limit, by_key=order is Order.BY_KEY)
+    if is_bulk(table):
+        from .bulk_lines import ordered_query
+
+        ending = f" LIMIT {limit}" if limit is not None and limit < len(table) else ""
+        return workspace.database.rows(ordered_query(table, order, workspace) + ending)
+    rows = table.rows()
+    if order is Order.BY_KEY:
+        return sorted(rows) if limit is None else nsmallest(limit, rows)
+    keys = sorted({key for row in rows for key in row}, key=print_order)
+    places = {key: place for place, key in enumerate(keys)}
+    return sorted(rows, key=lambda row: [places[key] for key in row])[:limit]
+
+
+def python_rows(table: Table, workspace: Workspace) -> list[tuple[Value, ...]]:
+    rows = sorted_rows(table, workspace)
+    value = cache(decode)
+    return (
+        list(zip(*(map(value, column) for column in zip(*rows, strict=True)), strict=True))
+        if table.arity
+        else [()] * len(rows)
+    )

@@ -1,0 +1,1 @@
+"""What one run holds: time, memory, temporary files, engine processes and a DuckDB database."""

@@ -1,0 +1,123 @@
+"""A run's DuckDB database. It is an engine, and it also moves bulk data for the others."""
+
+from __future__ import annotations
+
+import glob
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from threading import get_ident
+from typing import Any
+
+import duckdb
+
+from wardlog.frontend.diagnostics import Diagnostic, EngineError
+
+from .resources import Resources
+
+_MANAGED_SHARE = 0.65
+"""DuckDB's limit covers its buffers only, so it gets this share of the user's."""
+
+MAX_LINE_BYTES = 2_000_000
+
+
+def sql_text(text: str) -> str:
+    return "'" + text.replace("'", "''").replace("\0", "' || chr(0) || '") + "'"
+
+
+def sql_path(path: Path) -> str:
+    """A path for DuckDB to read, which would otherwise take it for a pattern or a URL."""
+    return sql_text(glob.escape(str(path.absolute())))
+
+
+class Database:
+    def __init__(self, resources: Resources) -> None:
+        self._resources = resources
+        settings: dict[str, Any] = {
+            "threads": resources.threads,
+            "temp_directory": str(resources.folder / "spill"),
+            "preserve_insertion_order": False,
+            "autoinstall_known_extensions": False,
+            "autoload_known_extensions": False,
+        }
+        if resources.memory:
+            settings["memory_limit"] = f"{int(resources.memory * _MANAGED_SHARE)}B"
+        with self._own_errors():
+            self._connection = duckdb.connect(config=settings)
+        self._cursors: dict[int, duckdb.DuckDBPyConnection] = {}
+
+    def _cursor(self) -> duckdb.DuckDBPyConnection:
+        """One for each thread, since a cursor runs one statement at a time."""
+        if (thread := get_ident()) not in self._cursors:
+            cursor = self._cursors[thread] = self._connection.cursor()
+            cursor.execute("SET enable_progress_bar = false; SET max_expression_depth = 100000")
+        return self._cursors[thread]
+
+    def close(self) -> None:
+        for cursor in (*self._cursors.values(), self._connection):
+            cursor.close()
+
+    def interrupt(self) -> None:
+        for cursor in list(self._cursors.values()):
+            cursor.interrupt()
+
+    @contextmanager
+    def _own_errors(self) -> Iterator[None]:
+        self._resources.checkpoint()
+        try:
+            yield
+        except duckdb.OutOfMemoryException:
+            raise self._resources.memory_error() from None
+        except (duckdb.Error, RuntimeError) as error:
+            # DuckDB wraps what a signal handler raised, Ctrl-C included, or drops it.
+            if error.__cause__ is not None and not isinstance(error.__cause__, duckdb.Error):
+                raise error.__cause__ from None
+            self._resources.checkpoint()
+            # Our own `interrupt` gives a duckdb.InterruptException instead.
+            if type(error) is RuntimeError and str(error) == "Query interrupted":
+                raise KeyboardInterrupt from None
+            raise EngineError(Diagnostic("engine-failed", f"DuckDB failed: {str(error)[:2000]}")) from None
+
+    def rows(self, statement: str) -> list[tuple[Any, ...]]:
+        with self._own_errors():
+            return self._cursor().execute(statement).fetchall()
+
+    @contextmanager
+    def registered(self, frame: object) -> Iterator[str]:
+        """The name under which this thread can read a pandas frame or an Arrow stream, until the block ends."""
+        name = self._resources.unique("frame")
+        with self._own_errors():
+            self._cursor().register(name, frame)
+        try:
+            yield name
+        finally:
+            self._cursor().unregister(name)
+
+    def execute(self, statement: str) -> int:
+        """Returns how many rows the statement wrote."""
+        rows = self.rows(statement)
+        return int(rows[0][0]) if rows else 0
+
+    def create(self, query: str) -> tuple[str, int]:
+        """Stores the rows of a query in a new table. Returns its name and their number."""
+        name = f"main.{self._resources.unique('stored')}"
+        return name, self.execute(f"CREATE TABLE {name} AS {query}")
+
+    def write_columns(self, query: str, path: Path, separator: str = "\t") -> None:
+        """Writes each row as a line, with its values as they are."""
+        options = f"FORMAT csv, HEADER false, QUOTE '', ESCAPE '', DELIMITER {sql_text(separator)}, COMPRESSION none"
+        self.execute(f"COPY ({query}) TO {sql_text(str(path))} ({options}, PRESERVE_ORDER true)")
+
+    @staticmethod
+    def reading_keys(path: Path, columns: Sequence[str], longest_line: int) -> str:
+        """A query for the rows of a tab-separated file of keys. It has a header, to shield a leading U+FEFF."""
+        types = ", ".join(f"{name}: 'VARCHAR'" for name in columns)
+        limit = (
+            f", max_line_size = {longest_line + 1}, buffer_size = {2 * longest_line}"
+            if longest_line > MAX_LINE_BYTES
+            else ""
+        )
+        return (
+            f"SELECT * FROM read_csv({sql_path(path)}, auto_detect = false, header = true, delim = '\t', quote = '', "
+            f"escape = '', hive_partitioning = false, compression = 'none', columns = {{{types}}}{limit})"
+        )

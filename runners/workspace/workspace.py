@@ -1,0 +1,117 @@
+"""What one run holds and must give back: a temporary folder, an engine process, a database, time and memory."""
+
+from __future__ import annotations
+
+import shutil
+import subprocess
+import tempfile
+import threading
+from collections.abc import Callable, Collection, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from wardlog.frontend.diagnostics import Diagnostic, EngineError
+
+from .processes import Starter, kill, resident_bytes, wait_for
+from .resources import Limits, Resources
+from .signal_watch import was_signalled
+from .threads import Item, run_in_threads
+
+if TYPE_CHECKING:
+    from .database import Database
+
+_WATCH_INTERVAL = 0.02
+_MAX_STATEMENTS = 4
+
+
+class Workspace(Resources):
+    """A watchdog thread stops the engine's process or statement when a limit is passed."""
+
+    def __init__(self, limits: Limits | None = None) -> None:
+        super().__init__(limits or Limits())
+        self._process: subprocess.Popen[bytes] | None = None
+        self._over_memory = False
+        self._closed = threading.Event()
+        self._watchdog = threading.Thread(target=self._watch, daemon=True)
+
+    def __enter__(self) -> Workspace:
+        self.folder = Path(tempfile.mkdtemp(prefix="wardlog-"))
+        self._watchdog.start()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        try:
+            self._closed.set()
+            self._watchdog.join()
+            if "database" in vars(self):
+                self.database.close()
+        finally:
+            shutil.rmtree(self.folder, ignore_errors=True)
+
+    @cached_property
+    def database(self) -> Database:
+        from .database import Database  # Importing DuckDB takes a quarter of a small run's time.
+
+        return Database(self)
+
+    @property
+    def bulk_bytes(self) -> int:
+        """From this size a file is better left to DuckDB: much lower once its start-up is paid for."""
+        return 30_000 if "database" in vars(self) else 1_000_000
+
+    def execute(self, engine: str, start: Starter, folder: Path, succeeded: Sequence[int] = (0,)) -> Path:
+        """Runs a process to its end. Returns the file that holds what it printed."""
+        self.checkpoint()
+        printed, complaints = folder / "stdout", folder / "stderr"
+        complaints.write_bytes(b"")
+        self._over_memory = False
+        try:
+            self._process = process = start(folder)
+        except OSError as error:
+            raise EngineError(Diagnostic("engine-failed", f"cannot start {engine}: {error}")) from None
+        try:
+            wait_for(process)
+        finally:
+            self._process = None
+        if process.returncode in succeeded:
+            return printed
+        self.checkpoint()
+        reason = complaints.read_text(encoding="utf-8", errors="replace").strip()[-2000:]
+        if self._over_memory or "bad_alloc" in reason or "MemoryError" in reason:
+            raise self.memory_error()
+        message = f"{engine} failed with exit code {process.returncode}" + (f":\n{reason}" if reason else "")
+        raise EngineError(Diagnostic("engine-failed", message))
+
+    def side_by_side(
+        self, work: Callable[[Item], None], items: Sequence[Item], after: Sequence[Collection[int]] = ()
+    ) -> None:
+        """Works on the items in several threads. `after` gives, for each, the earlier items that it waits for.
+
+        DuckDB uses one thread on a table of under 120,000 rows, so this is where small tables get the cores.
+        Under a memory limit the items take turns, since each may need all of it.
+        """
+        if self.threads == 1 or self.memory or len(items) < 2:
+            for item in items:
+                work(item)
+        else:
+            run_in_threads(
+                work, items, after or [()] * len(items), min(self.threads, _MAX_STATEMENTS), self._interrupt
+            )
+
+    def _interrupt(self) -> None:
+        if "database" in vars(self):
+            self.database.interrupt()
+
+    def _watch(self) -> None:
+        while not self._closed.wait(_WATCH_INTERVAL):
+            process = self._process
+            if process and self.memory and resident_bytes(process.pid) > self.memory:
+                self._over_memory = True
+                kill(process)
+            elif self._overdue():
+                if process:
+                    kill(process)
+                self._interrupt()
+            elif was_signalled():
+                self._interrupt()

@@ -1,0 +1,159 @@
+"""What `wardlog check` says about a program."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from wardlog.codegen.problem import state_problem
+from wardlog.codegen.strategies import choose_strategy
+from wardlog.formats.json import diagnostic_json
+from wardlog.frontend.analysis.affected import Affected, Step
+from wardlog.frontend.analysis.classes import Breach, classify, position_text, rules_and_queries
+from wardlog.frontend.analysis.equalities import EqualityKind
+from wardlog.frontend.analysis.staging import links
+from wardlog.frontend.analysis.strata import rule_strata
+from wardlog.frontend.diagnostics import Diagnostic, UnsupportedError, printable, require_choice
+from wardlog.frontend.model import Program, Rule, term_text
+from wardlog.planning.queries import chosen_queries
+from wardlog.runners.sources.dataset import Dataset
+
+DRAWINGS = ("predicates", "nulls")
+
+_CLASS_MEANINGS = {
+    "datalog": "no value is invented",
+    "linear": "each body is one atom",
+    "multi-linear": "the atoms of each body have the same variables",
+    "guarded": "one atom of each body has all its variables",
+    "weakly-guarded": "one atom of each body has all variables that may be nulls",
+    "frontier-guarded": "one atom of each body has all variables of the head",
+    "nearly-frontier-guarded": "each rule is frontier-guarded or meets no null",
+    "weakly-frontier-guarded": "one atom of each body has all nulls that reach the head",
+    "warded": "nulls reach a head from one atom, which joins the others on constants",
+    "weakly-acyclic": "the chase ends on all data",
+    "jointly-acyclic": "the chase with one null per frontier ends on all data",
+    "triq-1.0": "weakly frontier-guarded, with stratified negation",
+    "triq-lite-1.0": "warded, with stratified negation on constants",
+}
+_EQUALITY_MEANINGS = {
+    EqualityKind.KEY: "costs only a check on the data",
+    EqualityKind.ON_CONSTANTS: "never meets a null, so it is a constraint",
+    EqualityKind.MERGING: "exact where the chase ends",
+}
+
+
+class Report:
+    """`classes` says which classes the program is in; `always_complete`, whether no data can make it `incomplete`."""
+
+    def __init__(self, program: Program, warnings: Sequence[Diagnostic]) -> None:
+        self._program = program
+        self._breaches = classify(program)
+        self.warnings = tuple(warnings)
+        self.classes: Mapping[str, bool] = {name: breach is None for name, breach in self._breaches.items()}
+        self.always_complete, self._guarantee = self._find_guarantee()
+
+    def _find_guarantee(self) -> tuple[bool, str]:
+        """Asks the compiler itself, as if every predicate had data, so the promise is one that `run` keeps."""
+        program = self._program
+        problem = state_problem(
+            program, chosen_queries(program, Dataset({}), None), program.arities, nulls=False
+        )
+        self._kinds = problem.equality_kinds
+        try:
+            strategy = choose_strategy(problem, "auto", projecting=True, checkpoint=lambda: None)
+        except UnsupportedError as error:
+            return False, f"`wardlog run` refuses this program: {error.diagnostics[0].message}."
+        if strategy.guarded:
+            return False, (
+                f"A run may end `incomplete` ({strategy.reason}). "
+                "Every answer printed is still right, and the status says whether more may exist."
+            )
+        ways = {
+            "datalog": "it runs as plain Datalog",
+            "fold": "it folds into plain Datalog",
+            "skolem": "its chase ends",
+        }
+        return True, f"The answers are complete on any data: {ways[strategy.name]}."
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `wardlog check --format json` prints."""
+        program = self._program
+        rules = rules_and_queries(program)[0]
+        affected = Affected(rules)
+        return {
+            "classes": dict(self.classes),
+            "always_complete": self.always_complete,
+            "guarantee": self._guarantee,
+            "breaches": {name: _breach_json(breach) for name, breach in self._breaches.items() if breach},
+            "strata": max(rule_strata([*program.rules, *links(program)]), default=0) + 1,
+            "affected_positions": sorted(map(position_text, affected.steps)),
+            "rules_on_nulls": [
+                {
+                    **_place_json(rule),
+                    "harmful": [term_text(variable) for variable in affected.harmful(rule)],
+                    "dangerous": [term_text(variable) for variable in affected.dangerous(rule)],
+                    "ward": str(ward) if affected.dangerous(rule) and (ward := affected.ward(rule)) else None,
+                }
+                for rule in rules
+                if affected.harmful(rule)
+            ],
+            "equalities": [
+                {**_place_json(equality.when), "kind": kind.value}
+                for equality, kind in zip(program.equalities, self._kinds, strict=True)
+            ],
+            "warnings": [diagnostic_json(warning) for warning in self.warnings],
+        }
+
+    def to_dot(self, drawing: str) -> str:
+        """Source for Graphviz: the `predicates` by stratum, or the flow of `nulls`."""
+        from wardlog.proofs.drawing.null_graph import nulls_dot
+        from wardlog.proofs.drawing.predicate_graph import predicates_dot
+
+        require_choice("the drawing", drawing, DRAWINGS)
+        return (
+            nulls_dot(self._program, self._breaches) if drawing == "nulls" else predicates_dot(self._program)
+        )
+
+    def __str__(self) -> str:
+        return "\n".join(self._lines())
+
+    def _lines(self) -> Iterator[str]:
+        yield self._guarantee
+        yield ""
+        for name, breach in self._breaches.items():
+            why = _CLASS_MEANINGS[name] if breach is None else f"{breach.rule.origin}: {breach.reason}"
+            yield printable(f"  {'no ' if breach else 'yes'}  {name:<24} {why}")
+        for title, name in (("Not warded", "warded"), ("Negation sees nulls", "triq-lite-1.0")):
+            if (breach := self._breaches[name]) and (name == "warded" or self.classes["warded"]):
+                assert breach.variable is not None and breach.rule.origin is not None
+                place = breach.rule.origin.narrowed_to(breach.variable)
+                yield ""
+                yield str(Diagnostic(name, f"{title}: {breach.reason}", place, severity="note"))
+                yield f"  How a null gets to {term_text(breach.variable)}:"
+                yield from (printable(f"    {step.rule.origin}: {_step_text(step)}") for step in breach.chain)
+        if self._kinds:
+            yield "\nEquality rules:"
+        for equality, kind in zip(self._program.equalities, self._kinds, strict=True):
+            yield printable(f"  {equality.when.origin}: {kind.value}; {_EQUALITY_MEANINGS[kind]}")
+
+
+def _step_text(step: Step) -> str:
+    if step.source is None:
+        return f"invents {term_text(step.variable)} at {position_text(step.position)}"
+    return f"{term_text(step.variable)} carries it from {position_text(step.source)} to {position_text(step.position)}"
+
+
+def _place_json(rule: Rule) -> dict[str, Any]:
+    assert rule.origin is not None
+    return {"rule": rule.origin.text, "file": rule.origin.source.name, "line": rule.origin.line}
+
+
+def _breach_json(breach: Breach) -> dict[str, Any]:
+    return {
+        **_place_json(breach.rule),
+        "reason": breach.reason,
+        "variable": term_text(breach.variable) if breach.variable else None,
+        "chain": [
+            {**_place_json(step.rule), "position": position_text(step.position)} for step in breach.chain
+        ],
+    }

@@ -1,0 +1,69 @@
+"""What a run returns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from wardlog.formats.frames import arrow_table, pandas_frame, polars_frame
+from wardlog.formats.html import result_html
+from wardlog.planning.job import Job
+from wardlog.planning.options import Options
+from wardlog.planning.outcome import Answers, Outcome, ValueRows, column_names
+from wardlog.runners.tables.sorting import python_rows
+from wardlog.runners.workspace.resources import Limits
+
+
+@dataclass(frozen=True, kw_only=True)
+class SparkResult(Answers[Any]):
+    """Each answer is a `pyspark.sql.DataFrame`, whose rows are in the executors."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result(Answers[ValueRows]):
+    """Each answer is a list of rows."""
+
+    def to_pandas(self, query: str | None = None) -> Any:
+        """A query's rows as a `pandas.DataFrame`. The name may be left out if there is one query."""
+
+        return pandas_frame(self, query)
+
+    def to_polars(self, query: str | None = None) -> Any:
+        """A query's rows as a `polars.DataFrame`."""
+
+        return polars_frame(self, query)
+
+    def to_arrow(self, query: str | None = None) -> Any:
+        """A query's rows as a `pyarrow.Table`."""
+
+        return arrow_table(self, query)
+
+    def _repr_html_(self) -> str:
+
+        return result_html(self)
+
+
+def _verdict(job: Job, outcome: Outcome) -> dict[str, Any]:
+    columns = {
+        query: column_names(job.program, query, table.arity) for query, table in outcome.tables.items()
+    }
+    shared = ("status", "reason", "possible", "violations", "engine", "strategy")
+    return {"columns": columns, "warnings": job.warnings, **{name: getattr(outcome, name) for name in shared}}
+
+
+def result_of(job: Job, options: Options, limits: Limits) -> Result:
+    with job.outcome(options, limits) as (outcome, workspace):
+        answers = {query: python_rows(table, workspace) for query, table in outcome.tables.items()}
+        return Result(answers=answers, **_verdict(job, outcome))
+
+
+def spark_result_of(job: Job, options: Options, limits: Limits) -> SparkResult:
+    from wardlog.runners.engines.spark.data_frames import data_frame
+
+    with job.outcome(options, limits) as (outcome, workspace):
+        verdict = _verdict(job, outcome)
+        answers = {
+            query: data_frame(table, query, verdict["columns"][query], workspace)
+            for query, table in outcome.tables.items()
+        }
+        return SparkResult(answers=answers, **verdict)

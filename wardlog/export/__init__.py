@@ -1,0 +1,1 @@
+"""`compile`: source for someone else to run."""

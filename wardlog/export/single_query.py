@@ -1,0 +1,71 @@
+"""First-order rewriting: a query and its rules as one SQL query, to run where the data already is."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+
+from wardlog.codegen.optimise import optimise
+from wardlog.codegen.passes.drop_unused import drop_unused
+from wardlog.codegen.passes.state_goals import answer_predicate
+from wardlog.codegen.problem import state_problem
+from wardlog.codegen.ruleset import RuleSet
+from wardlog.codegen.targets.sql.single_query import UserTable, single_queries
+from wardlog.codegen.targets.sql.unfold_recursion import unfold_recursion
+from wardlog.frontend.diagnostics import Diagnostic, UnsupportedError
+from wardlog.frontend.model import Atom, Constant, Program, Rule, name_text
+from wardlog.frontend.owl.forms import ONTOLOGY_SOURCE
+from wardlog.planning.context import Context
+
+
+def rewrite(program: Program, queries: Mapping[str, int], stored: Collection[str], context: Context) -> str:
+    """`stored` are the predicates that have a table. The program's own facts go into the query."""
+    facts = [
+        Rule((Atom(name, tuple(map(Constant, row))),), ())
+        for name, rows in program.facts.items()
+        for row in rows
+    ]
+    program = replace(program, rules=(*program.rules, *facts), facts={})
+    problem = state_problem(program, queries, stored, nulls=False)
+    if problem.merges:
+        message = "this equality rule merges nulls, which no SQL query can do"
+        raise UnsupportedError(
+            Diagnostic("unsupported-rewriting", message, next(iter(problem.merges.values())).when.origin)
+        )
+    strategy = replace(context, options=replace(context.options, strategy="fold")).strategy_for(problem)
+
+    def optimised(ruleset: RuleSet) -> RuleSet:
+        # Magic sets would add recursion.
+        return [ruleset, *(step for _, step in optimise(ruleset, {"magic-sets", *context.options.disabled}))][
+            -1
+        ]
+
+    unfolded = unfold_recursion(optimised(strategy.at_depth(0)), context.workspace.checkpoint)
+    ruleset = optimised(drop_unused(unfolded))
+    derived = ruleset.by_head()
+    idle = {output for output in problem.constraints if output not in derived}
+    ruleset = replace(ruleset, outputs={name: n for name, n in ruleset.outputs.items() if name not in idle})
+    titles = {answer_predicate(query): name_text(query) for query in queries}
+    titles |= {
+        output: f"If this gives a row, {_named(rule)} is broken, and the answers mean nothing."
+        for output, rule in problem.constraints.items()
+    }
+    return single_queries(ruleset, {name: _table(program, name) for name in stored}, titles)
+
+
+def _named(rule: Rule) -> str:
+    if rule.origin and rule.origin.source.name == ONTOLOGY_SOURCE:
+        return f"the axiom {rule.origin.text}"
+    return f"the rule at {rule.origin}"
+
+
+def _table(program: Program, predicate: str) -> UserTable:
+    name = predicate[1:-1] if predicate.startswith("<") else predicate
+    for spec in program.inputs:
+        if spec.predicate == predicate:
+            columns = [column for column in spec.columns or () if isinstance(column, str)]
+            if spec.columns and len(columns) != program.arities.get(predicate, len(spec.columns)):
+                message = "for one SQL query, `columns` must name one column for each argument"
+                raise UnsupportedError(Diagnostic("unsupported-rewriting", message, spec.origin))
+            return UserTable(spec.table or name, columns or None)
+    return UserTable(name)

@@ -1,0 +1,63 @@
+"""A result as HTML, for notebooks."""
+
+from __future__ import annotations
+
+import html
+from decimal import Decimal
+
+from wardlog.frontend.diagnostics import printable
+from wardlog.frontend.values.keys import encode, text_key
+from wardlog.frontend.values.types import Value, quoted
+from wardlog.planning.outcome import Answers, ValueRows, Violation
+
+SHOWN_ROWS = 50
+_SHOWN_WARNINGS = 10
+_SHOWN_CHARACTERS = 300
+
+
+def _escaped(text: str) -> str:
+    return html.escape(printable(text))
+
+
+def _shown(value: Value | None) -> str:
+    if value is None:
+        return "an invented value"
+    text = encode(value) if isinstance(value, int | Decimal) else str(value)
+    # Text that could pass for a number or an IRI, or whose ends cannot be seen, gets quotes.
+    if isinstance(value, str) and (text_key(value)[0] == "'" or value != value.strip()):
+        text = quoted(value)
+    return _escaped(text if len(text) <= _SHOWN_CHARACTERS else text[:_SHOWN_CHARACTERS] + "…")
+
+
+def _violation(violation: Violation) -> str:
+    values = ", ".join(f"{_escaped(name)} is {_shown(value)}" for name, value in violation.values.items())
+    rule = "<br>".join(map(_escaped, violation.rule.split("\n")))
+    where = f" where {values}" if values else ""
+    return f"<p>The rule at {_escaped(violation.file)}:{violation.line} is broken: <code>{rule}</code>{where}</p>"
+
+
+def _table(result: Answers[ValueRows], query: str) -> str:
+    rows, names = result.answers[query], result.columns.get(query, ())
+    is_open = query in result.possible
+    if not names:
+        return f"<p><b>{_escaped(query)}</b>: {'true' if rows else 'unknown' if is_open else 'false'}</p>"
+    size = f"{'at least ' * is_open}{len(rows):,} row{'s' * (len(rows) != 1)}"
+    if len(rows) > SHOWN_ROWS:
+        size += f", of which the first {SHOWN_ROWS} are shown"
+    head = "".join(f"<th>{_escaped(name)}</th>" for name in names)
+    body = "".join(
+        f"<tr>{''.join(f'<td>{_shown(value)}</td>' for value in row)}</tr>" for row in rows[:SHOWN_ROWS]
+    )
+    return f"<p><b>{_escaped(query)}</b>: {size}</p><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+
+
+def result_html(result: Answers[ValueRows]) -> str:
+    reason = f": every row is right, but {_escaped(result.reason)}" if result.reason else ""
+    parts = [
+        f"<p>Status: <b>{result.status}</b>{reason}</p>",
+        *map(_violation, result.violations),
+        *(f"<pre>{html.escape(str(warning))}</pre>" for warning in result.warnings[:_SHOWN_WARNINGS]),
+        *(_table(result, query) for query in result.answers),
+    ]
+    # The classes keep MathJax from reading two dollar signs in the data as a formula.
+    return '<div class="tex2jax_ignore mathjax_ignore">' + "\n".join(parts) + "</div>"

@@ -1,0 +1,1 @@
+"""Runs a job to its answers: stages, deepening, merging and the choice of engine."""

@@ -1,0 +1,185 @@
+"""Drives the compiler and an engine until the answers are proved complete, or the budget is spent."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Mapping
+from contextlib import nullcontext
+from dataclasses import replace
+
+from wardlog.codegen.passes.state_goals import answer_predicate
+from wardlog.codegen.problem import Problem, state_problem
+from wardlog.codegen.skolem.merges import merge_key
+from wardlog.codegen.skolem.split_bounds import possible_predicate
+from wardlog.codegen.strategies import Strategy
+from wardlog.frontend.diagnostics import Diagnostic, LimitError
+from wardlog.frontend.model import Program, Rule
+from wardlog.runners.engines.protocol import Deepening
+from wardlog.runners.sources.dataset import Dataset
+from wardlog.runners.tables.table import MemoryTable, Table
+
+from .context import Context
+from .engine_choice import EngineChoice
+from .null_registry import Clash, NullRegistry, pairs_by_key, renumbered
+from .outcome import Outcome, Violation
+from .witnesses import clash_violation, find_witnesses
+
+DEFAULT_DEPTH_WITH_NULLS = 8
+DEEPENING_FACTOR = 4
+"""Without --max-depth, deepening gets the engine's own seconds, or this many times the first round if that is more."""
+
+
+def solve(program: Program, queries: Mapping[str, int], data: Dataset, context: Context) -> Outcome:
+    """Takes the results of the program's computations as data; `stages` supplies them."""
+    evaluation = _Evaluation(
+        state_problem(program, queries, data.sources, context.options.nulls), data, context
+    )
+    outcome = evaluation.deepen()
+    if not evaluation.broken:
+        return outcome
+    context.observer.phase("finding the values that break a constraint")
+    options = replace(context.options, nulls=False, max_depth=evaluation.depth)
+
+    def ask(question: Program, witnesses: Mapping[str, int]) -> Mapping[str, Table]:
+        problem = state_problem(question, witnesses, data.sources, nulls=False)
+        return _Evaluation(problem, data, Context(options, context.workspace)).deepen().tables
+
+    violations = find_witnesses(
+        program, evaluation.broken, bool(evaluation.problem.merges), ask, context.workspace
+    )
+    return replace(outcome, violations=violations)
+
+
+class _Evaluation:
+    def __init__(self, problem: Problem, data: Dataset, context: Context) -> None:
+        self.problem, self._data, self._context = problem, data, context
+        self.broken: list[Rule] = []
+        self.depth = 0
+        self._strategy = context.strategy_for(problem)
+        self._registry = NullRegistry(self._strategy.inventors, context.workspace.checkpoint)
+        self._engine = EngineChoice(context)
+
+    def deepen(self) -> Outcome:
+        options, workspace = self._context.options, self._context.workspace
+        engine = options.requested_engine
+        deepening = engine.deepening if engine else Deepening()
+        limit = options.max_depth
+        if limit is None:
+            limit = DEFAULT_DEPTH_WITH_NULLS if options.nulls else deepening.limit
+        depths = deepening.depths(limit)
+        if engine:
+            engine.start(workspace)
+        started = time.monotonic()
+        outcome = self._run_at(next(depths))
+        seconds = max(deepening.seconds, DEEPENING_FACTOR * (time.monotonic() - started - deepening.overhead))
+        spent = LimitError(Diagnostic("time-limit", f"going deeper passed its budget of {seconds:.0f} s"))
+        reached, obstacle = self.depth, "that is the limit"
+        with workspace.time_budget(seconds, spent) if options.max_depth is None else nullcontext():
+            try:
+                while outcome.status == "incomplete" and (depth := next(depths, None)) is not None:
+                    outcome, reached = self._run_at(depth), depth
+            except LimitError as error:
+                obstacle = error.diagnostics[0].message
+        if outcome.status != "incomplete":
+            return outcome
+        advice = f"Nulls were followed to depth {reached}; {obstacle}. A higher --max-depth may settle it"
+        if options.nulls:
+            advice += ", unless there are infinitely many rows with invented values"
+        elif options.strategy == "skolem":
+            advice += ", and so may --strategy auto"
+        else:
+            advice += "; `wardlog check` shows what keeps the program from being warded"
+        return replace(outcome, reason=f"{outcome.reason}. {advice}.")
+
+    def _run_at(self, depth: int) -> Outcome:
+        """Runs at one depth, again after each round of merges."""
+        context, problem = self._context, self.problem
+        self.depth = depth
+        lowered = context.lowered(problem, self._strategy, depth, self._data)
+        while True:
+            at_depth = f" at depth {depth}" if self._strategy.guarded else ""
+            context.observer.phase(f"running {len(lowered.ruleset.rules):,} rules{at_depth}")
+            if not problem.merges:
+                self._registry = NullRegistry(self._strategy.inventors, context.workspace.checkpoint)
+            data = self._data.replaced(self._registry.tables()) if problem.merges else self._data
+            outputs = dict(self._engine.run(lowered, data))
+            for merge, equality in problem.merges.items():
+                if merge_key(equality) is not None:
+                    outputs[merge] = pairs_by_key(outputs[merge], context.workspace.checkpoint)
+            round_ = _Round(problem, self._strategy, outputs)
+            self.broken = [rule for output, rule in problem.constraints.items() if round_.sure_rows(output)]
+            if self.broken:
+                return self._inconsistent(())
+            names = self._registry.adopt(outputs) if lowered.shows_nulls else {}
+            due = [merge for merge in problem.merges if round_.sure_rows(merge)]
+            if not due:
+                return self._outcome(round_, names)
+            for merge in due:
+                try:
+                    self._registry.merge(
+                        tuple([names.get(key, key) for key in row]) for row in outputs[merge].rows()
+                    )
+                except Clash as clash:
+                    return self._inconsistent((clash_violation(problem.merges[merge], clash.keys),))
+
+    def _inconsistent(self, violations: tuple[Violation, ...]) -> Outcome:
+        return Outcome("inconsistent", {}, self._engine.name, self._strategy.name, violations=violations)
+
+    def _outcome(self, round_: _Round, names: Mapping[str, str]) -> Outcome:
+        problem = self.problem
+        tables = {query: round_.sure_rows(answer_predicate(query)) for query in problem.queries}
+        if problem.nulls:
+            tables = renumbered(tables, names)
+        open_points = []
+        possible: dict[str, int | None]
+        if round_.unsettled:
+            # The upper bound knows nothing of merges that are still to come.
+            possible = dict.fromkeys(problem.queries)
+            open_points += [
+                f"the equality rule at {problem.merges[m].when.origin} may merge more"
+                for m in round_.unsettled
+            ]
+        else:
+            counts = {query: round_.possible_rows(answer_predicate(query)) for query in problem.queries}
+            possible = {query: None if problem.nulls else count for query, count in counts.items() if count}
+            open_points += [
+                f"{query} may have {f'up to {count:,} ' if count else ''}more row{'s' * (count != 1)}"
+                for query, count in possible.items()
+            ]
+        open_points += [
+            f"the rule at {rule.origin} may yet be broken"
+            for output, rule in problem.constraints.items()
+            if round_.possible_rows(output)
+        ]
+        reason = (
+            "; ".join(
+                [*open_points[:5], *([f"and {len(open_points) - 5} more"] if len(open_points) > 5 else [])]
+            )
+            or None
+        )
+        return Outcome(
+            "incomplete" if open_points else "complete",
+            tables,
+            self._engine.name,
+            self._strategy.name,
+            reason,
+            possible,
+        )
+
+
+class _Round:
+    """What one run of the engine proves."""
+
+    def __init__(self, problem: Problem, strategy: Strategy, outputs: Mapping[str, Table]) -> None:
+        self._outputs, self._blockers = outputs, strategy.blockers
+        self.unsettled = [
+            merge for merge in problem.merges if len(outputs[merge]) or self.possible_rows(merge)
+        ]
+
+    def sure_rows(self, output: str) -> Table:
+        table = self._outputs[output]
+        retractable = not self._blockers.get(output, frozenset()).isdisjoint(self.unsettled)
+        return MemoryTable([], table.arity) if retractable else table
+
+    def possible_rows(self, output: str) -> int:
+        return len(self._outputs.get(possible_predicate(output), ()))

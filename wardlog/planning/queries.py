@@ -1,0 +1,58 @@
+"""Which queries a run answers, and what looks amiss once the data is known."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from wardlog.codegen.ruleset import base_name
+from wardlog.frontend.diagnostics import Diagnostic, ProgramError, Span, nearest_name_hint, warning
+from wardlog.frontend.model import Program
+from wardlog.runners.sources.dataset import Dataset
+
+_MAX_UNDEFINED = 5
+_MAX_HINT_CANDIDATES = 3000
+
+
+def chosen_queries(program: Program, data: Dataset, asked: Sequence[str] | None) -> dict[str, int]:
+    """With their arities. A program without queries or `@output` is asked for every predicate that it derives."""
+    derived = [
+        atom.predicate
+        for rule in program.rules
+        for atom in rule.head
+        if base_name(atom.predicate) == atom.predicate
+    ]
+    known = {*program.arities, *program.outputs, *data.sources} - set(program.labels.values())
+    queries = {}
+    for name in asked or program.outputs or sorted(set(derived)):
+        if name not in known:
+            raise ProgramError(
+                Diagnostic("unknown-query", f"nothing is named {name}", None, nearest_name_hint(name, known))
+            )
+        predicate = program.labels.get(name, name)
+        arity = program.arities[predicate] if predicate in program.arities else data.arity(predicate)
+        queries[name] = 1 if arity is None else arity
+    return queries
+
+
+def undefined_predicates(program: Program, data: Dataset) -> list[Diagnostic]:
+    defined = {*(atom.predicate for rule in program.rules for atom in rule.head), *data.sources}
+    defined.update(computation.result for computation in program.computations)
+    undefined: dict[str, Span | None] = {}
+    for rule in program.statements:
+        for atom in rule.body + rule.negated:
+            if atom.predicate not in defined:
+                undefined.setdefault(atom.predicate, rule.origin)
+    warnings = [
+        warning(
+            "undefined-predicate",
+            f"{name} has no rules and no data, so it is empty",
+            span.narrowed_to(name) if span else None,
+            nearest_name_hint(name, [other for other in defined if "#" not in other][:_MAX_HINT_CANDIDATES])
+            or "give it facts, an @input file, or a file in a --data folder",
+        )
+        for name, span in list(undefined.items())[:_MAX_UNDEFINED]
+    ]
+    if len(undefined) > _MAX_UNDEFINED:
+        message = f"{len(undefined) - _MAX_UNDEFINED:,} more predicates have no rules and no data"
+        warnings.append(warning("undefined-predicate", message))
+    return warnings

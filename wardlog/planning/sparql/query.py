@@ -1,0 +1,131 @@
+"""Puts a SPARQL query to a job."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import NamedTuple
+
+from wardlog.frontend.analysis.graphs import reachable
+from wardlog.frontend.analysis.staging import links
+from wardlog.frontend.analysis.strata import dependencies
+from wardlog.frontend.diagnostics import Diagnostic, UnsupportedError
+from wardlog.frontend.model import Constant, Program
+from wardlog.frontend.owl.graph import Purpose
+from wardlog.frontend.sparql.algebra import GraphClause, Query
+from wardlog.frontend.sparql.read.parser import within_limits
+from wardlog.frontend.sparql.translate.graphs import Graphs
+from wardlog.frontend.sparql.translate.query import Translation, translate
+from wardlog.planning.context import Context
+from wardlog.planning.job import RDF_ARITIES, Job
+from wardlog.planning.options import Options, Reading
+from wardlog.runners.engines.registry import CLUSTER_ENGINE
+from wardlog.runners.sources.dataset import Dataset
+from wardlog.runners.tables.table import MemoryTable
+from wardlog.runners.workspace.resources import Limits
+from wardlog.runners.workspace.workspace import Workspace
+
+from .answer import Answer, as_graph, require_triples
+from .evaluation import answer_to
+from .regimes.regime import Premises, Regime, Reviewer, with_facts
+from .regimes.table import REGIMES
+from .warnings import absent_graphs, empty_default_graph, never_bound
+
+_MAY_LACK = "some axioms were not taken into account, so there may be more."
+MAY_BE_WRONG = "some axioms were not taken into account, so rows may be missing, and rows may be wrong."
+
+
+class Prepared(NamedTuple):
+    translation: Translation
+    data: Dataset
+    regime: Regime
+    remarks: Sequence[Diagnostic]
+    is_sure: bool
+    """Whether each row is right, whatever the regime dropped."""
+
+
+def _derived(job: Job) -> set[str]:
+    return {atom.predicate for rule in job.program.rules for atom in rule.head}
+
+
+def tuned_for_sparql(job: Job, options: Options) -> Options:
+    """A query's own recursion starts from the values that matter, so magic sets could only add work."""
+    return options if job.program.rules else replace(options, disable=(*options.disable, "magic-sets"))
+
+
+def start_regime(
+    job: Job, clauses: Sequence[GraphClause], reading: Reading, context: Context, purpose: Purpose
+) -> tuple[Regime, Premises]:
+    data = job.graphs.selected(job.data, clauses, context.workspace, strict=purpose is Purpose.RUN)
+    if clauses and (stated := job.program.facts.get("triple")):  # FROM replaces only the data.
+        data = data.extended({"triple": MemoryTable(stated, 3)})
+    well_formed = job.graphs.well_formed and _derived(job).isdisjoint(RDF_ARITIES)
+    premises = Premises(job.program, data, well_formed, context, purpose, [], [])
+    return REGIMES[reading.entailment](premises), premises
+
+
+def prepare(job: Job, query: Query, reading: Reading, context: Context, purpose: Purpose) -> Prepared:
+    """The query, the job's rules and the regime's rules as one program."""
+    regime, premises = start_regime(job, query.graphs, reading, context, purpose)
+    context.observer.phase("translating the query")
+    graphs = Graphs(regime.matcher, list(map(Constant, job.graphs.declared)), reading.anonymous)
+    translation = translate(query, job.program, graphs, reading.blank_prefix)
+    program, data = regime.completed(translation.program)
+    is_sure = not regime.dropped or _is_monotone(translation.program)
+    if not is_sure and not reading.accept_dropped:
+        message = (
+            "some axioms cannot be taken into account, and this query could then give wrong rows: "
+            "it depends on negation, OPTIONAL, an aggregate, LIMIT or OFFSET"
+        )
+        hint = "--accept-dropped answers it from the other axioms"
+        raise UnsupportedError(
+            Diagnostic("unsupported-axioms", message, query.select.span, hint), *regime.dropped
+        )
+    translation = replace(translation, program=program, notes=(*translation.notes, *premises.notes))
+    return Prepared(translation, with_facts(program, job.program, data), regime, premises.remarks, is_sure)
+
+
+@contextmanager
+def answered(
+    job: Job, query: Query, reading: Reading, options: Options, limits: Limits
+) -> Iterator[tuple[Answer, Workspace]]:
+    """The rows can be read until the block ends."""
+    with job.context(tuned_for_sparql(job, options), limits) as context:
+        translation, data, regime, remarks, is_sure = prepare(job, query, reading, context, Purpose.RUN)
+        with within_limits(query.select.span):
+            answer = answer_to(query, translation, data, context)
+        outcome = answer.outcome
+        if outcome.status == "inconsistent":
+            outcome = regime.reviewed(outcome) if isinstance(regime, Reviewer) else outcome
+        elif regime.dropped:
+            reasons = filter(None, (_MAY_LACK if is_sure else MAY_BE_WRONG, outcome.reason))
+            outcome = replace(outcome, status="incomplete", reason=" Also, ".join(reasons))
+        added = () if query.graphs else translation.program.rules[len(job.program.rules) :]
+        lack = absent_graphs(added, {*_derived(job), *job.data.sources})
+        is_empty = outcome.status == "complete" and not len(answer.table) and "triple" not in _derived(job)
+        if is_empty and outcome.engine != CLUSTER_ENGINE.name:
+            lack += empty_default_graph(data, context.workspace)
+        warnings = (*never_bound(query), *lack, *remarks, *regime.dropped, *answer.warnings)
+        context.workspace.lift_time_limit()
+        yield replace(answer, outcome=outcome, warnings=warnings), context.workspace
+
+
+@contextmanager
+def derived_graph(
+    job: Job, predicate: str, options: Options, limits: Limits
+) -> Iterator[tuple[Answer, Workspace]]:
+    require_triples({predicate: job.program.arities.get(predicate)})
+    with job.outcome(replace(options, nulls=True), limits, {predicate: 3}) as (outcome, workspace):
+        yield as_graph(list(outcome.tables.values()), outcome, workspace), workspace
+
+
+def _is_monotone(program: Program) -> bool:
+    """Whether more triples can only give more rows."""
+    rules = [*program.rules, *links(program)]
+    checks = program.checks
+    goals = [*program.outputs, *(atom.predicate for check in checks for atom in check.body)]
+    needed = reachable(dependencies(rules), goals)
+    if any(check.negated for check in checks):
+        return False
+    return not any(rule.negated and atom.predicate in needed for rule in rules for atom in rule.head)

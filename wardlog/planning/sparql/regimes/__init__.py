@@ -1,0 +1,1 @@
+"""Entailment regimes: which triples the patterns of a query match."""

@@ -1,0 +1,145 @@
+"""The regimes `owl2ql` and `owl2el`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from wardlog.frontend.diagnostics import Diagnostic, LimitError, UnsupportedError, warning
+from wardlog.frontend.model import Atom, Constant, Program, Rule, is_constant
+from wardlog.frontend.owl import vocabulary as v
+from wardlog.frontend.owl.datatypes import has_known_value
+from wardlog.frontend.owl.forms import ONTOLOGY_SOURCE
+from wardlog.frontend.owl.graph import Purpose, Row
+from wardlog.frontend.owl.translate.translator import Translator
+from wardlog.frontend.owl.translate.writer import P, Writer, X, Y
+from wardlog.frontend.values.keys import decode, encode
+from wardlog.planning.outcome import Outcome, Violation
+from wardlog.planning.stages import evaluate
+from wardlog.runners.sources.dataset import Dataset
+
+from .regime import DeferredMatcher, Premises, with_facts
+from .stored_graph import StoredGraph
+
+_INVENTED = Constant("'invented")
+"""No value has this key, since that text needs no quote."""
+_DERIVED, _BLAMED, _NAMED = "derived#owl", "blamed#owl", "not_invented#owl"
+_COUNTING = ("FunctionalProperty", "InverseFunctionalProperty", "MaxCardinality", "ExactCardinality")
+
+
+class Owl:
+    def __init__(self, name: str, premises: Premises) -> None:
+        self._name, self._premises = name, premises
+        self.matcher = DeferredMatcher(premises.well_formed)
+        self.dropped: Sequence[Diagnostic] = ()
+
+    def completed(self, program: Program) -> tuple[Program, Dataset]:
+        """Where rules derive triples, these may be axioms, which may imply what lets the rules derive more."""
+        premises, context = self._premises, self._premises.context
+        derives = any(atom.predicate == "triple" for rule in program.rules for atom in rule.head)
+        derived: set[Row] = set()
+        doubts: list[Diagnostic] = []
+        while True:
+            context.observer.phase("translating the ontology")
+            graph = StoredGraph(premises.data, context.workspace, derived)
+            self._translator = Translator(
+                program, graph, self._name, premises.purpose, context.workspace.checkpoint
+            )
+            whole = self._translator.program
+            self._data = graph.with_kinds(whole, premises.data)
+            if not derives or derived >= (found := self._derived_triples(len(program.rules), doubts)):
+                break
+            derived |= found
+        self.dropped = [*self._translator.omissions.warnings(), *doubts[-1:]]
+        premises.remarks.extend(self._translator.omissions.remarks)
+        premises.notes.extend(self._translator.notes)
+        if premises.purpose is Purpose.TABLES and self._translator.identity.aliases:
+            message = "owl:sameAs is not supported in one SQL query over your own tables"
+            raise UnsupportedError(Diagnostic("unsupported-rewriting", message))
+        return whole, self._data
+
+    def _ask(self, writer: Writer, queries: Mapping[str, int]) -> Outcome:
+        program = writer.added_to(replace(self._translator.program, constraints=()))
+        data = with_facts(program, self._premises.rules, self._data)
+        return evaluate(program, queries, data, self._premises.context)
+
+    def _derived_triples(self, own_rules: int, doubts: list[Diagnostic]) -> set[Row]:
+        """With `#` for each invented value."""
+        writer = Writer()
+        for rule in self._translator.program.rules[:own_rules]:
+            for atom in (atom for atom in rule.head if atom.predicate == "triple"):
+                writer.rules.append(rule._replace(head=(Atom("written#owl", atom.terms),)))
+        written = Atom("written#owl", (X, P, Y))
+        for term in written.terms:
+            writer.rule(Atom(_NAMED, (term,)), written, conditions=[is_constant(term)])
+        for mask in range(8):
+            nulls = [term for place, term in enumerate(written.terms) if mask >> place & 1]
+            head = Atom(_DERIVED, written.terms).substituted(dict.fromkeys(nulls, _INVENTED))
+            writer.rule(head, written, negated=[Atom(_NAMED, (term,)) for term in nulls])
+        outcome = self._ask(writer, {_DERIVED: 3})
+        if outcome.status == "inconsistent":
+            return set()
+        if outcome.status == "incomplete":
+            doubts.append(warning("undecided", "the rules may derive more triples, and so more axioms"))
+        rows = {
+            tuple(["#" if key == _INVENTED else key for key in row])
+            for row in outcome.tables[_DERIVED].rows()
+        }
+        for subject, verb, object in rows:
+            is_schema = verb == "#" or v.is_schema_verb(verb)
+            is_schema |= verb == v.TYPE and (object == "#" or v.is_schema_class(object))
+            if is_schema and "#" in (subject, verb, object):
+                message = "the rules derive an axiom, a class or a property with an invented value in it"
+                hint = "state it in the data, with a blank node for the invented value"
+                raise UnsupportedError(Diagnostic("unsupported-invented-axiom", message, None, hint))
+        return rows
+
+    def reviewed(self, outcome: Outcome) -> Outcome:
+        """Refuses a clash that is not proved, and names an individual for each that is."""
+        own = [violation for violation in outcome.violations if violation.file == ONTOLOGY_SOURCE]
+        unproved = list(filter(_may_be_one_value, own))
+        if unproved and len(unproved) == len(outcome.violations):
+            message = f"cannot tell whether two values are one, as this axiom needs:\n    {unproved[0].rule}"
+            hint = "one is a blank node, or a literal of a datatype that Wardlog cannot compare"
+            raise UnsupportedError(Diagnostic("unsupported-identity", message, None, hint))
+        proved = [violation for violation in outcome.violations if violation not in unproved]
+        return replace(outcome, violations=tuple([self._blamed(x) if x in own else x for x in proved]))
+
+    def _blamed(self, violation: Violation) -> Violation:
+        """Follows the links from the invented individual that breaks an axiom back to a named one."""
+        if any(value is not None for value in violation.values.values()):
+            return violation
+        writer, encoding = Writer(), self._translator.encoding
+        for rule in self._translator.program.constraints:
+            if _is_origin(rule, violation):
+                writer.rules.append(rule._replace(head=(Atom(_BLAMED, rule.body[0].terms[:1]),)))
+        for role in {demand.role for demand in encoding.normal.demands}:
+            link = encoding.link(role, X, Y)
+            writer.rule(Atom(_NAMED, (Y,)), link, conditions=[is_constant(Y)])
+            writer.rule(Atom(_BLAMED, (X,)), link, Atom(_BLAMED, (Y,)), negated=[Atom(_NAMED, (Y,))])
+        try:
+            names = self._ask(writer, {_BLAMED: 1}).tables.get(_BLAMED) if writer.rules else None
+        except (LimitError, UnsupportedError):
+            return violation  # The inconsistency is proved; only its example is missing.
+        if not names:
+            return violation
+        return replace(
+            violation,
+            values={**violation.values, "the individual that needs it": decode(min(names.rows())[0])},
+        )
+
+
+def _is_origin(rule: Rule, violation: Violation) -> bool:
+    return rule.origin is not None and (rule.origin.source.name, rule.origin.line) == (
+        violation.file,
+        violation.line,
+    )
+
+
+def _may_be_one_value(violation: Violation) -> bool:
+    if not any(f"{kind}(" in violation.rule for kind in _COUNTING):
+        return False
+    keys = [encode(value) for name, value in violation.values.items() if value is not None and name != "?X"]
+    return len(keys) > 1 and any(
+        v.is_blank(key) or (v.is_literal(key) and not has_known_value(key)) for key in keys
+    )

@@ -1,0 +1,108 @@
+"""The regime `rdfs`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from wardlog.frontend.diagnostics import Diagnostic, UnsupportedError, warning
+from wardlog.frontend.model import Atom, Computation, Constant, Program, Rule, Variable
+from wardlog.frontend.owl import vocabulary as v
+from wardlog.frontend.owl.graph import Purpose, Row
+from wardlog.frontend.owl.omissions import Omissions
+from wardlog.frontend.owl.read.axioms import CHARACTERISTICS, report_imports
+from wardlog.frontend.owl.translate.patterns import MATCHED
+from wardlog.frontend.owl.translate.rdfs import Specialised, can_specialise, write_library
+from wardlog.frontend.owl.translate.writer import BLANKS, LITERALS, P, Writer, X, Y, triple
+from wardlog.runners.sources.dataset import Dataset
+
+from .regime import DeferredMatcher, Premises
+from .stored_graph import StoredGraph
+
+_NO_AXIOM = {v.IMPORTS, v.VERSION} | (
+    v.STRUCTURE - v.keys("owl", "onProperty intersectionOf unionOf oneOf complementOf")
+)
+
+
+def _literals(rows: Sequence[Row]) -> Iterable[Row]:
+    return (row for row in rows if v.is_literal(row[0]))
+
+
+class Rdfs:
+    def __init__(self, premises: Premises) -> None:
+        if premises.purpose is Purpose.TABLES:
+            message = "one SQL query over your own tables is not supported under rdfs"
+            hint = "--entailment owl2ql also covers subclasses, subproperties, domains and ranges"
+            raise UnsupportedError(Diagnostic("unsupported-rewriting", message, None, hint))
+        self._premises = premises
+        self.matcher = DeferredMatcher(premises.well_formed)
+        self.dropped: Sequence[Diagnostic] = ()
+
+    def completed(self, program: Program) -> tuple[Program, Dataset]:
+        premises, writer, omissions = self._premises, Writer(), Omissions()
+        graph = StoredGraph(premises.data, premises.context.workspace)
+        report_imports(graph.schema, graph.files, omissions)
+        self.dropped = omissions.warnings()
+        premises.remarks.extend(_owl_remarks(graph.schema))
+        touching = {a.predicate for r in premises.rules.statements for a in r.head + r.body + r.negated}
+        patterns = [a.terms for rule in program.rules for a in rule.body if a.predicate == MATCHED]
+        if patterns and "triple" not in touching and can_specialise(graph.schema, patterns):
+            special = Specialised(writer, graph, is_whole=premises.purpose is Purpose.RUN)
+            rules = [
+                rule._replace(
+                    body=tuple([special.atom(*a.terms) if a.predicate == MATCHED else a for a in rule.body])
+                )
+                for rule in program.rules
+            ]
+        else:
+            write_library(writer, graph)
+            rules = list(map(_reading_rdf_triples, program.rules))
+        program = replace(program, rules=tuple(rules))
+        if any(atom.predicate == "triple" for rule in premises.rules.rules for atom in rule.head):
+            # Rules can bring in literals that the graph lacks.
+            writer.rule(Atom("object#rdfs", (Y,)), triple(X, P, Y))
+            finding = Computation(
+                "object#rdfs", LITERALS, _literals, "the list of literals", True, apart_by=(0,)
+            )
+            program = replace(program, computations=(*program.computations, finding))
+            program = writer.added_to(replace(program, arities={**program.arities, LITERALS: 1}))
+            return program, graph.with_kinds(program, premises.data, [BLANKS])
+        program = writer.added_to(program)
+        if LITERALS in program.arities:
+            premises.notes.append(
+                "What is known of literals and blank nodes is for this data. For other data, compile again."
+            )
+        return program, graph.with_kinds(program, premises.data)
+
+
+def _reading_rdf_triples(rule: Rule) -> Rule:
+    """The library also derives triples about literals, or with a blank node for a property, which are no answers."""
+    patterns = [atom.terms for atom in rule.body if atom.predicate == MATCHED]
+    subjects = [
+        s for s, _, _ in patterns if isinstance(s, Variable) or (isinstance(s, Constant) and v.is_literal(s))
+    ]
+    negated = [Atom(LITERALS, (subject,)) for subject in dict.fromkeys(subjects)]
+    verbs = dict.fromkeys(verb for _, verb, _ in patterns if isinstance(verb, Variable))
+    negated += [Atom(kind, (verb,)) for verb in verbs for kind in (LITERALS, BLANKS)]
+    body = [triple(*atom.terms) if atom.predicate == MATCHED else atom for atom in rule.body]
+    return rule._replace(body=tuple(body), negated=(*rule.negated, *negated))
+
+
+def _owl_remarks(schema: Sequence[Row]) -> list[Diagnostic]:
+    """RDFS gives OWL's terms no meaning, so the answers are complete without it. But the user may expect one."""
+    kinds: dict[str, list[Row]] = {}
+    for row in schema:
+        if row[1] == v.TYPE and row[2] in CHARACTERISTICS:
+            kinds.setdefault(row[2], []).append(row)
+        elif row[1].startswith(v.NAMESPACES["owl"]) and row[1] not in _NO_AXIOM:
+            kinds.setdefault(row[1], []).append(row)
+    if not kinds:
+        return []
+    lines = [
+        f"    {v.short(kind)}: {len(rows):,}, such as {' '.join(map(v.short, rows[0]))}"
+        for kind, rows in sorted(kinds.items())
+    ]
+    message = "\n".join(["under rdfs, these triples of OWL imply nothing:", *lines])
+    return [
+        warning("owl-under-rdfs", message, None, "--entailment owl2ql or owl2el gives them their meaning")
+    ]

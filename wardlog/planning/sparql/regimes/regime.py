@@ -1,0 +1,73 @@
+"""What an entailment regime starts from, and what it offers."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol, runtime_checkable
+
+from wardlog.frontend.diagnostics import Diagnostic, UnsupportedError
+from wardlog.frontend.model import Atom, Program, Term
+from wardlog.frontend.owl.graph import Purpose
+from wardlog.frontend.owl.translate.patterns import MATCHED
+from wardlog.frontend.sparql.translate.graphs import Matcher
+from wardlog.planning.context import Context
+from wardlog.planning.outcome import Outcome
+from wardlog.runners.sources.dataset import Dataset
+from wardlog.runners.tables.table import MemoryTable
+
+
+class Premises(NamedTuple):
+    """What a regime starts from."""
+
+    rules: Program
+    data: Dataset
+    """After FROM: `triple` is the query's default graph."""
+    well_formed: bool
+    """Whether no triple, given or derived by `rules`, has a literal for its subject or property."""
+    context: Context
+    purpose: Purpose
+    remarks: list[Diagnostic]
+    """The regime adds the warnings that leave the answers complete."""
+    notes: list[str]
+    """The regime adds what a reader of the compiled source must know."""
+
+
+class Regime(Protocol):
+    @property
+    def matcher(self) -> Matcher:
+        """Asked for an atom for each triple pattern, while the query is translated."""
+
+    @property
+    def dropped(self) -> Sequence[Diagnostic]:
+        """Warnings for what the regime cannot take into account. Read after `completed`."""
+
+    def completed(self, program: Program) -> tuple[Program, Dataset]:
+        """Adds, to the user's rules and the query's, whatever defines the atoms that the matcher gave."""
+
+
+@runtime_checkable
+class Reviewer(Protocol):
+    """A regime that has more to say about an inconsistency."""
+
+    def reviewed(self, outcome: Outcome) -> Outcome: ...
+
+
+def with_facts(program: Program, given: Program, data: Dataset) -> Dataset:
+    """Adds the facts that `program` has beyond those `given`, which are in the data already."""
+    added = {name: rows for name, rows in program.facts.items() if rows is not given.facts.get(name)}
+    return data.extended({name: MemoryTable(rows, program.arities[name]) for name, rows in added.items()})
+
+
+class DeferredMatcher(NamedTuple):
+    """For a regime that decides what a pattern means once it has seen the whole query."""
+
+    well_formed: bool
+
+    def atom(self, subject: Term, verb: Term, object: Term, graph: Term | None) -> Atom:
+        if graph is not None:
+            message = (
+                "GRAPH is not supported under an entailment regime, which reasons over the default graph"
+            )
+            hint = "FROM makes named graphs the default graph"
+            raise UnsupportedError(Diagnostic("unsupported-pattern", message, None, hint))
+        return Atom(MATCHED, (subject, verb, object))

@@ -1,0 +1,30 @@
+"""One step of a proof."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from wardlog.frontend.values.types import Null, Value
+
+Kind = Literal["fact", "rule", "absence", "comparison", "computation", "equality", "merge", "contradiction"]
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Step:
+    """One conclusion, and what justifies it. docs/explain.md describes the kinds."""
+
+    kind: Kind
+    text: str
+    predicate: str | None = None
+    """Or the operator of a comparison."""
+    values: tuple[Value | None, ...] = ()
+    """None stands for the `_` of a negated atom."""
+    premises: tuple[int, ...] = ()
+    """Positions in the list of steps, all before this one."""
+    rule: str | None = None
+    file: str | None = None
+    line: int | None = None
+    bindings: Mapping[str, Value] = field(default_factory=dict)
+    invented: tuple[Null, ...] = ()
