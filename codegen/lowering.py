@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from wardlog.frontend.analysis.graphs import reachable
 from wardlog.frontend.analysis.nullflow import Position
-from wardlog.frontend.model import Rule, Successor, Term, Variable
+from wardlog.frontend.model import Aggregate, Rule, Successor, Term, Variable
 
 from .optimise import optimise
 from .passes.drop_repeated_atoms import drop_repeated_atoms
@@ -30,22 +30,35 @@ class Lowered:
     """Estimated rows, or None if joins are to stay in the order written."""
     shows_nulls: bool
     """Whether an output may hold a null."""
+    integer_bits: int = 32
+    scales: Mapping[Position, int] = field(default_factory=dict)
+    """For the integer columns that hold users' numbers, their digits after the point."""
+    keyed: frozenset[str] = frozenset()
+    """The predicates whose rules feed one aggregate in a recursion."""
+    budgets: Mapping[str, int] = field(default_factory=dict)
+    """For each predicate whose recursion may not end, the rows after which to stop it."""
 
     def integers(self, predicate: str) -> list[bool]:
         return [(predicate, index) in self.integer_columns for index in range(self.arities[predicate])]
+
+
+def optimised(ruleset: RuleSet, disabled: Collection[str], checkpoint: Callable[[], None]) -> RuleSet:
+    result = ruleset
+    for _, after_pass in optimise(ruleset, disabled):
+        result = after_pass
+        checkpoint()
+    return result
 
 
 def lower(
     ruleset: RuleSet,
     fact_counts: Mapping[str, int],
     disabled: Collection[str],
-    checkpoint: Callable[[], None],
     *,
-    shows_nulls: bool,
+    shows_nulls: bool = False,
+    integers: Collection[Position] = (),
 ) -> Lowered:
-    for _, optimised in optimise(ruleset, disabled):
-        ruleset = optimised
-        checkpoint()
+    """Takes optimised rules. `integers` are the columns that hold users' numbers as machine integers."""
     ruleset = drop_repeated_atoms(ruleset)
     sizes = None if "order-joins" in disabled else estimate_sizes(ruleset, fact_counts)
     ruleset, compared = rank_comparisons(ruleset)
@@ -56,18 +69,25 @@ def lower(
     arities = {name: len(source.columns) for name, source in ruleset.inputs.items()}
     arities |= {rule.head[0].predicate: len(rule.head[0].terms) for rule in ruleset.rules}
     return Lowered(
-        ruleset, {**arities, **ruleset.outputs}, _integer_columns(ruleset), compared, sizes, shows_nulls
+        ruleset,
+        {**arities, **ruleset.outputs},
+        _integer_columns(ruleset, integers),
+        compared,
+        sizes,
+        shows_nulls,
     )
 
 
-def _integer_columns(ruleset: RuleSet) -> frozenset[Position]:
-    seeds: list[Position] = [(RANKS, 1), (RANKS, 2)]
+def _integer_columns(ruleset: RuleSet, known_ones: Collection[Position]) -> frozenset[Position]:
+    seeds: list[Position] = [(RANKS, 1), (RANKS, 2), *known_ones]
     if known := ruleset.inputs.get(KNOWN_DEPTHS):
         seeds += [(KNOWN_DEPTHS, index) for index, column in enumerate(known.columns) if column == 1]
     for rule in ruleset.rules:
         for atom in rule.head + rule.body:
             seeds += [
-                (atom.predicate, i) for i, term in enumerate(atom.terms) if isinstance(term, int | Successor)
+                (atom.predicate, i)
+                for i, term in enumerate(atom.terms)
+                if isinstance(term, int | Successor) or (isinstance(term, Aggregate) and term.name == "count")
             ]
     if len(seeds) == 2 and RANKS not in ruleset.inputs:
         return frozenset(seeds)

@@ -6,7 +6,8 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 from wardlog.frontend.analysis.equalities import EqualityKind, as_constraint, equality_kinds
-from wardlog.frontend.model import Atom, Equality, Program, Rule
+from wardlog.frontend.analysis.staging import needed_computations
+from wardlog.frontend.model import Atom, Computation, Equality, Program, Rule
 
 from .passes.drop_unused import drop_unused
 from .passes.state_goals import state_goals
@@ -24,18 +25,23 @@ class Problem:
     """By the output that lists the values to merge."""
     equality_kinds: Sequence[EqualityKind]
     nulls: bool
+    computations: Sequence[Computation]
+    """Those that are needed and whose results are not given. Each is an output and an input until it is inlined."""
 
 
 def state_problem(
     program: Program, queries: Mapping[str, int], populated: Collection[str], nulls: bool
 ) -> Problem:
+    computations = needed_computations(program, queries, populated)
+    goals = {**queries, **{c.argument: program.arities[c.argument] for c in computations}}
+    populated = {*populated, *(name for computation in computations for name in computation.predicates)}
     constraints = {_name("violation", rule, n): rule for n, rule in enumerate(program.constraints)}
     merges = {_name("merge", equality.when, n): equality for n, equality in enumerate(program.equalities)}
 
     def rules_for(constraints: Mapping[str, Rule], merges: Mapping[str, Equality]) -> RuleSet:
         checks = [rule._replace(head=(Atom(name, ()),)) for name, rule in constraints.items()]
         checks += [rule for name, equality in merges.items() for rule in merge_rules(name, equality)]
-        return drop_unused(state_goals(program, queries, checks, populated, nulls), whole_heads=nulls)
+        return drop_unused(state_goals(program, goals, checks, populated, nulls), whole_heads=nulls)
 
     ruleset = rules_for(constraints, merges)
     kinds = equality_kinds(program.equalities, ruleset.rules)
@@ -45,7 +51,7 @@ def state_problem(
             constraints[_name("violation", equality.when, len(constraints))] = as_constraint(equality, kind)
         merges = {}
         ruleset = rules_for(constraints, merges)
-    return Problem(ruleset, queries, constraints, merges, kinds, nulls)
+    return Problem(ruleset, queries, constraints, merges, kinds, nulls, computations)
 
 
 def _name(role: str, rule: Rule, number: int) -> str:

@@ -146,6 +146,10 @@ class EngineError(WardlogError):
     """The engine is missing, or it failed."""
 
 
+class IntegerOverflow(EngineError):
+    """A number did not fit the engine's integers. The planner then takes wider ones, or computes in Python."""
+
+
 class LimitError(WardlogError):
     """The run passed its limit of time or memory."""
 

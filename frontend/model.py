@@ -11,6 +11,10 @@ from .input_spec import InputSpec as InputSpec
 from .values.keys import source_text
 
 ORDER_OPERATORS = frozenset({"<", "<=", ">", ">="})
+INTEGER_MARK = "#"
+"""Before an operator, says that it compares two machine integers."""
+ASSIGN = ":="
+"""The condition that its second term has a value, which is the first. It binds the first if nothing else does."""
 
 
 # Terms are strings because the compiler hashes them by the million. No key starts with "?", so a variable
@@ -44,7 +48,24 @@ class Successor(NamedTuple):
     arguments: tuple[Term, ...]
 
 
-Term: TypeAlias = Variable | Constant | Skolem | Successor | int
+class Apply(NamedTuple):
+    """A function of some terms. It stands in rules only once computations are inlined."""
+
+    name: str
+    arguments: tuple[Term, ...]
+    source: str = ""
+    """The result predicate of the computation that it came from."""
+
+
+class Aggregate(NamedTuple):
+    """`count`, `sum`, `min` or `max` over the matches that agree on the rest of the head. Likewise."""
+
+    name: str
+    arguments: tuple[Term, ...]
+    source: str = ""
+
+
+Term: TypeAlias = Variable | Constant | Skolem | Successor | Apply | Aggregate | int
 """An `int` is a machine integer of the compiler's own, such as a depth. Users' numbers are constants."""
 
 Substitution: TypeAlias = Mapping[Term, Term]
@@ -76,7 +97,11 @@ def term_text(term: Term) -> str:
         return source_text(term)
     if isinstance(term, int):
         return str(term)
+    if isinstance(term, Apply) and not term.name.isidentifier():
+        return f"({f' {term.name} '.join(map(term_text, term.arguments))})"
     arguments = ", ".join(map(term_text, term.arguments))
+    if isinstance(term, Apply | Aggregate):
+        return f"{term.name}({arguments})"
     return f"{name_text(term.symbol)}({arguments})" if isinstance(term, Skolem) else f"1 + max({arguments})"
 
 
@@ -153,6 +178,12 @@ class Rule(NamedTuple):
         """Those in negated atoms and conditions."""
         return {*variables_of(self.negated), *(v for c in self.conditions for v in variables_in(c.terms))}
 
+    @property
+    def bound_variables(self) -> tuple[Variable, ...]:
+        """Those of the body's atoms, then those that an assignment gives a value."""
+        assigned = variables_in(terms[0] for operator, terms in self.conditions if operator == ASSIGN)
+        return tuple(dict.fromkeys([*variables_of(self.body), *assigned]))
+
     def substituted(self, substitution: Substitution) -> Rule:
         return Rule(
             tuple([atom.substituted(substitution) for atom in self.head]),
@@ -183,10 +214,50 @@ class Equality(NamedTuple):
         return f"{self.when.body_text} -> {term_text(self.left)} = {term_text(self.right)} ."
 
 
+class Function(NamedTuple):
+    """The result has the argument's columns, which these are, and then the value."""
+
+    parameters: tuple[Variable, ...]
+    value: Apply
+
+
+class Grouping(NamedTuple):
+    """The argument and the result start with the columns of the group. Each aggregate adds one to the result."""
+
+    width: int
+    aggregates: tuple[tuple[str, tuple[int, ...]], ...]
+    """Each name, with the columns of the argument that it takes."""
+    needs_a_match: bool
+    """If not, an empty argument counts and sums to 0."""
+
+
+class Monotone(NamedTuple):
+    """An aggregate inside a recursion. The argument has the group, for a sum then its contributor, and a value.
+
+    A sum takes the greatest value of each contributor. The result has the group and the final value.
+    """
+
+    name: str
+    width: int
+    passing: str
+    """The predicate through which the recursion reads the value so far."""
+    terms_move: bool
+
+
+class Fault(NamedTuple):
+    """A row of `predicate` shows that the aggregate with the result `about` is not monotone on this data."""
+
+    predicate: str
+    about: str
+    diagnostic: Diagnostic
+    columns: tuple[str, ...]
+
+
 @dataclass(frozen=True)
 class Computation:
-    """Facts that no engine can derive. Python works them out between two runs of the engine.
+    """Facts that come from a function or an aggregate, and not from a rule.
 
+    An engine that can compute the `formula` exactly does so. Otherwise Python does, between two runs of the engine:
     `compute` gets the null-free rows of `argument` as keys, each once, and returns the rows of `result`.
     Both predicates have their arities in the program, and no rule derives `result`.
     """
@@ -203,6 +274,12 @@ class Computation:
 
     With no columns, all rows are one lot. None if it keeps state, and so must run in this process.
     """
+    formula: Function | Grouping | Monotone | None = None
+
+    @property
+    def predicates(self) -> tuple[str, ...]:
+        """Those that it fills."""
+        return (self.result, self.formula.passing) if isinstance(self.formula, Monotone) else (self.result,)
 
 
 @dataclass(frozen=True)
@@ -220,6 +297,9 @@ class Program:
     arities: Mapping[str, int] = field(default_factory=dict)
     warnings: tuple[Diagnostic, ...] = ()
     computations: tuple[Computation, ...] = ()
+    faults: tuple[Fault, ...] = ()
+    given_to: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """Where the facts of a predicate go, if an aggregate in a recursion takes them."""
 
     @property
     def checks(self) -> tuple[Rule, ...]:
@@ -230,3 +310,28 @@ class Program:
     def statements(self) -> tuple[Rule, ...]:
         """Everything that has a body."""
         return (*self.rules, *self.checks)
+
+
+def aggregates_in(terms: Iterable[Term]) -> Iterator[Aggregate]:
+    for term in terms:
+        if isinstance(term, Aggregate):
+            yield term
+        elif isinstance(term, Apply):
+            yield from aggregates_in(term.arguments)
+
+
+def aggregate_of(rule: Rule) -> Aggregate | None:
+    """The first in its head. In a recursion there is only one, and it is the last argument."""
+    return next(aggregates_in(rule.head[0].terms), None)
+
+
+def ordered_assignments(rule: Rule) -> list[tuple[Term, Term]]:
+    """Each target with its expression, after those that bind the expression's variables."""
+    waiting = [(terms[0], terms[1]) for operator, terms in rule.conditions if operator == ASSIGN]
+    bound: set[Term] = set(variables_of(rule.body)) if waiting else set()
+    ordered = []
+    while waiting:
+        ordered.append(next(pair for pair in waiting if bound.issuperset(variables_in(pair[1:]))))
+        waiting.remove(ordered[-1])
+        bound.add(ordered[-1][0])
+    return ordered

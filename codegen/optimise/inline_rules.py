@@ -95,9 +95,9 @@ def unfold(reader: Rule, atom: Atom, definition: Rule) -> Rule | None:
         and not (reader.negated or reader.conditions)
     ):
         return definition._replace(head=reader.head, origin=definition.origin or reader.origin)
-    taken = set(variables_of(reader.body))
+    taken = set(reader.bound_variables)
     apart: dict[Term, Term] = {}
-    own = variables_of(definition.body)
+    own = definition.bound_variables
     for variable in own:
         if variable in taken:
             fresh = (Variable(f"{variable.split('#')[0]}#{number}") for number in count(2))

@@ -5,17 +5,40 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from wardlog.codegen.lowering import Lowered
-from wardlog.frontend.model import Atom, Condition, Constant, Rule, Skolem, Successor, Term, Variable
+from wardlog.frontend.model import (
+    INTEGER_MARK,
+    Aggregate,
+    Apply,
+    Atom,
+    Condition,
+    Constant,
+    Rule,
+    Skolem,
+    Successor,
+    Term,
+    Variable,
+    aggregate_of,
+)
 
+from .groups import list_groups
 from .naming import Identifiers, predicate_names, variable_names
 from .rendering import Emitted, comment_text, origin_comment, render
 
 # clingo sorts every string before every term with arguments, and no such term before this one.
 _FIRST_FUNCTION = "(0,)"
+_OPERATIONS = {
+    **{name: f"({{}} {name} {{}})" for name in "+-*"},
+    "div": "({} / {})",
+    "rem": "({} \\ {})",
+    "abs": "|{}|",
+    "least": "(({0} + {1} - |{0} - {1}|) / 2)",
+    "greatest": "(({0} + {1} + |{0} - {1}|) / 2)",
+}
 
 
 def emit_clingo(program: Lowered, notes: Sequence[str] = (), *, number_nulls: bool = False) -> Emitted:
     """With `number_nulls`, outputs pass through `@key`, which the runner supplies to keep deep terms short."""
+    program = list_groups(program)
     names = predicate_names(program, reserved=["not"])
     rules = [_RuleText(rule, names).parts() for rule in program.ruleset.rules]
     inputs, outputs = (
@@ -41,13 +64,15 @@ def emit_clingo(program: Lowered, notes: Sequence[str] = (), *, number_nulls: bo
 class _RuleText:
     def __init__(self, rule: Rule, names: Identifiers) -> None:
         self._rule, self._names = rule, names
-        self._variables = variable_names(rule)
+        # An aggregate is over a set of tuples, so it names every column.
+        self._variables = variable_names(rule._replace(head=rule.body) if aggregate_of(rule) else rule)
         self._assignments: list[str] = []
 
     def parts(self) -> tuple[str, str, list[str]]:
         rule = self._rule
         head = self._atom(rule.head[0])
-        body = [*map(self._atom, rule.body), *(f"not {self._atom(atom)}" for atom in rule.negated)]
+        atoms = rule.body[:-1] if aggregate_of(rule) else rule.body
+        body = [*map(self._atom, atoms), *(f"not {self._atom(atom)}" for atom in rule.negated)]
         return origin_comment(rule), head, [*body, *map(self._condition, rule.conditions), *self._assignments]
 
     def _atom(self, atom: Atom) -> str:
@@ -61,6 +86,13 @@ class _RuleText:
             return f'"{term}"'
         if isinstance(term, Skolem):
             return f"{self._names(term.symbol)}({','.join(map(self._term, term.arguments)) or 0})"
+        if isinstance(term, Apply):
+            return _OPERATIONS[term.name].format(*map(self._term, term.arguments))
+        if isinstance(term, Aggregate):
+            rows, name = self._rule.body[-1], f"ALL{len(self._assignments)}"
+            weighted = ",".join([*map(self._term, (*term.arguments, *rows.terms))] or "0")
+            self._assignments.append(f"{name} = #{term.name} {{ {weighted} : {self._atom(rows)} }}")
+            return name
         if isinstance(term, Successor):
             deepest, *others = map(self._term, term.arguments)
             for other in others:
@@ -75,4 +107,4 @@ class _RuleText:
         terms = [self._term(term) for term in condition.terms]
         if condition.operator == "constant":
             return f"{terms[0]} < {_FIRST_FUNCTION}"
-        return f" {condition.operator} ".join(terms)
+        return f" {condition.operator.removeprefix(INTEGER_MARK)} ".join(terms)

@@ -7,9 +7,23 @@ from collections.abc import Mapping, Sequence
 from wardlog.codegen.lowering import Lowered
 from wardlog.codegen.passes.order_joins import join_order
 from wardlog.frontend.analysis.strata import recursive_predicates
-from wardlog.frontend.model import Atom, Condition, Constant, Rule, Skolem, Successor, Term, Variable
+from wardlog.frontend.model import (
+    INTEGER_MARK,
+    Aggregate,
+    Apply,
+    Atom,
+    Condition,
+    Constant,
+    Rule,
+    Skolem,
+    Successor,
+    Term,
+    Variable,
+    aggregate_of,
+)
 from wardlog.frontend.values.keys import NULL_MARKER
 
+from .groups import list_groups
 from .naming import Identifiers, predicate_names, variable_names
 from .rendering import Emitted, comment_text, origin_comment, render
 
@@ -22,19 +36,31 @@ _RESERVED = """
 """.split()  # noqa: SIM905
 """Keywords, then macros of the C preprocessor and names that a file cannot have on Windows."""
 
+_OPERATIONS = {
+    **{name: f"({{}} {name} {{}})" for name in "+-*"},
+    "div": "({} / {})",
+    "rem": "({} % {})",
+    "abs": "max({0}, 0 - {0})",
+    "least": "min({}, {})",
+    "greatest": "max({}, {})",
+}
+
 MAX_COLUMNS = 20
 """The interpreter has no wider relation. The last column then holds the rest: a record, or in an output, text."""
 
 
 def emit_souffle(program: Lowered, notes: Sequence[str] = ()) -> Emitted:
+    program = list_groups(program)
     ruleset = program.ruleset
     names = predicate_names(program, _RESERVED)
     recursive = recursive_predicates(ruleset.rules)
     relations = [_declaration(name, program, names) for name in program.arities]
     rules = [
         (
-            *_RuleText(rule, names).parts(rule.head[0].predicate in ruleset.outputs),
-            _plans(rule, recursive, program.sizes),
+            *_RuleText(rule, names, rule.head[0].predicate in program.keyed).parts(
+                rule.head[0].predicate in ruleset.outputs
+            ),
+            _plans(rule, recursive, None if program.keyed else program.sizes),
         )
         for rule in ruleset.rules
     ]
@@ -56,7 +82,16 @@ def _declaration(predicate: str, program: Lowered, names: Identifiers) -> dict[s
         "packed": packed,
         "is_input": is_input,
         "is_output": is_output,
+        "outdone_by": _outdone_by(predicate, program),
     }
+
+
+def _outdone_by(predicate: str, program: Lowered) -> str | None:
+    """In a recursion, `min` and `max` are subsumption: a row goes once one with such a value has come."""
+    if predicate not in program.keyed:
+        return None
+    aggregate = aggregate_of(program.ruleset.by_head()[predicate][0])
+    return "<" if aggregate and aggregate.name == "min" else ">"
 
 
 def _plans(rule: Rule, recursive: Mapping[str, int], sizes: Mapping[str, float] | None) -> list[list[int]]:
@@ -69,17 +104,20 @@ def _plans(rule: Rule, recursive: Mapping[str, int], sizes: Mapping[str, float] 
 
 
 class _RuleText:
-    def __init__(self, rule: Rule, names: Identifiers) -> None:
+    def __init__(self, rule: Rule, names: Identifiers, is_keyed: bool) -> None:
         self._rule, self._names = rule, names
-        self._variables = variable_names(rule)
+        self._is_grouped = not is_keyed and aggregate_of(rule) is not None
+        self._variables = variable_names(rule._replace(head=rule.body) if self._is_grouped else rule)
+        self._aggregates: list[str] = []
 
     def parts(self, is_output: bool) -> tuple[str, str, list[str]]:
         rule = self._rule
-        body = [*map(self._atom, rule.body), *(f"!{self._atom(atom)}" for atom in rule.negated)]
+        atoms = rule.body[:-1] if self._is_grouped else rule.body
+        body = [*map(self._atom, atoms), *(f"!{self._atom(atom)}" for atom in rule.negated)]
         return (
             origin_comment(rule),
             self._atom(rule.head[0], is_output),
-            [*body, *map(self._condition, rule.conditions)],
+            [*body, *map(self._condition, rule.conditions), *self._aggregates],
         )
 
     def _atom(self, atom: Atom, is_output: bool = False) -> str:
@@ -103,6 +141,15 @@ class _RuleText:
                 f', " ", to_string(ord({self._term(argument)}))' for argument in term.arguments
             )
             return f"cat({name}{ordinals})" if ordinals else name
+        if isinstance(term, Apply):
+            return _OPERATIONS[term.name].format(*map(self._term, term.arguments))
+        if isinstance(term, Aggregate):
+            value = "".join(map(self._term, term.arguments))
+            if not self._is_grouped:
+                return value
+            name = f"all_{len(self._aggregates)}_"
+            self._aggregates.append(f"{name} = {term.name} {value} : {{ {self._atom(self._rule.body[-1])} }}")
+            return name
         if isinstance(term, Successor):
             depths = [self._term(argument) for argument in term.arguments]
             return f"{depths[0]} + 1" if len(depths) == 1 else f"max({', '.join(depths)}) + 1"
@@ -112,4 +159,4 @@ class _RuleText:
         terms = [self._term(term) for term in condition.terms]
         if condition.operator == "constant":
             return f'substr({terms[0]}, 0, 1) != "{NULL_MARKER}"'
-        return f" {condition.operator} ".join(terms)
+        return f" {condition.operator.removeprefix(INTEGER_MARK)} ".join(terms)

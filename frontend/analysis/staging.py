@@ -1,49 +1,74 @@
-"""Puts a program's computations in an order in which each can see all of its argument."""
+"""Which computations depend on which, and which lie in one recursion."""
 
 from __future__ import annotations
 
-from wardlog.frontend.diagnostics import Diagnostic, ProgramError
-from wardlog.frontend.model import Atom, Computation, Program, Rule
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+from typing import NamedTuple
 
-from .graphs import shortest_path, strong_components
+from wardlog.frontend.model import Atom, Computation, Fault, Monotone, Program, Rule
+
+from .graphs import reachable, strong_components
 from .strata import dependencies
 
 
+class Unit(NamedTuple):
+    """What is computed in one go: one computation, or all those of a recursion."""
+
+    computations: tuple[Computation, ...]
+    recursion: frozenset[str]
+    """The predicates of the recursion, if it is one."""
+
+
 def links(program: Program) -> list[Rule]:
-    """Each computation as a rule, for dependency analysis. An aggregate reads its argument as negation does."""
+    """Each computation as rules, for dependency analysis. What needs all rows reads them as negation does."""
     rules = []
     for computation in program.computations:
         head, argument = (Atom(computation.result, ()),), (Atom(computation.argument, ()),)
-        rules.append(Rule(head, argument) if computation.row_by_row else Rule(head, (), argument))
+        if isinstance(computation.formula, Monotone):
+            passing = (Atom(computation.formula.passing, ()),)
+            rules += [Rule(passing, argument), Rule(head, (), passing)]
+        else:
+            rules.append(Rule(head, argument) if computation.row_by_row else Rule(head, (), argument))
     return rules
 
 
-def stages(program: Program) -> list[list[Computation]]:
-    """Raises ProgramError if a computation feeds its own argument."""
+def needed_predicates(program: Program, queries: Iterable[str]) -> set[str]:
+    """For the queries, the constraints and the equality rules."""
+    goals = [program.labels.get(query, query) for query in queries]
+    goals += [atom.predicate for check in program.checks for atom in check.body + check.negated]
+    return reachable(dependencies([*program.rules, *links(program)]), goals)
+
+
+def needed_computations(
+    program: Program, queries: Iterable[str], given: Collection[str] = ()
+) -> list[Computation]:
+    """Of those whose results are not `given`."""
+    open_ones = tuple(
+        [computation for computation in program.computations if computation.result not in given]
+    )
+    needed = needed_predicates(replace(program, computations=open_ones), queries) if open_ones else set()
+    return [computation for computation in open_ones if not needed.isdisjoint(computation.predicates)]
+
+
+def needed_faults(program: Program, queries: Iterable[str]) -> list[Fault]:
+    needed = needed_predicates(program, queries) if program.faults else set()
+    return [fault for fault in program.faults if fault.about in needed]
+
+
+def stages(program: Program, results: Collection[str]) -> list[list[Unit]]:
+    """The units that compute one of these results. Each stage needs only the results of those before it."""
     graph = dependencies([*program.rules, *links(program)])
-    by_result = {computation.result: computation for computation in program.computations}
+    by_predicate = {computation.predicates[-1]: computation for computation in program.computations}
     level: dict[str, int] = {}
-    staged: list[list[Computation]] = []
+    staged: list[list[Unit]] = []
     for component in strong_components(graph):
         below = max([0, *(level.get(read, 0) for name in component for read in graph.get(name, ()))])
-        if computation := next((by_result[name] for name in component if name in by_result), None):
-            if len(component) > 1:
-                raise ProgramError(
-                    _cycle(computation, shortest_path(graph, computation.argument, computation.result))
-                )
+        computations = tuple([by_predicate[name] for name in component if name in by_predicate])
+        if any(computation.result in results for computation in computations):
             if below == len(staged):
                 staged.append([])
-            staged[below].append(computation)
+            staged[below].append(Unit(computations, frozenset(component if len(component) > 1 else ())))
             below += 1
         level.update(dict.fromkeys(component, below))
     return staged
-
-
-def _cycle(computation: Computation, path: list[str]) -> Diagnostic:
-    through = ", ".join(name for name in path if "#" not in name or name.endswith(">"))
-    return Diagnostic(
-        "recursive-computation",
-        f"{computation.description} depends on its own result, through {through}",
-        computation.origin,
-        "recursion through a computed value need not end; derive the recursive part first, and compute after it",
-    )

@@ -9,12 +9,15 @@ from functools import partial
 
 from wardlog.frontend.analysis.graphs import component_numbers
 from wardlog.frontend.analysis.nullflow import NullFlow
-from wardlog.frontend.analysis.staging import stages
+from wardlog.frontend.analysis.staging import links
 from wardlog.frontend.analysis.strata import dependencies
-from wardlog.frontend.diagnostics import DataError, Diagnostic, ProgramError, Span
+from wardlog.frontend.diagnostics import DataError, Diagnostic, Span, warning
 from wardlog.frontend.model import (
+    Apply,
     Atom,
     Computation,
+    Function,
+    Grouping,
     Program,
     Rule,
     Term,
@@ -23,28 +26,34 @@ from wardlog.frontend.model import (
     variables_in,
     variables_of,
 )
-from wardlog.frontend.values.functions import AGGREGATES, FUNCTIONS, Undefined
+from wardlog.frontend.values.functions import AGGREGATES, FUNCTIONS, Undefined, unfit_value
 from wardlog.frontend.values.numbers import TooManyDigits
 
-from .formulas import Call, Expression, Formula
+from .formulas import Call, Expression, Formula, as_term, computed_atom
+from .monotone import with_monotone_aggregates
 
 Row = tuple[str, ...]
 
 
-def with_computations(program: Program, formulas: Mapping[str, Formula], errors: list[Diagnostic]) -> Program:
+def with_computations(program: Program, formulas: dict[str, Formula], errors: list[Diagnostic]) -> Program:
+    program = with_monotone_aggregates(program, formulas, errors)
+    if errors:
+        return program
     lowering = _Lowering(program, formulas, errors)
+    warnings = (*program.warnings, *_repeated_aggregates(program.rules, formulas))
     rules = [lowering.lowered(rule) for rule in program.rules]
     # One rule with several heads has become several statements, which share its computed atoms.
     for check in program.checks:
         lowering.lowered(check)
-    rules += lowering.argument_rules
+    terms = {computation.argument for computation in program.computations}
     program = replace(
-        program, rules=tuple(rules), arities=lowering.arities, computations=tuple(lowering.computations)
+        program,
+        rules=(*rules, *lowering.argument_rules),
+        arities=lowering.arities,
+        computations=(*program.computations, *lowering.computations),
+        warnings=warnings,
     )
-    try:
-        stages(program)
-    except ProgramError as error:
-        errors += error.diagnostics
+    lowering.aggregated += [rule for rule in rules if rule.head[0].predicate in terms]
     flow = NullFlow(program.rules, merging=bool(program.equalities), one_symbol=True)
     for rule in lowering.aggregated:
         if nullable := [variable for variable in variables_of(rule.head) if variable in flow.of(rule)]:
@@ -61,10 +70,32 @@ def with_computations(program: Program, formulas: Mapping[str, Formula], errors:
     return program
 
 
+def _repeated_aggregates(rules: Sequence[Rule], formulas: Mapping[str, Formula]) -> Iterator[Diagnostic]:
+    earlier: dict[str, list[tuple[Atom, Span | None]]] = {}
+    for rule in rules:
+        if any(atom.predicate in formulas and formulas[atom.predicate].is_aggregate for atom in rule.body):
+            for head in rule.head:
+                rivals = earlier.setdefault(head.predicate, [])
+                if place := next((place for other, place in rivals if _may_coincide(head, other)), None):
+                    message = (
+                        f"this rule and the one at {place} each give {head.predicate} a row of their own"
+                    )
+                    hint = "for one value over both, derive their rows into one predicate, and aggregate that"
+                    yield warning("several-aggregates", message, rule.origin, hint)
+                rivals.append((head, rule.origin))
+
+
+def _may_coincide(one: Atom, other: Atom) -> bool:
+    return all(
+        a == b or isinstance(a, Variable) or isinstance(b, Variable)
+        for a, b in zip(one.terms, other.terms, strict=True)
+    )
+
+
 class _Lowering:
-    def __init__(self, program: Program, formulas: Mapping[str, Formula], errors: list[Diagnostic]) -> None:
+    def __init__(self, program: Program, formulas: dict[str, Formula], errors: list[Diagnostic]) -> None:
         self._formulas, self._errors = formulas, errors
-        self._component = component_numbers(dependencies(program.rules))
+        self._component = component_numbers(dependencies([*program.rules, *links(program)]))
         self.arities = dict(program.arities)
         self.argument_rules: list[Rule] = []
         self.aggregated: list[Rule] = []
@@ -89,6 +120,7 @@ class _Lowering:
             constants = [atom for atom in computed if atom in body and not any(variables_in(atom.terms[:-1]))]
             needed = {*variables_of(rule.head), *variables_of(functions)} - set(variables_of(constants))
             groups = tuple(variable for variable in variables_of(body) if variable in needed)
+            aggregates = [part for atom in aggregates for part in self._without_average(atom, functions)]
             result = self._aggregate(aggregates, groups, rule._replace(body=tuple(body)))
             rule = Rule(rule.head, (), origin=rule.origin)
             body, aggregates = self._apply(functions, [result, *constants], rule), []
@@ -128,19 +160,43 @@ class _Lowering:
                     matches if variables_of([argument]) else Rule((argument,), (), origin=rule.origin), atom
                 )
                 columns = tuple(range(len(argument.terms)))
+                parameters = tuple([Variable(f"?X{column + 1}") for column in columns])
+                value = as_term(expression, parameters, atom.predicate)
+                assert isinstance(value, Apply)
                 description = f"the value of {expression.name} at {rule.origin}"
                 self.computations.append(
                     Computation(
-                        argument.predicate, atom.predicate, compute, description, True, rule.origin, columns
+                        argument.predicate,
+                        atom.predicate,
+                        compute,
+                        description,
+                        True,
+                        rule.origin,
+                        columns,
+                        Function(parameters, value),
                     )
                 )
             body = [*body, *ready]
+
+    def _without_average(self, aggregate: Atom, functions: list[Atom]) -> list[Atom]:
+        """An average is a sum and a count, which an engine can take, and then a quotient for each group."""
+        formula = self._formulas[aggregate.predicate]
+        if formula.expression.name != "avg":
+            return [aggregate]
+        parts = []
+        for name, inputs in (("sum", aggregate.terms[:-1]), ("count", ())):
+            predicate = f"{aggregate.predicate}#{name}"
+            self._formulas[predicate] = formula._replace(expression=formula.expression._replace(name=name))
+            parts.append(Atom(predicate, (*inputs, Variable(f"?{predicate}"))))
+        quotient = Apply("/", tuple([part.terms[-1] for part in parts]))
+        functions.append(computed_atom(self._formulas, quotient, aggregate.terms[-1]))
+        return parts
 
     def _aggregate(self, aggregates: list[Atom], groups: tuple[Variable, ...], rule: Rule) -> Atom:
         names = [self._formulas[atom.predicate].expression.name for atom in aggregates]
         inputs = [atom.terms[:-1] for atom in aggregates]
         # Sums and plain counts take each match, so rows that differ in any variable must stay apart.
-        by_match = any(name in ("sum", "avg") or not terms for name, terms in zip(names, inputs, strict=True))
+        by_match = any(name == "sum" or not terms for name, terms in zip(names, inputs, strict=True))
         columns: list[Term] = [*groups, *(term for terms in inputs for term in terms)]
         columns = list(dict.fromkeys([*columns, *(variables_of(rule.body) if by_match else ())]))
         places = [[columns.index(term) for term in terms or columns] for terms in inputs]
@@ -150,13 +206,9 @@ class _Lowering:
         argument = rule._replace(head=(Atom(f"{result.predicate}#argument", tuple(columns)),))
         self._add(argument, result)
         self.aggregated.append(argument)
-        compute = partial(
-            _apply_aggregates,
-            self._formulas[aggregates[0].predicate].is_grouped,
-            len(groups),
-            list(zip(names, places, strict=True)),
-            rule.origin,
-        )
+        needs_a_match = bool(groups) or self._formulas[aggregates[0].predicate].is_grouped
+        grouping = Grouping(len(groups), tuple(zip(names, map(tuple, places), strict=True)), needs_a_match)
+        compute = partial(apply_aggregates, grouping, rule.origin)
         description = f"the {' and '.join(dict.fromkeys(names))} at {rule.origin}"
         self.computations.append(
             Computation(
@@ -167,6 +219,7 @@ class _Lowering:
                 False,
                 rule.origin,
                 tuple(range(len(groups))),
+                grouping,
             )
         )
         return result
@@ -202,14 +255,9 @@ def _apply_function(expression: Call, origin: Span | None, rows: Sequence[Row]) 
             raise DataError(error.diagnostic(origin)) from None
 
 
-def _apply_aggregates(
-    is_grouped: bool,
-    width: int,
-    aggregates: Sequence[tuple[str, Sequence[int]]],
-    origin: Span | None,
-    rows: Sequence[Row],
-) -> Iterator[Row]:
-    groups: dict[Row, list[Row]] = {} if width or is_grouped else {(): []}
+def apply_aggregates(grouping: Grouping, origin: Span | None, rows: Sequence[Row]) -> Iterator[Row]:
+    width, aggregates, needs_a_match = grouping
+    groups: dict[Row, list[Row]] = {} if needs_a_match else {(): []}
     for row in rows:
         groups.setdefault(row[:width], []).append(row)
     for group, members in groups.items():
@@ -219,8 +267,7 @@ def _apply_aggregates(
                 try:
                     values.append(AGGREGATES[name](["\t".join([row[i] for i in places]) for row in members]))
                 except ValueError as error:
-                    hint = "filter such values out in the body, for instance by a comparison"
-                    raise DataError(Diagnostic("bad-aggregate", f"{name}: {error}", origin, hint)) from None
+                    raise unfit_value(name, error, origin) from None
                 except TooManyDigits as error:
                     raise DataError(error.diagnostic(origin)) from None
             yield (*group, *values)

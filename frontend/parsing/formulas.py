@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
 from wardlog.frontend.diagnostics import nearest_name_hint
-from wardlog.frontend.model import Atom, Term, Variable
+from wardlog.frontend.model import Apply, Atom, Term, Variable, variables_in
 
 MAX_NESTING = 100
+AGGREGATES = ("count", "sum", "avg", "min", "max")
 
 
 class Call(NamedTuple):
@@ -48,8 +50,6 @@ class Extractor:
     def term(self, expression: Expression) -> Term:
         if not isinstance(expression, Call):
             return expression
-        from wardlog.frontend.values.functions import AGGREGATES
-
         inputs: list[Term] = []
         if expression.depth > MAX_NESTING:
             self.faults.append(("too-large", f"an expression nests deeper than {MAX_NESTING}", "", None))
@@ -65,7 +65,7 @@ class Extractor:
         return self.atoms[-1].terms[-1]
 
     def _numbered(self, function: Call, inputs: list[Term]) -> Call:
-        from wardlog.frontend.values.functions import AGGREGATES, FUNCTIONS
+        from wardlog.frontend.values.functions import FUNCTIONS
 
         name, count = function.name, len(function.arguments)
         if name not in FUNCTIONS:
@@ -88,3 +88,25 @@ class Extractor:
             else:
                 arguments.append(term)
         return function._replace(arguments=tuple(arguments))
+
+
+def as_term(expression: Expression, inputs: Sequence[Term], source: str = "") -> Term:
+    if isinstance(expression, Call):
+        return Apply(
+            expression.name, tuple([as_term(part, inputs, source) for part in expression.arguments]), source
+        )
+    return inputs[expression] if isinstance(expression, int) else expression
+
+
+def computed_atom(formulas: dict[str, Formula], value: Apply, output: Term | None = None) -> Atom:
+    """A new computed atom, for a rule that the compiler writes."""
+    inputs = list(dict.fromkeys(variables_in(value.arguments)))
+
+    def numbered(term: Term) -> Expression:
+        if isinstance(term, Apply):
+            return call(term.name, tuple(map(numbered, term.arguments)))
+        return inputs.index(term) if isinstance(term, Variable) else term
+
+    name = f"computed#{len(formulas) + 1}"
+    formulas[name] = Formula(call(value.name, tuple(map(numbered, value.arguments))), False)
+    return Atom(name, (*inputs, Variable(f"?Value#{len(formulas)}") if output is None else output))

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
 from wardlog.frontend.analysis.safety import unsafe_variables
+from wardlog.frontend.analysis.strata import negation_cycles
 from wardlog.frontend.analysis.typos import suspected_typos
 from wardlog.frontend.diagnostics import Diagnostic, Span, warning
 from wardlog.frontend.model import (
@@ -68,7 +69,7 @@ class Statements:
             self.arities,
             tuple(self.warnings),
         )
-        if not self.formulas or self.errors:
+        if not self.formulas or self.errors or negation_cycles(program.rules):
             return program
         from .computations import with_computations
 

@@ -63,3 +63,15 @@ def zone_as_duration(moment: Moment) -> str:
     hours, minutes = divmod(abs(moment.offset_minutes), 60)
     length = (f"{hours}H" if hours else "") + (f"{minutes}M" if minutes else "")
     return f"{'-' * (moment.offset_minutes < 0)}PT{length or '0S'}"
+
+
+def day_number(moment: Moment) -> int:
+    """Of its date as it is written, whatever its zone."""
+    return int((moment.instant + 60 * moment.offset_minutes) // 86_400)
+
+
+def date_text(number: int) -> str:
+    cycles, rest = divmod(number - 1, _CYCLE_DAYS)
+    within = date.fromordinal(rest + 1)
+    year = within.year + cycles * _CYCLE_YEARS
+    return f"{'-' * (year < 0)}{abs(year):04}-{within.month:02}-{within.day:02}"

@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+import operator
+import re
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from wardlog.frontend.diagnostics import DataError, Diagnostic, Span
+
 from . import numbers
+from .dates import DATE, Moment, date_text, day_number, parse_moment
 from .keys import (
     decode,
     encode,
@@ -14,6 +19,8 @@ from .keys import (
     iri_key,
     is_number,
     is_quotient,
+    is_short_integer,
+    literal_key,
     printed_key,
     source_text,
     text_key,
@@ -21,6 +28,8 @@ from .keys import (
 from .numbers import Number
 from .order import NUMBERS, magnitude
 from .types import IRI, Literal
+
+_MAX_DAYS = 10**18
 
 
 class Undefined(Exception):
@@ -82,39 +91,95 @@ def _arithmetic(operation: Callable[..., Number]) -> Callable[..., str]:
     return apply
 
 
+def _on_integers(
+    operation: Callable[[int, int], int], in_general: Callable[..., Number]
+) -> Callable[..., str]:
+    """Most keys in arithmetic are short integers, which Python's own are several times quicker for."""
+    general = _arithmetic(in_general)
+
+    def apply(left: str, right: str) -> str:
+        if is_short_integer(left) and is_short_integer(right):
+            return str(operation(int(left), int(right)))
+        return general(left, right)
+
+    return apply
+
+
+def _of_one_kind(choose: Callable[..., tuple[Any, str]]) -> Callable[..., str]:
+    def apply(*keys: str) -> str:
+        try:
+            return _extreme(choose)(keys)
+        except ValueError:
+            raise Undefined from None
+
+    return apply
+
+
+def _day(key: str) -> Moment:
+    """An ISO date, as text or as an xsd:date."""
+    value = decode(key)
+    is_date = isinstance(value, str) or (isinstance(value, Literal) and value.datatype == DATE)
+    if not is_date or (day := parse_moment(_text(key), DATE)) is None:
+        raise Undefined
+    return day
+
+
+def _days_after(key: str, days: str) -> str:
+    day, step = _day(key), _whole(days)
+    if abs(step) > _MAX_DAYS:
+        raise Undefined
+    text = date_text(day_number(day) + step) + day.zone
+    return literal_key(text, DATE) if key[0] == "^" else text_key(text)
+
+
+def _matches(text: str, pattern: str) -> bool:
+    try:
+        return re.search(pattern, text) is not None
+    except (re.error, OverflowError, RecursionError):
+        raise Undefined from None
+
+
 def _on_text(operation: Callable[..., Any]) -> Callable[..., str]:
     return lambda *keys: encode(operation(*map(_text, keys)))
 
 
-class Function(NamedTuple):
+class Builtin(NamedTuple):
     fewest: int
     most: int
     apply: Callable[..., str]
 
 
 FUNCTIONS = {
-    "+": Function(2, 2, _arithmetic(numbers.add)),
-    "-": Function(2, 2, _arithmetic(numbers.subtract)),
-    "*": Function(2, 2, _arithmetic(numbers.multiply)),
-    "/": Function(2, 2, _arithmetic(numbers.divide)),
-    "mod": Function(2, 2, _arithmetic(numbers.modulo)),
-    "abs": Function(1, 1, _arithmetic(numbers.absolute)),
-    "floor": Function(1, 1, _arithmetic(numbers.floor)),
-    "ceil": Function(1, 1, _arithmetic(numbers.ceiling)),
-    "round": Function(1, 2, _round),
-    "number": Function(1, 1, _as_number),
-    "str": Function(1, 1, _on_text(str)),
-    "iri": Function(1, 1, lambda key: iri_key(_text(key))),
-    "concat": Function(1, 100, _on_text(lambda *texts: "".join(texts))),
-    "strlen": Function(1, 1, _on_text(len)),
-    "substr": Function(2, 3, _substring),
-    "upper": Function(1, 1, _on_text(str.upper)),
-    "lower": Function(1, 1, _on_text(str.lower)),
-    "trim": Function(1, 1, _on_text(str.strip)),
-    "replace": Function(3, 3, _on_text(lambda text, old, new: text.replace(old, new) if old else text)),
-    "before": Function(2, 2, _on_text(lambda text, mark: text[: max(0, text.find(mark))])),
-    "after": Function(2, 2, _on_text(lambda text, mark: text.partition(mark)[2] if mark else text)),
-    "position": Function(2, 2, _on_text(lambda text, part: text.find(part) + 1)),
+    "+": Builtin(2, 2, _on_integers(operator.add, numbers.add)),
+    "-": Builtin(2, 2, _on_integers(operator.sub, numbers.subtract)),
+    "*": Builtin(2, 2, _on_integers(operator.mul, numbers.multiply)),
+    "/": Builtin(2, 2, _arithmetic(numbers.divide)),
+    "mod": Builtin(2, 2, _arithmetic(numbers.modulo)),
+    "abs": Builtin(1, 1, _arithmetic(numbers.absolute)),
+    "floor": Builtin(1, 1, _arithmetic(numbers.floor)),
+    "ceil": Builtin(1, 1, _arithmetic(numbers.ceiling)),
+    "round": Builtin(1, 2, _round),
+    "number": Builtin(1, 1, _as_number),
+    "str": Builtin(1, 1, _on_text(str)),
+    "iri": Builtin(1, 1, lambda key: iri_key(_text(key))),
+    "concat": Builtin(1, 100, _on_text(lambda *texts: "".join(texts))),
+    "strlen": Builtin(1, 1, _on_text(len)),
+    "substr": Builtin(2, 3, _substring),
+    "upper": Builtin(1, 1, _on_text(str.upper)),
+    "lower": Builtin(1, 1, _on_text(str.lower)),
+    "trim": Builtin(1, 1, _on_text(str.strip)),
+    "replace": Builtin(3, 3, _on_text(lambda text, old, new: text.replace(old, new) if old else text)),
+    "before": Builtin(2, 2, _on_text(lambda text, mark: text[: max(0, text.find(mark))])),
+    "after": Builtin(2, 2, _on_text(lambda text, mark: text.partition(mark)[2] if mark else text)),
+    "position": Builtin(2, 2, _on_text(lambda text, part: text.find(part) + 1)),
+    "contains": Builtin(2, 2, _on_text(operator.contains)),
+    "starts_with": Builtin(2, 2, _on_text(str.startswith)),
+    "ends_with": Builtin(2, 2, _on_text(str.endswith)),
+    "matches": Builtin(2, 2, _on_text(_matches)),
+    "least": Builtin(2, 100, _of_one_kind(min)),
+    "greatest": Builtin(2, 100, _of_one_kind(max)),
+    "days_between": Builtin(2, 2, lambda start, end: encode(day_number(_day(end)) - day_number(_day(start)))),
+    "days_after": Builtin(2, 2, _days_after),
 }
 
 
@@ -127,12 +192,6 @@ def _term_of_a_sum(key: str) -> Number:
 
 def _total(keys: Sequence[str]) -> Number:
     return numbers.total(map(_term_of_a_sum, keys))
-
-
-def _average(keys: Sequence[str]) -> str:
-    if not keys:
-        raise Undefined
-    return exact_key(numbers.divide(_total(keys), Decimal(len(keys))))
 
 
 def _extreme(choose: Callable[..., tuple[Any, str]]) -> Callable[[Sequence[str]], str]:
@@ -153,8 +212,12 @@ def _extreme(choose: Callable[..., tuple[Any, str]]) -> Callable[[Sequence[str]]
 AGGREGATES: dict[str, Callable[[Sequence[str]], str]] = {
     "count": lambda keys: str(len(set(keys))),
     "sum": lambda keys: exact_key(_total(keys)),
-    "avg": _average,
     "min": _extreme(min),
     "max": _extreme(max),
 }
 """Each takes one key for each match. It raises ValueError for a value that it cannot take."""
+
+
+def unfit_value(aggregate: str, fault: object, place: Span | None) -> DataError:
+    hint = "filter such values out in the body, for instance by a comparison"
+    return DataError(Diagnostic("bad-aggregate", f"{aggregate}: {fault}", place, hint))

@@ -53,6 +53,11 @@ def is_number(key: str) -> bool:
     return _is_number(key) is not None
 
 
+def is_short_integer(key: str) -> bool:
+    digits = key.removeprefix("-")
+    return len(digits) < 100 and digits.isdigit() and digits.isascii() and (digits[0] != "0" or key == "0")
+
+
 def is_null(key: str) -> bool:
     return key[0] == NULL_MARKER
 

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from decimal import Decimal
 from itertools import groupby
+from operator import ge, gt, le, lt
 from typing import Any
 
 from .dates import DATE, parse_moment
-from .keys import NULL_MARKER, decode, is_null, is_number, is_quotient, quotient_of
+from .keys import NULL_MARKER, decode, is_null, is_number, is_quotient, is_short_integer, quotient_of
 from .numbers import parse_xsd_number
 from .types import Literal
 
 NUMBERS, TEXTS, DATES, DATE_TIMES = range(4)
 """Kinds of value. `<` holds only within one kind."""
+
+COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {"<": lt, "<=": le, ">": gt, ">=": ge}
 
 
 def magnitude(key: str) -> tuple[int, Any] | None:
@@ -40,10 +43,12 @@ def holds(operator: str, left: str, right: str) -> bool:
     """Whether a comparison holds between two keys."""
     if operator in ("=", "!="):
         return (left == right) == (operator == "=")
+    if is_short_integer(left) and is_short_integer(right):
+        return COMPARISONS[operator](int(left), int(right))
     first, second = magnitude(left), magnitude(right)
     if first is None or second is None or first[0] != second[0]:
         return False
-    return {"<": first < second, "<=": first <= second, ">": first > second, ">=": first >= second}[operator]
+    return COMPARISONS[operator](first, second)
 
 
 def ranks(keys: Iterable[str]) -> list[tuple[str, ...]]:

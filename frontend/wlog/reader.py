@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,7 @@ from wardlog.frontend.model import Atom, Condition, Constant, Term, Variable, te
 from wardlog.frontend.parsing.formulas import MAX_NESTING, Call, Expression, Extractor, call
 from wardlog.frontend.parsing.reader import Reader
 from wardlog.frontend.parsing.statements import Literal, Negation, Statements
-from wardlog.frontend.values.keys import cell_key, iri_key, literal_key, text_key
+from wardlog.frontend.values.keys import cell_key, encode, iri_key, literal_key, text_key
 
 from .input_options import input_spec
 
@@ -77,6 +78,8 @@ class WlogReader(Reader):
             return Constant(iri_key(self._iri(item)))
         if item.type == "STRING":
             return Constant(text_key(self.string(item)))
+        if item.type == "NUMBER" and "e" in item.lower():
+            return Constant(encode(Decimal(item)))
         return Constant(item) if item.type == "BLANK" else self._word(str(item))
 
     def _name(self, token: Token) -> str:
@@ -116,6 +119,19 @@ class WlogReader(Reader):
 
     def comparison(self, children: list[Any]) -> Condition:
         return Condition(str(children[1]), tuple(map(self._extractor.term, self.arguments(children[::2]))))
+
+    def text_test(self, children: list[Any], outcome: bool = True) -> Condition:
+        if children[1] == "matches" and getattr(children[2], "type", None) == "STRING":
+            try:
+                re.compile(self.string(children[2]))
+            except (re.error, OverflowError, RecursionError) as error:
+                self.statements.error(
+                    "bad-pattern", f"this is no regular expression: {error}", self.span_of(children[2])
+                )
+        return Condition("=", (self._extractor.term(self.operation(children)), Constant(encode(outcome))))
+
+    def failed_text_test(self, children: list[Any]) -> Condition:
+        return self.text_test(children, outcome=False)
 
     def literals(self, children: list[Any]) -> list[Literal]:
         return [self._atom_of(item) if isinstance(item, Token | Call) else item for item in children]

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple, Protocol, runtime_checkable
 
 from wardlog.codegen.lowering import Lowered
+from wardlog.codegen.numbers.abilities import Arithmetic
 from wardlog.frontend.input_spec import InputSpec
 from wardlog.frontend.model import Rule
 from wardlog.runners.sources.dataset import Dataset
@@ -73,6 +74,8 @@ class Deepening(NamedTuple):
 class Engine(Protocol):
     name: str
     deepening: Deepening = Deepening()
+    arithmetic: Arithmetic | None = None
+    """None if it computes nothing."""
 
     def absence(self) -> str | None:
         """Why the engine cannot run here, if it cannot."""
@@ -100,6 +103,7 @@ class Exporter(Protocol):
     """An engine whose source `compile` can write."""
 
     target: str
+    arithmetic: Arithmetic | None
 
     def source(self, program: Lowered, notes: Sequence[str]) -> str: ...
 

@@ -10,6 +10,7 @@ from functools import partial
 from pathlib import Path
 
 from wardlog.codegen.lowering import Lowered
+from wardlog.codegen.numbers.abilities import Arithmetic
 from wardlog.codegen.targets.rendering import Emitted
 from wardlog.codegen.targets.souffle import MAX_COLUMNS, emit_souffle
 from wardlog.frontend.cache import cache_path, is_cached, write_cached
@@ -38,6 +39,10 @@ _HUGE_DATA = 2_000_000
 
 class Souffle(Engine):
     name = target = "souffle"
+    arithmetic: Arithmetic | None = Arithmetic(
+        (32,), wraps=True, in_recursion=("min", "max"), max_columns=MAX_COLUMNS
+    )
+    """Some builds have 64 bits, but a program cannot ask."""
 
     def __init__(self, *, compiled: bool = False) -> None:
         self._compiled = compiled

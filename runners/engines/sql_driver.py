@@ -7,13 +7,18 @@ from collections.abc import Iterator, Mapping
 from threading import Lock
 from typing import Protocol
 
-from wardlog.codegen.targets.sql.plan import Define, Drop, Loop, SqlPlan, Task
 from wardlog.codegen.targets.sql.shortcuts import Shortcuts
+from wardlog.codegen.targets.sql.steps import Define, Drop, Loop, SqlPlan, Task
 from wardlog.runners.workspace.workspace import Workspace
 
+_FREE_ROUNDS = 30
 _ROUNDS_WITHOUT_SHORTCUTS = 3
 _PAIRS_PER_EDGE = 2
 """Paths are doubled only while they stay about as few as the edges. Where they multiply, walks are short."""
+
+
+class LongRecursion(Exception):
+    """A loop that computes has passed its budget, or adds too few rows with each round."""
 
 
 class Backend(Protocol):
@@ -76,7 +81,7 @@ def _run_loop(loop: Loop, backend: Backend, sizes: dict[str, int]) -> None:
         for member in loop.members
         for shortcuts in member.shortcuts
     ]
-    rounds = 0
+    rounds = rows = 0
     while fresh or not rounds:
         for delta, doubling in doublings:
             if rounds > _ROUNDS_WITHOUT_SHORTCUTS and delta in fresh:
@@ -90,12 +95,19 @@ def _run_loop(loop: Loop, backend: Backend, sizes: dict[str, int]) -> None:
             queries += [] if rounds else member.seeds
             added = backend.define(member.delta, member.new_rows(queries)) if queries else 0
             if added:
-                backend.append(member.table, member.delta)
-                sizes[member.table] += added
+                rows += added
+                if member.extreme:
+                    sizes[member.table] = backend.define(member.table, member.updated())
+                else:
+                    backend.append(member.table, member.delta)
+                    sizes[member.table] += added
                 fresh.add(member.delta)
             else:
                 fresh.discard(member.delta)
         rounds += 1
+        is_slow = loop.rows_worth_a_round and rounds > _FREE_ROUNDS + rows / loop.rows_worth_a_round
+        if fresh and (is_slow or (loop.budget is not None and rows > loop.budget)):
+            raise LongRecursion
     for member in loop.members:
         for table in (member.delta, *(table for shortcuts in member.shortcuts for table in shortcuts)):
             backend.drop(table)

@@ -35,6 +35,17 @@ class Dataset:
     def replaced(self, tables: Mapping[str, Table]) -> Dataset:
         return Dataset({**self.sources, **{name: [TableSource(table)] for name, table in tables.items()}})
 
+    def redirected(self, targets: Mapping[str, Sequence[str]]) -> Dataset:
+        """The facts of each of these predicates go to its targets instead."""
+        moved = {
+            target: self.sources[name]
+            for name in targets.keys() & self.sources.keys()
+            for target in targets[name]
+        }
+        return Dataset(
+            {**moved, **{name: sources for name, sources in self.sources.items() if name not in targets}}
+        )
+
     def arity(self, predicate: str) -> int | None:
         arities = (source.arity() for source in self.sources.get(predicate, ()))
         return next((arity for arity in arities if arity is not None), None)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from typing import BinaryIO, TypeAlias
@@ -67,6 +68,13 @@ class StoredTable:
         if not self.arity:
             return [()] * len(self._workspace.database.rows(f"SELECT 1 FROM ({self._query}) LIMIT 1"))
         return self._workspace.database.rows(self._query)
+
+    def stored(self) -> StoredTable:
+        """The same rows, worked out once."""
+        if re.fullmatch(r'SELECT \* FROM [\w."]+', self._query):
+            return self
+        name, length = self._workspace.database.create(self._query)
+        return StoredTable(self._workspace, f"SELECT * FROM {name}", self.arity, length)
 
     def projected(self, columns: Sequence[int]) -> StoredTable:
         if list(columns) == list(range(self.arity)):

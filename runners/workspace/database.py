@@ -11,7 +11,7 @@ from typing import Any
 
 import duckdb
 
-from wardlog.frontend.diagnostics import Diagnostic, EngineError
+from wardlog.frontend.diagnostics import Diagnostic, EngineError, IntegerOverflow
 
 from .resources import Resources
 
@@ -76,7 +76,10 @@ class Database:
             # Our own `interrupt` gives a duckdb.InterruptException instead.
             if type(error) is RuntimeError and str(error) == "Query interrupted":
                 raise KeyboardInterrupt from None
-            raise EngineError(Diagnostic("engine-failed", f"DuckDB failed: {str(error)[:2000]}")) from None
+            is_overflow = isinstance(error, duckdb.OutOfRangeException | duckdb.ConversionException)
+            raise (IntegerOverflow if is_overflow else EngineError)(
+                Diagnostic("engine-failed", f"DuckDB failed: {str(error)[:2000]}")
+            ) from None
 
     def rows(self, statement: str) -> list[tuple[Any, ...]]:
         with self._own_errors():

@@ -87,6 +87,7 @@ class Program:
         engine: str = "auto",
         strategy: str = "auto",
         max_depth: int | None = None,
+        max_steps: int | None = None,
         nulls: bool = False,
         timeout: float | None = None,
         memory: int | str | None = None,
@@ -96,7 +97,9 @@ class Program:
         spark: object = None,
     ) -> Result:
         """Answers the queries. Look at the result's `status` before you take its rows for all there are."""
-        options = Options(engine, strategy, max_depth, nulls, _many(disable), compile_souffle, spark)
+        options = Options(
+            engine, strategy, max_depth, nulls, _many(disable), compile_souffle, spark, max_steps
+        )
         return result_of(self._job(data, facts, queries), options, checked_limits(timeout, memory, threads))
 
     def run_spark(
@@ -108,6 +111,7 @@ class Program:
         queries: str | Iterable[str] | None = None,
         strategy: str = "auto",
         max_depth: int | None = None,
+        max_steps: int | None = None,
         nulls: bool = False,
         timeout: float | None = None,
         disable: str | Iterable[str] = (),
@@ -115,7 +119,9 @@ class Program:
         """As `run`, in a SparkSession. Each answer is a DataFrame, and no row is collected. See docs/spark.md."""
         if spark is None or isinstance(spark, str):
             raise usage_error("run_spark takes a SparkSession, in which its DataFrames outlast the run")
-        options = Options("spark", strategy, max_depth, nulls, _many(disable), cluster=spark)
+        options = Options(
+            "spark", strategy, max_depth, nulls, _many(disable), cluster=spark, max_steps=max_steps
+        )
         return spark_result_of(self._job(data, facts, queries), options, checked_limits(timeout))
 
     def explain(
@@ -126,6 +132,7 @@ class Program:
         facts: Facts | None = None,
         engine: str = "auto",
         max_depth: int | None = None,
+        max_steps: int | None = None,
         effort: int = DEFAULT_EFFORT,
         timeout: float | None = None,
         memory: int | str | None = None,
@@ -133,7 +140,10 @@ class Program:
         """A proof of `"q(ann)"` or `("q", row)`, or without a fact of the inconsistency. See docs/explain.md."""
         from wardlog.proofs.explain import explain
 
-        options, limits = Options(engine=engine, max_depth=max_depth), checked_limits(timeout, memory, None)
+        options, limits = (
+            Options(engine=engine, max_depth=max_depth, max_steps=max_steps),
+            checked_limits(timeout, memory, None),
+        )
         return explain(self._job(data, facts, None), fact, options, limits, effort)
 
     def compile(
@@ -164,6 +174,7 @@ class Program:
         queries: str | Iterable[str] | None = None,
         engines: str | Iterable[str] | None = None,
         max_depth: int | None = None,
+        max_steps: int | None = None,
         timeout: float | None = None,
         memory: int | str | None = None,
         spark: object = None,
@@ -173,7 +184,7 @@ class Program:
         return crosscheck(
             self._job(data, facts, queries),
             _many(engines),
-            Options(max_depth=max_depth, cluster=spark),
+            Options(max_depth=max_depth, cluster=spark, max_steps=max_steps),
             limits,
         )
 

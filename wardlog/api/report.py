@@ -5,7 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from wardlog.codegen.problem import state_problem
+from wardlog.codegen.numbers.growth import growing_rules
+from wardlog.codegen.numbers.inline import inline_aggregates, inline_functions
+from wardlog.codegen.problem import Problem, state_problem
+from wardlog.codegen.ruleset import base_name
 from wardlog.codegen.strategies import choose_strategy
 from wardlog.formats.json import diagnostic_json
 from wardlog.frontend.analysis.affected import Affected, Step
@@ -14,7 +17,7 @@ from wardlog.frontend.analysis.equalities import EqualityKind
 from wardlog.frontend.analysis.staging import links
 from wardlog.frontend.analysis.strata import rule_strata
 from wardlog.frontend.diagnostics import Diagnostic, UnsupportedError, printable, require_choice
-from wardlog.frontend.model import Program, Rule, term_text
+from wardlog.frontend.model import Monotone, Program, Rule, term_text
 from wardlog.planning.queries import chosen_queries
 from wardlog.runners.sources.dataset import Dataset
 
@@ -56,7 +59,10 @@ class Report:
         """Asks the compiler itself, as if every predicate had data, so the promise is one that `run` keeps."""
         program = self._program
         problem = state_problem(
-            program, chosen_queries(program, Dataset({}), None), program.arities, nulls=False
+            program,
+            chosen_queries(program, Dataset({}), None),
+            set(program.arities) - {name for c in program.computations for name in c.predicates},
+            nulls=False,
         )
         self._kinds = problem.equality_kinds
         try:
@@ -66,6 +72,12 @@ class Report:
         if strategy.guarded:
             return False, (
                 f"A run may end `incomplete` ({strategy.reason}). "
+                "Every answer printed is still right, and the status says whether more may exist."
+            )
+        if growing := _growing_rules(problem):
+            return False, (
+                f"A run may end `incomplete`: the rule at {growing[0].origin} makes new values in a recursion, "
+                "which need not end. "
                 "Every answer printed is still right, and the status says whether more may exist."
             )
         ways = {
@@ -101,6 +113,16 @@ class Report:
                 {**_place_json(equality.when), "kind": kind.value}
                 for equality, kind in zip(program.equalities, self._kinds, strict=True)
             ],
+            "recursive_aggregates": [
+                {
+                    "predicate": base_name(c.result),
+                    "file": c.origin and c.origin.source.name,
+                    "line": c.origin and c.origin.line,
+                    "trend": _trend(c.formula),
+                }
+                for c in program.computations
+                if isinstance(c.formula, Monotone)
+            ],
             "warnings": [diagnostic_json(warning) for warning in self.warnings],
         }
 
@@ -131,10 +153,36 @@ class Report:
                 yield str(Diagnostic(name, f"{title}: {breach.reason}", place, severity="note"))
                 yield f"  How a null gets to {term_text(breach.variable)}:"
                 yield from (printable(f"    {step.rule.origin}: {_step_text(step)}") for step in breach.chain)
+        if monotone := [
+            (c, c.formula) for c in self._program.computations if isinstance(c.formula, Monotone)
+        ]:
+            yield "\nAggregates in a recursion:"
+        for computation, formula in monotone:
+            name = base_name(computation.result)
+            yield printable(
+                f"  {name}: {computation.description} only {_trend(formula)}, and each use of it is monotone"
+            )
+        if self._program.faults:
+            yield "  A run checks that no term of such a sum, and no factor of a value that moves, is negative."
         if self._kinds:
             yield "\nEquality rules:"
         for equality, kind in zip(self._program.equalities, self._kinds, strict=True):
             yield printable(f"  {equality.when.origin}: {kind.value}; {_EQUALITY_MEANINGS[kind]}")
+
+
+def _trend(formula: Monotone) -> str:
+    return "falls" if formula.name == "min" else "rises"
+
+
+def _growing_rules(problem: Problem) -> list[Rule]:
+    """Invented values make no numbers, so the rules can be looked at as they are."""
+    inlinable = [computation for computation in problem.computations if computation.formula]
+    if not inlinable:
+        return []
+    ruleset = problem.ruleset.with_rules(
+        rule._replace(head=(atom,)) for rule in problem.ruleset.rules for atom in rule.head
+    )
+    return growing_rules(inline_aggregates(inline_functions(ruleset, inlinable, ()), inlinable, ()).rules)
 
 
 def _step_text(step: Step) -> str:

@@ -33,7 +33,7 @@ def add_arguments(command: ArgumentParser) -> None:
 
 
 def execute(arguments: Namespace, progress: Progress) -> int:
-    options = Options(max_depth=arguments.max_depth, cluster=arguments.cluster)
+    options = Options(max_depth=arguments.max_depth, cluster=arguments.cluster, max_steps=arguments.max_steps)
     limits = checked_limits(arguments.timeout, arguments.memory)
     checked = crosscheck(load_job(arguments, progress), arguments.engine, options, limits)
     progress.stop()

@@ -41,7 +41,7 @@ def add_arguments(command: ArgumentParser) -> None:
 def execute(arguments: Namespace, progress: Progress) -> int:
     from wardlog.proofs.explain import explain
 
-    options = Options(engine=arguments.engine, max_depth=arguments.max_depth)
+    options = Options(engine=arguments.engine, max_depth=arguments.max_depth, max_steps=arguments.max_steps)
     limits = limits_of(arguments)
     explanation = explain(load_job(arguments, progress), arguments.fact, options, limits, arguments.effort)
     progress.stop()

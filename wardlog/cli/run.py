@@ -64,6 +64,7 @@ def execute(arguments: Namespace, progress: Progress) -> int:
         tuple(arguments.disable),
         arguments.compile_souffle,
         arguments.cluster,
+        arguments.max_steps,
     )
     limits = limits_of(arguments)
     form = arguments.format or ("csv" if arguments.out else "table")

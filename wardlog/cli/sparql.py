@@ -102,7 +102,13 @@ def execute(arguments: Namespace, progress: Progress) -> int:
 
     from .sparql_output import print_answer
 
-    options = Options(arguments.engine, arguments.strategy, arguments.max_depth, cluster=arguments.cluster)
+    options = Options(
+        arguments.engine,
+        arguments.strategy,
+        arguments.max_depth,
+        cluster=arguments.cluster,
+        max_steps=arguments.max_steps,
+    )
     limits = limits_of(arguments)
     query, job = load(arguments.file, arguments.rules, arguments, progress)
     gives_graph = query.form in ("construct", "describe")

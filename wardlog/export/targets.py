@@ -3,25 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from wardlog.codegen.lowering import Lowered
+from wardlog.codegen.numbers.abilities import Inexpressible
+from wardlog.codegen.numbers.integers import OVERFLOW
 from wardlog.codegen.passes.drop_unused import able_to_fire
 from wardlog.codegen.passes.rank_comparisons import RANKS
 from wardlog.codegen.passes.state_goals import answer_predicate
 from wardlog.codegen.problem import Problem, state_problem
 from wardlog.codegen.ruleset import Input, RuleSet, base_name
 from wardlog.codegen.strategies import Strategy
-from wardlog.frontend.analysis.graphs import reachable
-from wardlog.frontend.analysis.staging import links
-from wardlog.frontend.analysis.strata import dependencies
+from wardlog.frontend.analysis.staging import needed_computations, needed_faults
 from wardlog.frontend.diagnostics import Diagnostic, UnsupportedError, printable, require_choice
-from wardlog.frontend.model import Atom, Computation, Constant, Program, Rule, Term, name_text
+from wardlog.frontend.model import Atom, Computation, Constant, Fault, Program, Rule, Term, name_text
 from wardlog.planning.context import Context
 from wardlog.planning.job import Job
 from wardlog.planning.options import Options
+from wardlog.planning.typed_run import TypedProgram, inlined, require_inlinable
 from wardlog.runners.engines.inputs import load_inputs
+from wardlog.runners.engines.protocol import Exporter
 from wardlog.runners.engines.registry import EXPORTERS
 from wardlog.runners.sources.dataset import Dataset
 from wardlog.runners.workspace.out_folder import OutFolder
@@ -49,14 +52,11 @@ def export(
 ) -> str:
     """Returns the source. Without `out` the facts are in it; with `out` they are in files beside it."""
     require_choice("the target", target, TARGETS)
-    computations = _needed_computations(program, queries)
-    if computations and target != "rules":
-        first = computations[0]
-        message = (
-            f"{first.description} is computed outside the engine, so this cannot be one program for {target}"
+    computations = needed_computations(program, queries)
+    if computations and target in ("sparql", "sql-query"):
+        raise _inexpressible(
+            {computations[0].result: "needs exact numbers, which this target cannot promise"}, program, target
         )
-        hint = "Wardlog can run it, and --target rules shows it"
-        raise UnsupportedError(Diagnostic("unsupported-export", message, first.origin, hint))
     if target == "sparql":
         from .sparql import export_sparql
 
@@ -68,8 +68,10 @@ def export(
         return published(
             "".join([*(f"-- {printable(note)}\n" for note in remarks), source]), "query.sql", out
         )
-    queries = {**queries, **{c.argument: program.arities[c.argument] for c in computations}}
-    inputs = _inputs(program, [*data.sources, *(computation.result for computation in computations)])
+    faults = needed_faults(program, queries)
+    queries = {**queries, **{fault.predicate: len(fault.columns) for fault in faults}}
+    data = data.redirected(program.given_to)
+    inputs = _inputs(program, data.sources)
     problem = state_problem(program, queries, inputs, context.options.nulls)
     for equality in problem.merges.values():
         message = (
@@ -80,11 +82,56 @@ def export(
         )
     strategy = context.strategy_for(problem)
     depth = DEFAULT_DEPTH if context.options.max_depth is None else context.options.max_depth
-    lowered = context.lowered(problem, strategy, depth, data)
-    notes = [*_notes(problem, strategy, lowered, depth), *remarks, *map(_computation_note, computations)]
+    notes = [*_notes(problem, strategy, depth), *remarks, *map(_fault_note, faults)]
     if (engine := EXPORTERS.get(target)) is None:
-        source = "".join([*(f"% {printable(note)}\n" for note in notes), f"{lowered.ruleset}\n"])
-        return published(source, "program.txt", out)
+        ruleset = _shown_rules(problem, strategy, depth, data, context, notes)
+        return published(
+            "".join([*(f"% {printable(note)}\n" for note in notes), f"{ruleset}\n"]), "program.txt", out
+        )
+    try:
+        if problem.computations:
+            require_inlinable(problem, strategy)
+            typed = TypedProgram(inlined(problem, strategy, context), data, context, for_export=True)
+            lowered, data, growing = typed.lowered(engine.arithmetic)
+            notes += _type_notes(
+                lowered, growing, converts=bool(engine.arithmetic and engine.arithmetic.on_keys)
+            )
+        else:
+            lowered = context.lowered(problem, strategy, depth, data)
+        return _written(engine, lowered, data, [*notes, *_rank_notes(lowered)], out, context)
+    except Inexpressible as refusal:
+        raise _inexpressible(refusal.reasons, program, target) from None
+
+
+def _shown_rules(
+    problem: Problem, strategy: Strategy, depth: int, data: Dataset, context: Context, notes: list[str]
+) -> RuleSet:
+    if problem.computations:
+        with suppress(Inexpressible):
+            require_inlinable(problem, strategy)
+            return inlined(problem, strategy, context)
+    lowered = context.lowered(problem, strategy, depth, data)
+    notes += [*_rank_notes(lowered), *map(_computation_note, problem.computations)]
+    return lowered.ruleset
+
+
+def _inexpressible(reasons: Mapping[str, str], program: Program, target: str) -> UnsupportedError:
+    hint = "Wardlog can run it, and --target rules shows it"
+    declined = [computation for computation in program.computations if computation.result in reasons]
+    first = (declined or program.computations)[0]
+    reason = reasons.get(first.result, "is computed outside the engine")
+    message = f"{first.description} cannot be part of one program for {target}: it {reason}"
+    return UnsupportedError(Diagnostic("unsupported-export", message, first.origin, hint))
+
+
+def _written(
+    engine: Exporter,
+    lowered: Lowered,
+    data: Dataset,
+    notes: Sequence[str],
+    out: OutFolder | None,
+    context: Context,
+) -> str:
     if out is None:
         return engine.source(_with_facts(lowered, data, context), notes)
     with out.atomic_write() as folder:
@@ -120,23 +167,13 @@ def _inputs(program: Program, supplied: Iterable[str]) -> set[str]:
     return inputs | underived(able_to_fire(RuleSet(program.rules, given, {})))
 
 
-def _needed_computations(program: Program, queries: Mapping[str, int]) -> list[Computation]:
-    if not program.computations:
-        return []
-    checks = program.checks
-    goals = [program.labels.get(query, query) for query in queries]
-    goals += [atom.predicate for check in checks for atom in check.body + check.negated]
-    needed = reachable(dependencies([*program.rules, *links(program)]), goals)
-    return [computation for computation in program.computations if computation.result in needed]
-
-
 def _computation_note(computation: Computation) -> str:
     argument, result = name_text(answer_predicate(computation.argument)), name_text(computation.result)
     place = f" (line {computation.origin.line})" if computation.origin else ""
     return f"Between two runs of the engine, {computation.description}{place} makes {result} from {argument}."
 
 
-def _notes(problem: Problem, strategy: Strategy, lowered: Lowered, depth: int) -> list[str]:
+def _notes(problem: Problem, strategy: Strategy, depth: int) -> list[str]:
     notes = [f"Strategy: {strategy.name}."]
     if strategy.guarded:
         notes.append(
@@ -146,9 +183,35 @@ def _notes(problem: Problem, strategy: Strategy, lowered: Lowered, depth: int) -
         notes.append(
             "If any violation_N_lineL holds, the program is inconsistent and the answers mean nothing."
         )
-    if RANKS in lowered.ruleset.inputs:
-        notes.append("value_rank orders the values in this data. For other data, compile again.")
     return notes
+
+
+def _rank_notes(lowered: Lowered) -> list[str]:
+    note = "value_rank orders the values in this data. For other data, compile again."
+    return [note] if RANKS in lowered.ruleset.inputs else []
+
+
+def _fault_note(fault: Fault) -> str:
+    return f"If {name_text(fault.predicate)} has a row, the answers mean nothing: {fault.diagnostic.message}."
+
+
+def _type_notes(lowered: Lowered, growing: Sequence[Rule], *, converts: bool) -> list[str]:
+    ruleset = lowered.ruleset
+    notes = ["The types of the columns are for this data. For other data, compile again."]
+    for name in (*ruleset.inputs, *(() if converts else ruleset.outputs)):
+        for index in range(lowered.arities[name]):
+            if (scale := lowered.scales.get((name, index))) is not None:
+                units = f"numbers times {10**scale:,}, as integers" if scale else "integers"
+                notes.append(
+                    f"Column {index + 1} of {name_text(name.removesuffix('#answer'))} holds {units}."
+                )
+    if OVERFLOW in ruleset.outputs:
+        notes.append(
+            f"If {name_text(OVERFLOW)} holds, a number did not fit the engine's integers, and the answers mean nothing."
+        )
+    return notes + [
+        f"The rule at {rule.origin} makes new values in a recursion, which may not end." for rule in growing
+    ]
 
 
 def _with_facts(lowered: Lowered, data: Dataset, context: Context) -> Lowered:

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from wardlog.codegen.lowering import Lowered, lower
+from wardlog.codegen.lowering import Lowered, lower, optimised
 from wardlog.codegen.problem import Problem
+from wardlog.codegen.ruleset import RuleSet
 from wardlog.codegen.strategies import Strategy, choose_strategy
 from wardlog.runners.sources.dataset import Dataset
 from wardlog.runners.workspace.workspace import Workspace
@@ -33,11 +34,16 @@ class Context:
         self.observer.decision(f"strategy {strategy.name}: {strategy.reason}")
         return strategy
 
+    def optimised(self, ruleset: RuleSet) -> RuleSet:
+        return optimised(ruleset, self.options.disabled, self.workspace.checkpoint)
+
     def lowered(self, problem: Problem, strategy: Strategy, depth: int, data: Dataset) -> Lowered:
-        ruleset = strategy.at_depth(depth)
-        predicates = {source.predicate for source in ruleset.inputs.values()}
-        counts = {name: data.estimated_rows(name) for name in predicates if name in data.sources}
+        """For a problem without computations."""
+        ruleset = self.optimised(strategy.at_depth(depth))
         shows_nulls = strategy.name == "skolem" and (problem.nulls or bool(problem.merges))
-        return lower(
-            ruleset, counts, self.options.disabled, self.workspace.checkpoint, shows_nulls=shows_nulls
-        )
+        return lower(ruleset, fact_counts(ruleset, data), self.options.disabled, shows_nulls=shows_nulls)
+
+
+def fact_counts(ruleset: RuleSet, data: Dataset) -> dict[str, int]:
+    predicates = {source.predicate for source in ruleset.inputs.values()}
+    return {name: data.estimated_rows(name) for name in predicates if name in data.sources}

@@ -6,7 +6,9 @@ import time
 from collections.abc import Mapping
 from contextlib import nullcontext
 from dataclasses import replace
+from functools import partial
 
+from wardlog.codegen.lowering import Lowered
 from wardlog.codegen.passes.state_goals import answer_predicate
 from wardlog.codegen.problem import Problem, state_problem
 from wardlog.codegen.skolem.merges import merge_key
@@ -14,12 +16,12 @@ from wardlog.codegen.skolem.split_bounds import possible_predicate
 from wardlog.codegen.strategies import Strategy
 from wardlog.frontend.diagnostics import Diagnostic, LimitError
 from wardlog.frontend.model import Program, Rule
-from wardlog.runners.engines.protocol import Deepening
+from wardlog.runners.engines.protocol import Deepening, Engine, Workload
 from wardlog.runners.sources.dataset import Dataset
 from wardlog.runners.tables.table import MemoryTable, Table
 
 from .context import Context
-from .engine_choice import EngineChoice
+from .engine_choice import EngineChoice, Outputs
 from .null_registry import Clash, NullRegistry, pairs_by_key, renumbered
 from .outcome import Outcome, Violation
 from .witnesses import clash_violation, find_witnesses
@@ -30,7 +32,7 @@ DEEPENING_FACTOR = 4
 
 
 def solve(program: Program, queries: Mapping[str, int], data: Dataset, context: Context) -> Outcome:
-    """Takes the results of the program's computations as data; `stages` supplies them."""
+    """The engine does each computation whose result is not in the data. Raises Inexpressible if it cannot."""
     evaluation = _Evaluation(
         state_problem(program, queries, data.sources, context.options.nulls), data, context
     )
@@ -95,6 +97,8 @@ class _Evaluation:
         """Runs at one depth, again after each round of merges."""
         context, problem = self._context, self.problem
         self.depth = depth
+        if problem.computations:
+            return self._run_with_computations()
         lowered = context.lowered(problem, self._strategy, depth, self._data)
         while True:
             at_depth = f" at depth {depth}" if self._strategy.guarded else ""
@@ -102,7 +106,7 @@ class _Evaluation:
             if not problem.merges:
                 self._registry = NullRegistry(self._strategy.inventors, context.workspace.checkpoint)
             data = self._data.replaced(self._registry.tables()) if problem.merges else self._data
-            outputs = dict(self._engine.run(lowered, data))
+            outputs = dict(self._engine.run(lowered.ruleset, data, partial(self._attempt, lowered, data)))
             for merge, equality in problem.merges.items():
                 if merge_key(equality) is not None:
                     outputs[merge] = pairs_by_key(outputs[merge], context.workspace.checkpoint)
@@ -121,6 +125,20 @@ class _Evaluation:
                     )
                 except Clash as clash:
                     return self._inconsistent((clash_violation(problem.merges[merge], clash.keys),))
+
+    def _attempt(self, lowered: Lowered, data: Dataset, engine: Engine, trial: Workload | None) -> Outputs:
+        return engine.run(lowered, data, self._context.workspace, trial)
+
+    def _run_with_computations(self) -> Outcome:
+        from .typed_run import TypedProgram, inlined, require_inlinable
+
+        require_inlinable(self.problem, self._strategy)
+        ruleset = inlined(self.problem, self._strategy, self._context)
+        outputs = self._engine.run(ruleset, self._data, TypedProgram(ruleset, self._data, self._context).run)
+        self.broken = [rule for output, rule in self.problem.constraints.items() if len(outputs[output])]
+        if self.broken:
+            return self._inconsistent(())
+        return self._outcome(_Round(self.problem, self._strategy, outputs), {})
 
     def _inconsistent(self, violations: tuple[Violation, ...]) -> Outcome:
         return Outcome("inconsistent", {}, self._engine.name, self._strategy.name, violations=violations)

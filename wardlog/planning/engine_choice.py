@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from typing import TypeAlias
 
-from wardlog.codegen.lowering import Lowered
+from wardlog.codegen.ruleset import RuleSet
 from wardlog.runners.engines.protocol import Cost, Engine, GaveUp, Workload
 from wardlog.runners.engines.registry import ENGINES
 from wardlog.runners.sources.dataset import Dataset
 from wardlog.runners.tables.table import Table
 
-from .context import Context
+from .context import Context, fact_counts
+
+Outputs: TypeAlias = Mapping[str, Table]
 
 
 class EngineChoice:
@@ -22,19 +25,20 @@ class EngineChoice:
         self.name = ""
         """The engine of the last run."""
 
-    def run(self, program: Lowered, data: Dataset) -> Mapping[str, Table]:
-        workspace = self._context.workspace
+    def run(
+        self, ruleset: RuleSet, data: Dataset, attempt: Callable[[Engine, Workload | None], Outputs]
+    ) -> Outputs:
+        """`attempt` runs the rules on an engine, which may be on trial."""
         if engine := self._context.options.requested_engine:
             self._announce(engine, "it was asked for, or holds the data")
-            return engine.run(program, data, workspace)
-        predicates = {source.predicate for source in program.ruleset.inputs.values()}
-        facts = sum(map(data.estimated_rows, predicates))
+            return attempt(engine, None)
+        facts = sum(fact_counts(ruleset, data).values())
         while True:
-            workload = self._learnt._replace(rules=program.ruleset.rules, facts=facts)
+            workload = self._learnt._replace(rules=ruleset.rules, facts=facts)
             engine, cost = cheapest_engine(workload)
             self._announce(engine, f"{workload}; {cost.reason}")
             try:
-                return engine.run(program, data, workspace, workload)
+                return attempt(engine, workload)
             except GaveUp as finding:
                 self._learnt = finding.workload
 

@@ -28,6 +28,7 @@ class Options:
     compile_souffle: bool = False
     cluster: object = None
     """A session of the engine that runs on a cluster, or the address of one."""
+    max_steps: int | None = None
 
     def __post_init__(self) -> None:
         require_choice("the engine", self.engine, ENGINE_NAMES)
@@ -38,6 +39,8 @@ class Options:
             type(self.max_depth) is int and 0 <= self.max_depth <= MAX_DEPTH
         ):
             raise usage_error(f"the depth is a whole number from 0 to {MAX_DEPTH:,}, not {self.max_depth!r}")
+        if self.max_steps is not None and not (type(self.max_steps) is int and self.max_steps > 0):
+            raise usage_error(f"the number of steps is a positive whole number, not {self.max_steps!r}")
         if self.compile_souffle and self.engine not in ("auto", "souffle"):
             raise usage_error(f"compiling to C++ is for Soufflé, not for {self.engine}")
         if self.cluster is not None:

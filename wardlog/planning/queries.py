@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from wardlog.codegen.ruleset import base_name
 from wardlog.frontend.diagnostics import Diagnostic, ProgramError, Span, nearest_name_hint, warning
-from wardlog.frontend.model import Program
+from wardlog.frontend.model import Program, is_generated
 from wardlog.runners.sources.dataset import Dataset
 
 _MAX_UNDEFINED = 5
@@ -36,11 +36,10 @@ def chosen_queries(program: Program, data: Dataset, asked: Sequence[str] | None)
 
 def undefined_predicates(program: Program, data: Dataset) -> list[Diagnostic]:
     defined = {*(atom.predicate for rule in program.rules for atom in rule.head), *data.sources}
-    defined.update(computation.result for computation in program.computations)
     undefined: dict[str, Span | None] = {}
     for rule in program.statements:
         for atom in rule.body + rule.negated:
-            if atom.predicate not in defined:
+            if atom.predicate not in defined and not is_generated(atom.predicate):
                 undefined.setdefault(atom.predicate, rule.origin)
     warnings = [
         warning(

@@ -1,27 +1,46 @@
-"""Evaluates a program in stages: the engine derives a computation's argument, then Python supplies its result.
+"""Evaluates a program whose computations the engine cannot all do, in stages.
 
-After each stage, the results so far are in the data. Each is either whole, or listed as partial because its
-argument was incomplete. Constraints wait for the last run, since only then can every body be matched.
+In each stage the engine derives what some computations need, and Python supplies their results. From then on those
+are data, either whole or listed as partial. Constraints wait for the last run, when every body can be matched.
 """
 
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
+from typing import TYPE_CHECKING
 
+from wardlog.codegen.numbers.abilities import Inexpressible
 from wardlog.frontend.analysis.equalities import EqualityKind, equality_kinds
 from wardlog.frontend.analysis.graphs import reachable
 from wardlog.frontend.analysis.nullflow import NullFlow
-from wardlog.frontend.analysis.staging import links, stages
-from wardlog.frontend.analysis.strata import dependants, dependencies
-from wardlog.frontend.diagnostics import Diagnostic, UnsupportedError
-from wardlog.frontend.model import Computation, Program, Rule, variables_of
+from wardlog.frontend.analysis.staging import (
+    Unit,
+    links,
+    needed_computations,
+    needed_faults,
+    needed_predicates,
+    stages,
+)
+from wardlog.frontend.analysis.strata import dependants
+from wardlog.frontend.diagnostics import DataError, Diagnostic, UnsupportedError
+from wardlog.frontend.model import Computation, Fault, Program, Rule, variables_of
+from wardlog.frontend.values.keys import source_text
 from wardlog.runners.sources.dataset import Dataset
+from wardlog.runners.sources.source import TableSource
 from wardlog.runners.tables.rounding import rounded
-from wardlog.runners.tables.table import MemoryTable, RemoteTable, Table
+from wardlog.runners.tables.sorting import sorted_rows
+from wardlog.runners.tables.table import BULK_ROWS, MemoryTable, RemoteTable, Row, Table
+from wardlog.runners.workspace.memory import MemoryWatch
+from wardlog.runners.workspace.workspace import Workspace
 
 from .context import Context
 from .deepening import solve
+
+if TYPE_CHECKING:
+    from .recursion import Part
 from .outcome import Outcome
 
 
@@ -41,44 +60,278 @@ def evaluate_exactly(
     """The answers with their quotients as fractions, for those who go on computing with them."""
     if not program.computations:
         return solve(program, queries, data, context)
-    rules = [*program.rules, *links(program)]
-    checked = program.checks
-    goals = [*(program.labels.get(query, query) for query in queries), *_read_by(checked)]
-    needed = reachable(dependencies(rules), goals)
-    merging = _merges_in_every_stage(program, rules)
-    inner = replace(context, options=replace(context.options, nulls=False))
-    partial: dict[str, str] = {}
-    for stage in stages(program):
-        if not (due := [computation for computation in stage if computation.result in needed]):
-            continue
-        reusable = _reusable_predicates(program, due)
-        asked = {**reusable, **{c.argument: program.arities[c.argument] for c in due}}
-        unchecked = replace(program, constraints=(), equalities=program.equalities if merging else ())
-        outcome = solve(unchecked, asked, data, inner)
+    data = data.redirected(program.given_to)
+    faults = needed_faults(program, queries)
+    checked = {fault.predicate: len(fault.columns) for fault in faults}
+    outcome = _Stages(program, {**queries, **checked}, data, context, faults).run()
+    if outcome.status == "inconsistent":
+        if faults:  # The inconsistency may rest on an aggregate that has no meaning.
+            unchecked = replace(
+                program,
+                constraints=(),
+                equalities=program.equalities if _merges_in_every_stage(program) else (),
+            )
+            _raise_faults(faults, _Stages(unchecked, checked, data, context, faults).run(), context)
+        return outcome
+    _raise_faults(faults, outcome, context)
+    possible = {query: count for query, count in outcome.possible.items() if query in queries}
+    return replace(outcome, tables={query: outcome.tables[query] for query in queries}, possible=possible)
+
+
+def _raise_faults(faults: Sequence[Fault], outcome: Outcome, context: Context) -> None:
+    for fault in faults:
+        if len(table := outcome.tables.get(fault.predicate, MemoryTable([], 0))):
+            row = sorted_rows(rounded(table, context.workspace), context.workspace, 1)[0]
+            values = ", ".join(
+                f"{name} is {source_text(key)}" for name, key in zip(fault.columns, row, strict=True)
+            )
+            diagnostic = replace(
+                fault.diagnostic, message=fault.diagnostic.message + (f", where {values}" if values else "")
+            )
+            raise (UnsupportedError if diagnostic.code.startswith("unsupported") else DataError)(diagnostic)
+
+
+class _Stages:
+    """It offers each computation to the engine first, and plans anew whenever the engine declines some."""
+
+    def __init__(
+        self,
+        program: Program,
+        queries: Mapping[str, int],
+        data: Dataset,
+        context: Context,
+        faults: Sequence[Fault],
+    ) -> None:
+        self._program, self._queries, self._data, self._context, self._faults = (
+            program,
+            queries,
+            data,
+            context,
+            faults,
+        )
+        self._inner = replace(context, options=replace(context.options, nulls=False))
+        self._rules = [*program.rules, *links(program)]
+        self._merging = _merges_in_every_stage(program)
+        self._declined = {
+            computation.result for computation in program.computations if computation.formula is None
+        }
+        self._set_apart: set[str] = set()
+        """Those that the engine may yet do, on their own."""
+        self._partial: dict[str, str] = {}
+        """The predicates that may lack rows, each with the reason."""
+
+    def run(self) -> Outcome:
+        while True:
+            needed = {c.result for c in needed_computations(self._program, self._queries)}
+            staged = needed & (self._declined | self._set_apart)
+            try:
+                for stage in stages(self._program, staged):
+                    if outcome := self._run_stage(stage):
+                        return outcome
+                return self._last_run()
+            except Inexpressible as refusal:
+                self._note(refusal, needed - staged)
+
+    def _note(self, refusal: Inexpressible, offered: Collection[str]) -> None:
+        assert offered, "only a computation can be declined"
+        (self._set_apart if refusal.for_strategy else self._declined).update(
+            refusal.reasons.keys() & set(offered) or offered
+        )
+        for computation in self._program.computations:
+            if reason := refusal.reasons.get(computation.result):
+                self._context.observer.decision(
+                    f"{computation.description} takes a stage of its own: it {reason}"
+                )
+
+    def _run_stage(self, units: Sequence[Unit]) -> Outcome | None:
+        """Returns an outcome only if the program is inconsistent."""
+        from .recursion import part_for
+
+        program = self._program
+        single = [unit.computations[0] for unit in units if not unit.recursion]
+        parts = {unit: part_for(unit, program, self._merging) for unit in units if unit.recursion}
+        inputs = {c.argument: program.arities[c.argument] for c in single}
+        inputs |= {name: arity for part in parts.values() for name, arity in part.inputs.items()}
+        derived = {atom.predicate for rule in (*program.rules, *links(program)) for atom in rule.head}
+        reusable = _reusable_predicates(program, single)
+        asked = {name: arity for name, arity in (reusable | inputs).items() if name in derived}
+        tables: Mapping[str, Table] = {}
+        if asked:
+            unchecked = replace(
+                program, constraints=(), equalities=program.equalities if self._merging else (), labels={}
+            )
+            outcome = solve(unchecked, asked, self._data, self._inner)
+            if outcome.status == "inconsistent":
+                return outcome
+            tables = outcome.tables
+            self._partial |= {
+                name: f"what a computation reads may lack rows: {outcome.reason}"
+                for name in inputs
+                if name in outcome.possible
+            }
+            self._settle(
+                {
+                    name: table
+                    for name, table in tables.items()
+                    if name not in outcome.possible
+                    and (name in reusable or name not in {c.argument for c in single})
+                }
+            )
+        for computation in single:
+            argument = tables.get(computation.argument, MemoryTable([], inputs[computation.argument]))
+            if computation.argument in self._partial:
+                self._partial[computation.argument] = self._partial[computation.argument].replace(
+                    "what a computation reads", computation.description
+                )
+            self._settle({computation.result: self._computed(computation, argument)})
+        for unit, part in parts.items():
+            self._run_recursion(
+                unit,
+                part,
+                self._data.replaced({name: tables[name] for name in part.inputs if name in tables}),
+            )
+        return None
+
+    def _settle(self, tables: Mapping[str, Table]) -> None:
+        """These predicates are data from now on. A rule with other heads too stays, and adds nothing to them."""
+        program = self._program
+        self._data = self._data.replaced(tables)
+        self._program = replace(
+            program,
+            rules=tuple(
+                [rule for rule in program.rules if any(atom.predicate not in tables for atom in rule.head)]
+            ),
+            computations=tuple([c for c in program.computations if c.result not in tables]),
+            arities={**program.arities, **{name: table.arity for name, table in tables.items()}},
+        )
+
+    def _on_its_own(
+        self, program: Program, asked: Mapping[str, int], data: Dataset
+    ) -> Mapping[str, Table] | None:
+        """Offers the engine what it declined only for the invented values around it."""
+        if self._declined.isdisjoint(computation.result for computation in program.computations):
+            with suppress(Inexpressible):
+                return solve(program, asked, data, self._inner).tables
+        return None
+
+    def _computed(self, computation: Computation, argument: Table) -> Table:
+        self._context.observer.phase(f"computing {computation.description}")
+        arities = self._program.arities
+        arity = arities[computation.result]
+        alone = Program(
+            arities={computation.argument: argument.arity, computation.result: arity},
+            computations=(computation,),
+        )
+        if len(argument) >= BULK_ROWS and (
+            tables := self._on_its_own(
+                alone, {computation.result: arity}, Dataset({computation.argument: [TableSource(argument)]})
+            )
+        ):
+            return tables[computation.result]
+        return computed_in_python(computation, argument, arity, self._context.workspace)
+
+    def _run_recursion(self, unit: Unit, part: Part, data: Dataset) -> None:
+        from .recursion import evaluate_in_python
+
+        program = self._program
+        staying = [
+            rule for rule in program.rules if any(atom.predicate not in part.outputs for atom in rule.head)
+        ]
+        rest = replace(
+            program,
+            rules=tuple(staying),
+            computations=tuple([c for c in program.computations if c not in unit.computations]),
+        )
+        needed = needed_predicates(rest, self._queries)
+        asked = {name: arity for name, arity in part.outputs.items() if name in needed}
+        tables = self._on_its_own(part.program, asked, data)
+        if tables is None:
+            tables, reason = evaluate_in_python(unit, part, asked, data, self._inner)
+            self._partial |= dict.fromkeys(unit.recursion, reason) if reason else {}
+        withheld = self._doubts()[1] if self._partial else ()
+        self._settle(
+            {
+                name: tables[name] if name in asked and name not in withheld else MemoryTable([], arity)
+                for name, arity in part.outputs.items()
+            }
+        )
+
+    def _doubts(self) -> tuple[set[str], set[str]]:
+        """Whatever reads a partial predicate may lack rows. Whatever negates or aggregates one may be wrong."""
+        graph = dependants(self._rules)
+        lacking = reachable(graph, self._partial)
+        negating = [atom.predicate for rule in self._rules if _negates(rule, lacking) for atom in rule.head]
+        unchecked = [fault.about for fault in self._faults if fault.predicate in lacking]
+        unsound = reachable(graph, [*negating, *unchecked])
+        return lacking | unsound, unsound
+
+    def _last_run(self) -> Outcome:
+        program = self._program
+        if not self._partial:
+            outcome = solve(program, self._queries, self._data, self._context)
+            open_faults = [fault.predicate for fault in self._faults if fault.predicate in outcome.possible]
+            if not open_faults:
+                return outcome
+            self._partial = dict.fromkeys(open_faults, outcome.reason or "")
+        lacking, unsound = self._doubts()
+
+        def is_sound(check: Rule) -> bool:
+            return unsound.isdisjoint(_read_by([check])) and not _negates(check, lacking)
+
+        predicates = {query: program.labels.get(query, query) for query in self._queries}
+        sound = replace(
+            program,
+            constraints=tuple(filter(is_sound, program.constraints)),
+            equalities=tuple([equality for equality in program.equalities if is_sound(equality.when)]),
+        )
+        outcome = solve(
+            sound,
+            {q: arity for q, arity in self._queries.items() if predicates[q] not in unsound},
+            self._data,
+            self._context,
+        )
         if outcome.status == "inconsistent":
             return outcome
-        for computation in due:
-            context.observer.phase(f"computing {computation.description}")
-            if computation.argument in outcome.possible:
-                partial[computation.result] = f"{computation.description} may lack rows: {outcome.reason}"
-            data = data.extended({computation.result: _computed(program, computation, outcome, context)})
-        known = {name: outcome.tables[name] for name in reusable if name not in outcome.possible}
-        data = data.replaced(known)
-        program = replace(program, rules=tuple(r for r in program.rules if r.head[0].predicate not in known))
-    if not partial:
-        return solve(program, queries, data, context)
-    return _with_partial_results(program, rules, queries, data, context, partial)
+        return replace(
+            outcome,
+            status="incomplete",
+            tables={
+                query: outcome.tables.get(query, MemoryTable([], arity))
+                for query, arity in self._queries.items()
+            },
+            possible={
+                **outcome.possible,
+                **{query: None for query, name in predicates.items() if name in lacking},
+            },
+            reason=next(iter(self._partial.values())),
+        )
+
+
+def computed_in_python(computation: Computation, argument: Table, arity: int, workspace: Workspace) -> Table:
+    if isinstance(argument, RemoteTable) and (result := argument.computed(computation, arity)) is not None:
+        return result
+    memory = MemoryWatch(workspace, f"computing {computation.description}")
+    memory.require_room(len(argument) * argument.arity)
+    rows: list[Row] = []
+    computed = iter(computation.compute(argument.rows()))
+    while batch := list(islice(computed, 4096)):
+        memory.checkpoint()
+        rows += batch
+    return MemoryTable(rows, arity)
 
 
 def _read_by(rules: Sequence[Rule]) -> list[str]:
     return [atom.predicate for rule in rules for atom in rule.body + rule.negated]
 
 
-def _merges_in_every_stage(program: Program, rules: Sequence[Rule]) -> bool:
+def _merges_in_every_stage(program: Program) -> bool:
     """Whether equality rules merge nulls, and so must run in every stage."""
     if EqualityKind.MERGING not in equality_kinds(program.equalities, program.statements):
         return False
-    computed = reachable(dependants(rules), [computation.result for computation in program.computations])
+    computed = reachable(
+        dependants([*program.rules, *links(program)]),
+        [name for c in program.computations for name in c.predicates],
+    )
     for equality in program.equalities:
         if not computed.isdisjoint(_read_by([equality.when])):
             message = "this equality rule depends on a computed value, in a program whose equality rules merge nulls"
@@ -92,7 +345,7 @@ def _merges_in_every_stage(program: Program, rules: Sequence[Rule]) -> bool:
 def _reusable_predicates(program: Program, due: Sequence[Computation]) -> dict[str, int]:
     """The null-free predicates that an argument is a projection of. Later stages need not derive them again."""
     arguments = {computation.argument for computation in due}
-    derived = {rule.head[0].predicate for rule in program.rules}
+    derived = {*(rule.head[0].predicate for rule in program.rules), *(c.result for c in program.computations)}
     shared = {atom.predicate for rule in program.rules if len(rule.head) > 1 for atom in rule.head}
     with_nulls = {predicate for predicate, _ in NullFlow(program.rules, merging=True, one_symbol=True).at}
     projected = [
@@ -108,56 +361,6 @@ def _reusable_predicates(program: Program, due: Sequence[Computation]) -> dict[s
         for atom in projected
         if atom.predicate in null_free and len(variables_of([atom])) == len(atom.terms)
     }
-
-
-def _computed(program: Program, computation: Computation, outcome: Outcome, context: Context) -> Table:
-    argument, arity = outcome.tables[computation.argument], program.arities[computation.result]
-    if isinstance(argument, RemoteTable) and (result := argument.computed(computation, arity)) is not None:
-        return result
-    rows = []
-    for count, row in enumerate(computation.compute(argument.rows())):
-        if not count & 0xFFF:
-            context.workspace.checkpoint()
-        rows.append(row)
-    return MemoryTable(rows, arity)
-
-
-def _with_partial_results(
-    program: Program,
-    rules: Sequence[Rule],
-    queries: Mapping[str, int],
-    data: Dataset,
-    context: Context,
-    partial: Mapping[str, str],
-) -> Outcome:
-    """Whatever reads a partial result may lack rows. Whatever negates or aggregates one is withheld."""
-    graph = dependants(rules)
-    lacking = reachable(graph, partial)
-    aggregates = [c.result for c in program.computations if c.result in partial and not c.row_by_row]
-    negating = [a.predicate for rule in rules if _negates(rule, lacking) for a in rule.head]
-    unsound = reachable(graph, [*aggregates, *negating])
-
-    def is_sound(check: Rule) -> bool:
-        return unsound.isdisjoint(_read_by([check])) and not _negates(check, lacking)
-
-    sound = replace(
-        program,
-        constraints=tuple(filter(is_sound, program.constraints)),
-        equalities=tuple(equality for equality in program.equalities if is_sound(equality.when)),
-    )
-    outcome = solve(sound, queries, data, context)
-    if outcome.status == "inconsistent":
-        return outcome
-    predicates = {query: program.labels.get(query, query) for query in queries}
-    return replace(
-        outcome,
-        status="incomplete",
-        tables={
-            q: MemoryTable([], t.arity) if predicates[q] in unsound else t for q, t in outcome.tables.items()
-        },
-        possible={**outcome.possible, **{query: None for query in queries if predicates[query] in lacking}},
-        reason=next(iter(partial.values())),
-    )
 
 
 def _negates(rule: Rule, predicates: Collection[str]) -> bool:

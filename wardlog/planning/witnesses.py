@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations
 
+from wardlog.codegen.numbers.abilities import Inexpressible
 from wardlog.frontend.analysis.nullflow import NullFlow
 from wardlog.frontend.diagnostics import LimitError, UnsupportedError
 from wardlog.frontend.model import Atom, Equality, Program, Rule, Variable, term_text, variables_of
@@ -46,7 +47,7 @@ def find_witnesses(
     )
     try:
         tables = ask(asking, {rule.head[0].predicate: len(rule.head[0].terms) for rule in rules})
-    except (LimitError, UnsupportedError):
+    except (LimitError, UnsupportedError, Inexpressible):
         tables = {}  # The inconsistency is proved; only its example is missing.
     violations = []
     for rule, group in zip(broken, questions, strict=True):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from wardlog.frontend.diagnostics import Diagnostic, LimitError
+from wardlog.runners.workspace.memory import MemoryWatch
 from wardlog.runners.workspace.workspace import Workspace
 
 
@@ -12,8 +12,8 @@ class Spent(Exception):
 
 class Budget:
     def __init__(self, matches: int, workspace: Workspace) -> None:
-        self.limit, self.spent, self._workspace = matches, 0, workspace
-        self._most_bytes = workspace.memory and _resident_bytes() + workspace.memory
+        self.limit, self.spent = matches, 0
+        self.checkpoint = MemoryWatch(workspace, "the search for a proof").checkpoint
 
     def spend(self) -> None:
         self.spent += 1
@@ -21,15 +21,3 @@ class Budget:
             raise Spent
         if not self.spent & 0xFFF:
             self.checkpoint()
-
-    def checkpoint(self) -> None:
-        self._workspace.checkpoint()
-        if self._most_bytes and _resident_bytes() > self._most_bytes:
-            message = "the search for a proof passed the memory limit"
-            raise LimitError(Diagnostic("memory-limit", message, None, "raise --memory"))
-
-
-def _resident_bytes() -> int:
-    import psutil
-
-    return psutil.Process().memory_info().rss

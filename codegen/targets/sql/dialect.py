@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+from .functions import sql_functions
 
 
 def _standard_text(text: str) -> str:
@@ -18,6 +20,8 @@ class Dialect:
     """An expression for 128 bits of the SHA-256 of `{}`, as text."""
     recursive_queries: bool
     """Whether WITH RECURSIVE removes duplicates, and lets a step read all rows so far as `recurring.name`."""
+    functions: Mapping[str, str]
+    integer_type: str = "INTEGER"
     numbering: Mapping[str, int] | None = None
     """If set, values are integers from a dictionary, and these are the program's own."""
     literal: Callable[[str], str] = _standard_text
@@ -26,6 +30,15 @@ class Dialect:
     joins_as_written: bool = False
     costly_rounds: bool = False
     """Whether a round of a loop costs so much that more work in fewer rounds pays."""
+
+    def with_integers_of(self, bits: int) -> Dialect:
+        return replace(self, integer_type={32: "INTEGER", 64: "BIGINT", 128: "HUGEINT"}[bits])
+
+    def call(self, function: str, *arguments: object) -> str:
+        return self.functions[function].format(*arguments, integer=self.integer_type)
+
+    def number_key(self, units: str, scale: int) -> str:
+        return self.call("decimal_key", units, scale, 10**scale) if scale else self.call("integer_key", units)
 
     def identifier(self, name: str) -> str:
         """Takes a name of letters, digits and underscores."""
@@ -38,4 +51,18 @@ class Dialect:
         return self.literal(key)
 
 
-DUCKDB = Dialect('"', "VARCHAR", "left(sha256({}), 32)", recursive_queries=True)
+DUCKDB = Dialect(
+    '"',
+    "VARCHAR",
+    "left(sha256({}), 32)",
+    recursive_queries=True,
+    functions=sql_functions(
+        _standard_text,
+        "VARCHAR",
+        "regexp_full_match({}, '{}')",
+        "({} // {})",
+        "url_decode({})",
+        "starts_with",
+        "ends_with",
+    ),
+)

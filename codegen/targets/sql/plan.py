@@ -7,117 +7,67 @@ or negate it as it stands. A recursion is one recursive query if it is small and
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
 
 from wardlog.codegen.lowering import Lowered
+from wardlog.codegen.numbers.abilities import Inexpressible
 from wardlog.codegen.passes.order_joins import join_order
 from wardlog.codegen.targets.naming import predicate_names
-from wardlog.codegen.targets.rendering import Emitted, comment_text, render
+from wardlog.codegen.targets.rendering import render
 from wardlog.frontend.analysis.graphs import strong_components
 from wardlog.frontend.analysis.strata import dependencies
-from wardlog.frontend.model import Atom, Rule, variables_of
+from wardlog.frontend.model import Aggregate, Atom, Rule, aggregate_of, variables_of
 
 from .dialect import Dialect
 from .select import UNIT, Select, SelectWriter, column_names
 from .shortcuts import Shortcuts, walk_of
+from .steps import Branch, Define, Drop, Loop, LoopTable, SqlPlan, Task, extremes_query, has_group
 
 _MAX_RECURSIVE_QUERY_BRANCHES = 40
 """A recursive query runs every branch in every round. A loop skips the branches that have nothing new."""
+_ROWS_WORTH_A_ROUND = 500
+_ROWS_WORTH_A_COSTLY_ROUND = 20_000
 
 
-class Define(NamedTuple):
-    table: str
-    query: str
-
-
-class Drop(NamedTuple):
-    table: str
-
-
-class Branch(NamedTuple):
-    delta: str
-    """The table of new rows that the branch reads."""
-    query: str
-    joined: Sequence[str]
-    """The other tables that it joins. It gives nothing while one of them is empty."""
-
-
-class LoopTable(NamedTuple):
-    """A table that a loop extends. It is defined, empty, before the loop."""
-
-    table: str
-    delta: str
-    columns: list[str]
-    seeds: list[str]
-    branches: list[Branch]
-    shortcuts: list[Shortcuts]
-    hint: str
-
-    def new_rows(self, queries: Sequence[str]) -> str:
-        return render(
-            "new_rows.sql.jinja", queries=queries, table=self.table, columns=self.columns, hint=self.hint
-        )
-
-
-class Loop(NamedTuple):
-    """Semi-naive evaluation: each round's delta is what the branches yield and the table lacks."""
-
-    members: list[LoopTable]
-
-
-class Task(NamedTuple):
-    """Derives one group of mutually recursive predicates. Tasks that share no table can run at once."""
-
-    reads: frozenset[str]
-    writes: frozenset[str]
-    steps: Sequence[Define | Loop | Drop]
-
-
-class SqlPlan(NamedTuple):
-    tasks: list[Task]
-    """Each comes after those that write what it reads."""
-    tables: Mapping[str, str]
-    """The quoted table of each input and output."""
+def _offering(rule: Rule) -> Rule:
+    """A rule that feeds a `min` or `max`, with the value that it offers in place of the aggregate."""
+    predicate, (*group, last) = rule.head[0]
+    if isinstance(last, Aggregate) and last.name != "sum":
+        return rule._replace(head=(Atom(predicate, (*group, *last.arguments)),))
+    return rule
 
 
 def plan_sql(program: Lowered, dialect: Dialect, *, prefix: str = "", without_loops: bool = False) -> SqlPlan:
-    planner = _Planner(program, dialect, prefix, without_loops)
+    planner = _Planner(program, dialect.with_integers_of(program.integer_bits), prefix, without_loops)
     ends = (*program.ruleset.inputs, *program.ruleset.outputs)
     return SqlPlan(list(planner.tasks()), {name: planner.writer.table(name) for name in ends})
 
 
-def emit_sql(program: Lowered, dialect: Dialect, notes: Sequence[str] = ()) -> Emitted:
-    """A script for the bare engine, which reads each input from facts/NAME.facts."""
-    plan = plan_sql(program, dialect, without_loops=True)
-    names = {name: table.strip(dialect.identifier_quote) for name, table in plan.tables.items()}
-    inputs = [
-        {
-            "name": names[name],
-            "types": list(
-                zip(column_names(program.arities[name]), column_types(program, name, dialect), strict=True)
-            ),
-        }
-        for name in program.ruleset.inputs
-    ]
-    source = render(
-        "script.sql.jinja",
-        notes=map(comment_text, notes),
-        inputs=inputs,
-        definitions=[step for task in plan.tasks for step in task.steps if isinstance(step, Define)],
-        outputs=[names[name] for name in program.ruleset.outputs],
-    )
-    return Emitted(source, names)
-
-
 def column_types(program: Lowered, predicate: str, dialect: Dialect) -> list[str]:
-    return ["INTEGER" if integer else dialect.value_type for integer in program.integers(predicate) or [True]]
+    integer_type = dialect.with_integers_of(program.integer_bits).integer_type
+    return [
+        integer_type if integer else dialect.value_type for integer in program.integers(predicate) or [True]
+    ]
 
 
 class _Planner:
     def __init__(self, program: Lowered, dialect: Dialect, prefix: str, without_loops: bool) -> None:
         self._program, self._dialect, self._without_loops = program, dialect, without_loops
         self._by_head = program.ruleset.by_head()
-        self.writer = SelectWriter(dialect, predicate_names(program, reserved=["recurring", "n"]), prefix)
+        self.writer = SelectWriter(
+            dialect, predicate_names(program, reserved=["recurring", "n"]), prefix, self._typed_columns
+        )
+
+    def _typed_columns(self, predicate: str) -> list[bool]:
+        return (
+            self._program.integers(predicate)
+            if self._program.scales and predicate in self._program.arities
+            else []
+        )
+
+    def _extreme(self, predicate: str) -> str | None:
+        """A sum in a recursion only rises, so its table keeps the greatest value too."""
+        aggregate = aggregate_of(self._by_head[predicate][0]) if predicate in self._program.keyed else None
+        return aggregate and ("min" if aggregate.name == "min" else "max")
 
     def tasks(self) -> Iterator[Task]:
         ruleset = self._program.ruleset
@@ -142,14 +92,24 @@ class _Planner:
         return Select("no rule", [f"CAST(NULL AS {name})" for name in types], [], ["FALSE"])
 
     def _define(self, predicate: str, rules: Sequence[Rule]) -> Define:
+        columns = column_names(self._program.arities[predicate])
+        if rules and (extreme := self._extreme(predicate)):
+            offered = self._union(
+                [self.writer.select(_offering(rule)) for rule in rules], columns, distinct=False
+            )
+            return Define(
+                self.writer.table(predicate),
+                extremes_query([offered], columns, extreme, self._dialect.union_hint),
+            )
         selects = [self.writer.select(rule) for rule in rules]
         selects = selects or [self._nothing(column_types(self._program, predicate, self._dialect))]
         distinct = len(rules) != 1 or self._may_repeat_rows(rules[0])
-        columns = column_names(self._program.arities[predicate])
         return Define(self.writer.table(predicate), self._union(selects, columns, distinct=distinct))
 
     def _may_repeat_rows(self, rule: Rule) -> bool:
         """Inputs may hold a row twice; derived tables never do."""
+        if aggregate_of(rule):
+            return False
         reads_input = any(atom.predicate in self._program.ruleset.inputs for atom in rule.body)
         return reads_input or not set(rule.head[0].terms).issuperset(variables_of(rule.body))
 
@@ -158,30 +118,55 @@ class _Planner:
         members = set(component)
         versions = {
             name: [
-                (rule, [i for i, atom in enumerate(rule.body) if atom.predicate in members])
+                (
+                    _offering(rule) if name in self._program.keyed else rule,
+                    [i for i, atom in enumerate(rule.body) if atom.predicate in members],
+                )
                 for rule in self._by_head[name]
             ]
             for name in component
         }
         counts = [len(places) for rules in versions.values() for _, places in rules]
         small_and_linear = max(counts) == 1 and sum(counts) <= _MAX_RECURSIVE_QUERY_BRANCHES
-        if self._dialect.recursive_queries and (self._without_loops or small_and_linear):
+        rules = [rule for name in component for rule in self._by_head[name]]
+        aggregates = [aggregate for rule in rules if (aggregate := aggregate_of(rule))]
+        budget = min(
+            (self._program.budgets[name] for name in component if name in self._program.budgets), default=None
+        )
+        # A recursive query has one key, and its sum would add each value that a contributor passes through.
+        has_one_key = len(component) == 1 and self._program.arities[component[0]] > 1
+        is_one_query = not aggregates or (has_one_key and aggregates[0].name != "sum")
+        if self._without_loops and not is_one_query:
+            reason = (
+                "stands in a recursion that is more than one `min` or `max` by a key, and so needs a loop"
+            )
+            raise Inexpressible({aggregate.source: reason for aggregate in aggregates})
+        if (
+            self._dialect.recursive_queries
+            and is_one_query
+            and (self._without_loops or (small_and_linear and budget is None))
+        ):
             yield from self._recursive_query(versions)
             return
         deltas = {name: self.writer.table(f"{name}#delta") for name in component}
-        growing = []
-        for name, rules in versions.items():
+        looping = []
+        for name, own in versions.items():
             yield self._define(name, [])
             columns = column_names(self._program.arities[name])
             seeds = [
                 self._union([self.writer.select(rule)], columns, distinct=False)
-                for rule, places in rules
+                for rule, places in own
                 if not places
             ]
             branches: list[Branch] = []
             shortcuts: list[Shortcuts] = []
-            for rule, places in rules:
-                if self._dialect.costly_rounds and len(places) == 1 and (walk := walk_of(rule, places[0])):
+            for rule, places in own:
+                if (
+                    self._dialect.costly_rounds
+                    and len(places) == 1
+                    and not aggregates
+                    and (walk := walk_of(rule, places[0]))
+                ):
                     steps = Atom(f"{name}#steps{len(shortcuts)}", walk.ends)
                     edges = Rule((steps,), (rule.body[walk.place],), origin=rule.origin)
                     tables = (
@@ -195,10 +180,17 @@ class _Planner:
                     self._branch(rule, place, deltas[rule.body[place].predicate]) for place in places
                 ]
             table, hint = self.writer.table(name), self._dialect.union_hint
-            growing.append(LoopTable(table, deltas[name], columns, seeds, branches, shortcuts, hint))
-        yield Loop(growing)
+            looping.append(
+                LoopTable(table, deltas[name], columns, seeds, branches, shortcuts, hint, self._extreme(name))
+            )
+        worthwhile = _ROWS_WORTH_A_COSTLY_ROUND if self._dialect.costly_rounds else _ROWS_WORTH_A_ROUND
+        yield Loop(looping, budget, worthwhile if aggregates or budget else None)
 
     def _branch(self, rule: Rule, place: int, delta: str) -> Branch:
+        if aggregate_of(rule):  # A sum, which is taken anew for each group that has a new term.
+            select, columns = self.writer.select(rule), column_names(len(rule.head[0].terms))
+            select.conditions.append(has_group(delta, "t0", columns[:-1]))
+            return Branch(delta, self._union([select], columns, distinct=False), [])
         if self._dialect.joins_as_written and self._program.sizes is not None:
             order = join_order(rule, self._program.sizes, first=place)
             rule, place = rule._replace(body=tuple([rule.body[index] for index in order])), 0
@@ -231,9 +223,13 @@ class _Planner:
                             name, self.writer.select(rule, {i: f"({s})" for i, s in sources.items()})
                         )
                     )
+        extreme, (*group, value) = self._extreme(names[0]), layout.columns
         query = render(
             "recursive.sql.jinja",
             table=table,
+            key=f"({', '.join(layout.columns)}) USING KEY ({', '.join(group)}, {extreme}({value}))"
+            if extreme
+            else "",
             first=self._union(first, layout.columns, distinct=False),
             later=self._union(later, layout.columns, distinct=False),
         ).rstrip()
@@ -255,7 +251,10 @@ class _SharedTable:
             for name, kinds in types.items()
         }
         self._slots = list(dict.fromkeys(place for places in self._places.values() for place in places))
-        self._fillers = {dialect.value_type: "''", "INTEGER": UNIT}
+        self._fillers = {
+            dialect.value_type: "''",
+            dialect.integer_type: f"CAST({UNIT} AS {dialect.integer_type})",
+        }
         self.columns = column_names(len(self._slots)) + (["tag"] if self._tags else [])
 
     def stored(self, name: str, select: Select) -> Select:

@@ -9,6 +9,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from wardlog.codegen.lowering import Lowered
+from wardlog.codegen.numbers.abilities import Arithmetic
 from wardlog.codegen.targets.clingo import emit_clingo
 from wardlog.codegen.targets.rendering import Emitted
 from wardlog.frontend.analysis.strata import recursive_predicates
@@ -33,6 +34,7 @@ _TRIAL_SECONDS = 1.5
 
 class Clingo(Engine):
     name = target = "clingo"
+    arithmetic: Arithmetic | None = Arithmetic((32,), wraps=True)
 
     def cost(self, workload: Workload) -> Cost | None:
         if workload.many_rounds:
@@ -74,7 +76,9 @@ class Clingo(Engine):
             raise EngineError(Diagnostic("engine-failed", "clingo's output ends before its verdict"))
         atoms = b"\n" + printed[: -len(_END)]
         return {
-            output: table_of_lines(_lines(atoms, emitted.names[output], arity), arity, workspace)
+            output: table_of_lines(
+                _lines(atoms, emitted.names[output], program.integers(output)), arity, workspace
+            )
             for output, arity in program.ruleset.outputs.items()
         }
 
@@ -91,10 +95,14 @@ def _pairs_values(rules: Sequence[Rule]) -> bool:
     )
 
 
-def _lines(atoms: bytes, name: str, arity: int) -> bytes:
+def _lines(atoms: bytes, name: str, integers: Sequence[bool]) -> bytes:
     """The atoms of one predicate as tab-separated keys. No key has a quote, so the separators are plain."""
-    if not arity:
+    if not integers:
         return b"\n" if f"\n{name}\n".encode() in atoms else b""
+    if any(integers):
+        values = ",".join("(-?[0-9]+)" if integer else '"([^"]*)"' for integer in integers)
+        rows = re.finditer(rf"\n{name}\({values}\)".encode(), atoms)
+        return b"".join([b"\t".join(row.groups()) + b"\n" for row in rows])
     start = f'\n{name}("'.encode()
     first, last = atoms.find(start), atoms.rfind(start)
     if first < 0:

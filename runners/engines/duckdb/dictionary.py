@@ -16,7 +16,9 @@ from wardlog.runners.workspace.workspace import Workspace
 def needs_dictionary(program: Lowered) -> bool:
     """Non-linear recursion scans whole tables in every round. Elsewhere the dictionary costs what it saves."""
     rules = program.ruleset.rules
-    if any(isinstance(term, Skolem) for rule in rules for term in rule.head[0].terms):
+    if program.integer_bits > 32 or any(
+        isinstance(term, Skolem) for rule in rules for term in rule.head[0].terms
+    ):
         return False
     if any(condition.operator == "constant" for rule in rules for condition in rule.conditions):
         return False

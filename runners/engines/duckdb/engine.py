@@ -9,8 +9,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from wardlog.codegen.lowering import Lowered
+from wardlog.codegen.numbers.abilities import Arithmetic
 from wardlog.codegen.targets.sql.dialect import DUCKDB
-from wardlog.codegen.targets.sql.plan import column_types, emit_sql, plan_sql
+from wardlog.codegen.targets.sql.plan import column_types, plan_sql
+from wardlog.codegen.targets.sql.script import emit_sql
 from wardlog.frontend.diagnostics import Diagnostic, UnsupportedError
 from wardlog.runners.engines.inputs import load_inputs, write_fact_files
 from wardlog.runners.engines.protocol import Cost, Engine, GaveUp, Workload
@@ -33,6 +35,9 @@ _SCRIPT_LINE_BYTES = 250_000_000
 
 class DuckDB(Engine):
     name, target = "duckdb", "sql"
+    arithmetic: Arithmetic | None = Arithmetic(
+        (64, 128), wraps=False, on_keys=True, in_recursion=("min", "max", "sum"), has_budget=True
+    )
 
     def cost(self, workload: Workload) -> Cost | None:
         if workload.many_rounds:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 
 from wardlog.codegen.targets.sql.dialect import Dialect
+from wardlog.codegen.targets.sql.functions import sql_functions
 
 
 def spark_text(text: str) -> str:
@@ -19,6 +20,15 @@ SPARK = Dialect(
     "STRING",
     "left(sha2({}, 256), 32)",
     recursive_queries=False,
+    functions=sql_functions(
+        spark_text,
+        "STRING",
+        "({} RLIKE '\\\\A{}\\\\z')",
+        "({} div {})",
+        "url_decode(replace({}, '+', '%2B'))",
+        "startswith",
+        "endswith",
+    ),
     literal=spark_text,
     union_hint=ONE_PARTITION,
     joins_as_written=True,

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 from wardlog.codegen.lowering import Lowered
+from wardlog.codegen.numbers.abilities import Arithmetic
 from wardlog.frontend.diagnostics import usage_error
 from wardlog.frontend.input_spec import InputSpec
 from wardlog.runners.engines.protocol import ClusterEngine, Deepening, Workload
@@ -38,6 +39,9 @@ def _few_depths(limit: int) -> Iterator[int]:
 
 class Spark(ClusterEngine):
     name = "spark"
+    arithmetic: Arithmetic | None = Arithmetic(
+        (64,), wraps=False, on_keys=True, in_recursion=("min", "max", "sum"), has_budget=True
+    )
     deepening = Deepening(_few_depths, 16, 40.0, 40.0)
     """Each level is several rounds, and a round takes Spark as long as a whole run takes the others."""
 

@@ -11,7 +11,7 @@ from contextlib import suppress
 from typing import Any, TypeVar
 from uuid import uuid4
 
-from wardlog.frontend.diagnostics import Diagnostic, EngineError, WardlogError
+from wardlog.frontend.diagnostics import Diagnostic, EngineError, IntegerOverflow, WardlogError
 from wardlog.runners.workspace.workspace import Workspace
 
 from .launch import Launch
@@ -35,6 +35,10 @@ _HINTS = {
 
 class SparkFailure(EngineError):
     """An error that Spark itself raised."""
+
+
+class _SparkOverflow(SparkFailure, IntegerOverflow):
+    pass
 
 
 class Cluster:
@@ -107,7 +111,10 @@ class Cluster:
         ]
         hint = next((hint for sign, hint in _HINTS.items() if sign in text), None)
         reason = "\n".join(dict.fromkeys(lines))[:2000] or text[:2000]
-        return SparkFailure(Diagnostic("engine-failed", f"Spark failed: {reason}", None, hint))
+        is_overflow = re.search(r"\[(?:\w+_OVERFLOW|CAST_INVALID_INPUT)\b", text)
+        return (_SparkOverflow if is_overflow else SparkFailure)(
+            Diagnostic("engine-failed", f"Spark failed: {reason}", None, hint)
+        )
 
     def close(self, free: Callable[[], None] | None) -> None:
         try:

@@ -1,0 +1,1 @@
+"""Functions and aggregates in the engine's own language. docs/how-it-works.md explains the method."""

@@ -1,0 +1,449 @@
+"""Rewrites each recursion through an aggregate into plain rules and one computation for each such predicate.
+
+All rules and facts of the predicate `p` give rows of `p#term`. The recursion reads the value so far from
+`p#passing`, and everything else reads `p`, which copies `p#final`. A plain predicate that carries a moving value
+gets a twin for the recursion too, so that its own rows come from final values alone.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple, NoReturn
+
+from wardlog.frontend.analysis.graphs import component_numbers
+from wardlog.frontend.analysis.nullflow import NullFlow, Position
+from wardlog.frontend.analysis.strata import dependencies
+from wardlog.frontend.analysis.trends import Misuse, RuleTrends, Trend, combined
+from wardlog.frontend.diagnostics import Diagnostic, Span, UnsupportedError
+from wardlog.frontend.model import (
+    Apply,
+    Atom,
+    Computation,
+    Condition,
+    Constant,
+    Fault,
+    Monotone,
+    Program,
+    Rule,
+    Term,
+    Variable,
+    term_text,
+    variables_of,
+)
+
+from .formulas import Formula, as_term, computed_atom
+
+_ZERO, _ONE = Constant("0"), Constant("1")
+_TRENDS = {"min": Trend.FALLS, "max": Trend.RISES, "sum": Trend.RISES, "count": Trend.RISES}
+_NEGATIVE_TERM = (
+    "negative-term",
+    "a sum in a recursion has a negative term",
+    "such a sum could fall back below what it has passed; filter such rows out",
+)
+
+
+class _Aggregated(NamedTuple):
+    """A predicate that holds one value for each group."""
+
+    name: str
+    place: int
+    first: Rule
+
+
+class _Term(NamedTuple):
+    """What one rule contributes."""
+
+    rule: Rule
+    group: tuple[Term, ...]
+    contributor: tuple[Term, ...]
+    value: Term
+    moves: bool = False
+    is_shared: bool = False
+    """Whether the same contributor from another rule is the same term, as in a count of distinct values."""
+
+
+def with_monotone_aggregates(
+    program: Program, formulas: dict[str, Formula], errors: list[Diagnostic]
+) -> Program:
+    component = component_numbers(dependencies(program.rules))
+    recursions: dict[int, None] = {}
+    for rule in program.rules:
+        if any(atom.predicate in formulas and formulas[atom.predicate].is_aggregate for atom in rule.body):
+            read = {component[atom.predicate] for atom in rule.body}
+            recursions |= {
+                component[atom.predicate]: None for atom in rule.head if component[atom.predicate] in read
+            }
+    for number in recursions:
+        members = {predicate for predicate, other in component.items() if other == number}
+        try:
+            program = _Recursion(program, formulas, members).rewritten()
+        except UnsupportedError as error:
+            errors += error.diagnostics
+    return program
+
+
+def _refusal(message: str, rule: Rule, word: object, hint: str) -> UnsupportedError:
+    place = rule.origin and rule.origin.narrowed_to(str(word))
+    return UnsupportedError(Diagnostic("unsupported-recursive-aggregate", message, place, hint))
+
+
+class _Recursion:
+    def __init__(self, program: Program, formulas: dict[str, Formula], members: Collection[str]) -> None:
+        self._program, self._formulas, self._members = program, formulas, members
+        self._own: list[Rule] = []
+        self._rules: list[Rule] = []
+        self._faults: list[Fault] = []
+        self._zeros: dict[str, dict[tuple[Term, ...], None]] = {}
+        """The groups that have a row even where nothing matches."""
+        self._arities = dict(program.arities)
+        self._flow = NullFlow(program.rules, merging=bool(program.equalities), one_symbol=True)
+        for rule in program.rules:
+            if not any(atom.predicate in members for atom in rule.head):
+                self._rules.append(rule)
+                continue
+            for piece in self._pieces(rule):
+                (self._own if any(atom.predicate in members for atom in piece.head) else self._rules).append(
+                    piece
+                )
+        self._aggregated: dict[str, _Aggregated] = {}
+        for rule in self._own:
+            if self._aggregates(rule) and any(atom.predicate in members for atom in rule.body):
+                self._aggregated.setdefault(rule.head[0].predicate, self._shape(rule))
+        self._moving = self._moving_positions()
+        self._twinned = {predicate for predicate, _ in self._moving}
+
+    def _aggregates(self, rule: Rule) -> list[Atom]:
+        return [
+            a for a in rule.body if a.predicate in self._formulas and self._formulas[a.predicate].is_aggregate
+        ]
+
+    def _pieces(self, rule: Rule) -> list[Rule]:
+        """Each head on its own, unless they share an invented value or an aggregate."""
+        if len(rule.head) == 1 or rule.existentials or self._aggregates(rule):
+            return [rule]
+        return [self._copied(rule._replace(head=(atom,))) for atom in rule.head]
+
+    def _copied(self, rule: Rule) -> Rule:
+        """With computed atoms of its own, since each belongs to one body."""
+        body = []
+        for atom in rule.body:
+            if formula := self._formulas.get(atom.predicate):
+                atom = atom._replace(predicate=f"computed#{len(self._formulas) + 1}")
+                self._formulas[atom.predicate] = formula
+            body.append(atom)
+        return rule._replace(body=tuple(body))
+
+    def _shape(self, rule: Rule) -> _Aggregated:
+        aggregate, *others = self._aggregates(rule)
+        name, value, head = (
+            self._formulas[aggregate.predicate].expression.name,
+            aggregate.terms[-1],
+            rule.head[0],
+        )
+        if name == "avg":
+            message = "avg may move either way as rows arrive, so it has no meaning in a recursion"
+            raise _refusal(
+                message, rule, name, "take a sum and a count in the recursion, and divide after it"
+            )
+        is_computed_with = any(value in atom.terms[:-1] for atom in rule.body)
+        if (
+            others
+            or len(rule.head) > 1
+            or rule.existentials
+            or is_computed_with
+            or head.terms.count(value) != 1
+        ):
+            message = "in a recursion, a head is one atom with one aggregate, which is a whole argument"
+            raise _refusal(
+                message,
+                rule,
+                name,
+                "give the aggregate a predicate of its own, and compute with it in another rule",
+            )
+        return _Aggregated(name, head.terms.index(value), rule)
+
+    def _trends(self, rule: Rule, moving: Mapping[Position, Trend]) -> RuleTrends:
+        values = []
+        for predicate, terms in rule.body:
+            if (formula := self._formulas.get(predicate)) and not formula.is_aggregate:
+                value = as_term(formula.expression, terms)
+                assert isinstance(value, Apply)
+                values.append((terms[-1], value))
+        plain = tuple([atom for atom in rule.body if atom.predicate not in self._formulas])
+        return RuleTrends(rule._replace(body=plain), values, moving)
+
+    def _moving_positions(self) -> dict[Position, Trend]:
+        moving = {(name, shape.place): _TRENDS[shape.name] for name, shape in self._aggregated.items()}
+        while True:
+            before = dict(moving)
+            for rule in self._own:
+                trends, (predicate, terms) = self._trends(rule, moving), rule.head[0]
+                for index, term in enumerate(
+                    terms if predicate not in self._aggregated and not rule.existentials else ()
+                ):
+                    if trend := combined([trends.of.get(term), moving.get((predicate, index))]):
+                        moving[predicate, index] = trend
+            if moving == before:
+                return moving
+
+    def rewritten(self) -> Program:
+        terms: dict[str, list[_Term]] = {predicate: [] for predicate in self._aggregated}
+        for rule in self._own:
+            trends = self._trends(rule, self._moving)
+            for misuse in trends.misuses():
+                raise self._not_monotone(rule, trends, misuse)
+            if fed := next((atom.predicate for atom in rule.head if atom.predicate in terms), None):
+                terms[fed].append(self._term(fed, rule, trends))
+            elif rule.existentials or len(rule.head) > 1:
+                self._add_with_several_heads(rule, trends)
+            else:
+                if rule.head[0].predicate in self._twinned:
+                    self._rules.append(self._copied(rule))
+                self._add(self._passing(rule, trends)._replace(head=tuple(map(self._twin, rule.head))))
+        computations = [self._computation(predicate, found) for predicate, found in terms.items()]
+        given_to = {name: (name, f"{name}#passing") for name in self._twinned} | {
+            name: (f"{name}#given",) for name in terms
+        }
+        self._arities |= {f"{name}#passing": self._arities[name] for name in self._twinned}
+        program = self._program
+        return replace(
+            program,
+            rules=tuple(self._rules),
+            arities=self._arities,
+            computations=(*program.computations, *computations),
+            faults=(*program.faults, *self._faults),
+            given_to={**program.given_to, **given_to},
+        )
+
+    def _add(self, rule: Rule) -> None:
+        self._rules.append(rule)
+        self._arities |= {atom.predicate: len(atom.terms) for atom in rule.head + rule.body}
+
+    def _not_monotone(self, rule: Rule, trends: RuleTrends, misuse: Misuse) -> UnsupportedError:
+        word, message = str(misuse.variable), misuse.reason
+        if isinstance(misuse.variable, Variable):
+            word = term_text(misuse.variable)
+            message = (
+                f"{word} {trends.of[misuse.variable].value} while the recursion runs, so {misuse.reason}"
+            )
+        hint = "test what rises with > or >=, and what falls with < or <=; any other test goes after the recursion"
+        return UnsupportedError(
+            Diagnostic("unsupported-not-monotone", message, _last_mention(rule, word), hint)
+        )
+
+    def _twin(self, atom: Atom) -> Atom:
+        """The atom as the recursion sees it. An aggregate's own predicates have the value last."""
+        if atom.predicate not in self._twinned:
+            return atom
+        terms = list(atom.terms)
+        if shape := self._aggregated.get(atom.predicate):
+            terms.append(terms.pop(shape.place))
+        return Atom(f"{atom.predicate}#passing", tuple(terms))
+
+    def _passing(self, rule: Rule, trends: RuleTrends) -> Rule:
+        """The rule on passing values. It skips the matches with a negative factor, which a fault then reports."""
+        body, conditions = list(map(self._twin, rule.body)), list(rule.conditions)
+        fixed = tuple([c for c in rule.conditions if trends.of.keys().isdisjoint(c.terms)])
+        for factor in dict.fromkeys(trends.factors):
+            computed = [computed_atom(self._formulas, factor)] if isinstance(factor, Apply) else []
+            value = computed[0].terms[-1] if computed else factor
+            body += computed
+            conditions.append(Condition(">=", (value, _ZERO)))
+            negative = rule._replace(
+                body=(*rule.body, *computed), conditions=(*fixed, Condition("<", (value, _ZERO)))
+            )
+            message = "a value that moves in a recursion is multiplied or divided by a negative number"
+            self._add_fault(
+                negative,
+                "negative-factor",
+                message,
+                "the result would move the wrong way; filter such rows out",
+            )
+        return rule._replace(body=tuple(body), conditions=tuple(conditions))
+
+    def _add_fault(self, matches: Rule, code: str, message: str, hint: str) -> None:
+        held = self._flow.of(matches)
+        named = [
+            variable
+            for variable in variables_of(matches.body)
+            if "#" not in variable and variable not in held
+        ]
+        head = Atom(f"fault#{len(self._program.faults) + len(self._faults) + 1}", tuple(named))
+        self._add(self._copied(matches._replace(head=(head,))))
+        diagnostic = Diagnostic(code, message, matches.origin, hint)
+        about = f"{next(iter(self._aggregated))}#passing"
+        self._faults.append(Fault(head.predicate, about, diagnostic, tuple(map(term_text, named))))
+
+    def _add_with_several_heads(self, rule: Rule, trends: RuleTrends) -> None:
+        """It fires once for each match, however often a value in the match moves."""
+        for variable in variables_of(rule.head):
+            if variable in trends.of:
+                reason = "a rule that invents a value cannot pass it on; do that after the recursion"
+                raise self._not_monotone(rule, trends, Misuse(trends.cause(variable), reason))
+        if shared := next((atom for atom in rule.head if atom.predicate in self._twinned), None):
+            message = (
+                f"{shared.predicate} carries a moving value, so it cannot be in a head that invents values"
+            )
+            raise _refusal(message, rule, shared.predicate, "derive it in a rule of its own")
+        if trends.of:
+            fixed = tuple([variable for variable in variables_of(rule.body) if variable not in trends.of])
+            match = Atom(f"match#{len(self._rules)}_{len(self._arities)}", fixed)
+            self._add(self._passing(rule, trends)._replace(head=(match,)))
+            rule = Rule(rule.head, (match,), origin=rule.origin)
+        self._add(rule)
+
+    def _term(self, predicate: str, rule: Rule, trends: RuleTrends) -> _Term:
+        shape, head, aggregates = self._aggregated[predicate], rule.head[0], self._aggregates(rule)
+        fits = self._shape(rule)[:2] == shape[:2] if aggregates else shape.name != "count"
+        if not fits or len(rule.head) > 1 or rule.existentials:
+            message = f"all rules for {predicate} feed the {shape.name} at {shape.first.origin}, and this one cannot"
+            raise _refusal(
+                message,
+                rule,
+                predicate,
+                f"give it the one head {predicate}, with {shape.name} in the same place",
+            )
+        group = head.terms[: shape.place] + head.terms[shape.place + 1 :]
+        taken = aggregates[0].terms[:-1] if aggregates else (head.terms[shape.place],)
+        rule = rule._replace(body=tuple([atom for atom in rule.body if atom not in aggregates]))
+        for term in (*group, *taken):
+            if isinstance(term, Variable) and term not in variables_of(rule.body):
+                raise _refusal(
+                    f"{term_text(term)} is aggregated, but has no value",
+                    rule,
+                    term_text(term),
+                    "bind it in a positive atom of the body",
+                )
+            is_value = term in taken and term not in group and shape.name != "count"
+            if term in trends.of and not (is_value and trends.of[term] is _TRENDS[shape.name]):
+                reason = (
+                    f"the {shape.name} that it feeds would move the wrong way"
+                    if is_value
+                    else "it cannot be counted or make a group"
+                )
+                raise self._not_monotone(rule, trends, Misuse(trends.cause(term), reason))
+        passing = self._passing(rule, trends)
+        if shape.name in ("min", "max"):
+            return _Term(passing, group, (), taken[0])
+        if (
+            aggregates
+            and not variables_of([Atom("", group)])
+            and not self._formulas[aggregates[0].predicate].is_grouped
+        ):
+            self._zeros.setdefault(predicate, {})[group] = None
+        if shape.name == "count" and taken:
+            return _Term(passing, group, taken, _ONE, is_shared=True)
+        self._require_one_value_each(rule)
+        # Computed values follow from the others, so they tell no matches apart.
+        plain = variables_of(atom for atom in rule.body if atom.predicate not in self._formulas)
+        match = tuple([variable for variable in plain if variable not in trends.of and variable not in group])
+        if shape.name == "sum":
+            negative = rule._replace(conditions=(*rule.conditions, Condition("<", (taken[0], _ZERO))))
+            self._add_fault(negative, *_NEGATIVE_TERM)
+        value = taken[0] if taken else _ONE
+        return _Term(passing, group, match, value, value in trends.of)
+
+    def _require_one_value_each(self, rule: Rule) -> None:
+        """Two rows that differ only in a moving value could come to be one, and a sum over them would fall."""
+        for atom in rule.body:
+            places = [
+                index
+                for name, index in self._moving
+                if name == atom.predicate and name not in self._aggregated
+            ]
+            terms = [Variable(f"?Argument{index + 1}") for index in range(len(atom.terms))]
+            others = [
+                Variable(f"?Other{index + 1}") if index in places else term
+                for index, term in enumerate(terms)
+            ]
+            for place in places:
+                body = (atom._replace(terms=tuple(terms)), atom._replace(terms=tuple(others)))
+                message = f"two rows of {atom.predicate} differ only in a value that moves, so they cannot be summed"
+                hint = f"give {atom.predicate} an argument that tells its contributors apart"
+                twice = Rule((), body, (), (Condition("!=", (terms[place], others[place])),), rule.origin)
+                self._add_fault(twice, "unsupported-not-monotone", message, hint)
+
+    def _computation(self, predicate: str, terms: list[_Term]) -> Computation:
+        shape, width = self._aggregated[predicate], self._arities[predicate] - 1
+        origin = shape.first.origin
+        group, value = tuple([Variable(f"?Group{index + 1}") for index in range(width)]), Variable("?Value")
+        row = (*group[: shape.place], value, *group[shape.place :])
+        given = Rule((), (Atom(f"{predicate}#given", row),), origin=origin)
+        self._arities[f"{predicate}#given"] = width + 1
+        if shape.name == "count":
+            self._add_fault(
+                given,
+                "unsupported-recursive-aggregate",
+                f"{predicate} is a count in a recursion, so it takes no facts",
+                "use sum(1) in place of count(), and the facts are added to it",
+            )
+        else:
+            terms.append(_Term(given, group, (value,) if shape.name == "sum" else (), value))
+        if shape.name == "sum":
+            self._add_fault(given._replace(conditions=(Condition("<", (value, _ZERO)),)), *_NEGATIVE_TERM)
+        terms += [
+            _Term(Rule((), (), origin=origin), zero, (), _ZERO) for zero in self._zeros.get(predicate, ())
+        ]
+        is_sum = shape.name in ("sum", "count")
+        for term in terms:
+            columns = _contributor_columns(term, terms) if is_sum else []
+            self._add(
+                term.rule._replace(head=(Atom(f"{predicate}#term", (*term.group, *columns, term.value)),))
+            )
+        # The head keeps the user's variables, which become the titles of the answer's columns.
+        titles = shape.first.head[0].terms
+        head = Atom(
+            predicate,
+            titles
+            if len(variables_of(shape.first.head)) == len(titles)
+            else tuple(Variable(f"{v}#") for v in row),
+        )
+        self._add(Rule((head,), (self._twin(head)._replace(predicate=f"{predicate}#final"),), origin=origin))
+        formula = Monotone(
+            "sum" if is_sum else shape.name, width, f"{predicate}#passing", any(term.moves for term in terms)
+        )
+        return Computation(
+            f"{predicate}#term",
+            f"{predicate}#final",
+            _only_in_a_recursion,
+            f"the {shape.name} at {origin}",
+            False,
+            origin,
+            None,
+            formula,
+        )
+
+
+def _contributor_columns(term: _Term, terms: Sequence[_Term]) -> list[Term]:
+    """A tag, then columns for the shared contributors, then some for each other term. Unused ones hold 0."""
+    tag = (
+        -len(term.contributor)
+        if term.is_shared
+        else next(n for n, other in enumerate(terms) if other is term)
+    )
+    shared = max([0, *(len(other.contributor) for other in terms if other.is_shared)])
+    columns: list[Term] = [
+        Constant(str(tag)),
+        *[*(term.contributor if term.is_shared else ()), *[_ZERO] * shared][:shared],
+    ]
+    for other in terms:
+        if not other.is_shared:
+            columns += other.contributor if other is term else [_ZERO] * len(other.contributor)
+    return columns
+
+
+def _only_in_a_recursion(rows: Sequence[tuple[str, ...]]) -> NoReturn:
+    raise AssertionError("a monotone aggregate is computed together with its recursion")
+
+
+def _last_mention(rule: Rule, word: str) -> Span | None:
+    """A test comes after the atom that binds its variable."""
+    if rule.origin is None:
+        return None
+    place = rule.origin.narrowed_to(word)
+    while (
+        later := (rest := rule.origin._replace(start=place.end)).narrowed_to(word)
+    ) != rest and place != rule.origin:
+        place = later
+    return place

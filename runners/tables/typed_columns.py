@@ -1,0 +1,134 @@
+"""Looks at what a column of keys holds, and turns its numbers into machine integers and back."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from functools import cache, partial, reduce
+from math import inf
+from operator import itemgetter
+
+from wardlog.codegen.numbers.values import ANY_VALUE, ENDLESS, MAX_SCALE, Kind, Values, values_of_keys
+from wardlog.codegen.targets.sql.dialect import DUCKDB, Dialect
+from wardlog.frontend.values.keys import QUOTIENT_PREFIX, encode, is_short_integer
+from wardlog.runners.workspace.workspace import Workspace
+
+from .table import MemoryTable, RemoteTable, Row, StoredTable, Table
+
+_SAMPLE = 200
+_SLACK = Fraction(1, 10**12)
+"""Bounds are found as floats, and moved outwards by this share."""
+
+_KIND_TESTS = {
+    Kind.QUOTED: "left({0}, 1) = chr(39)",
+    Kind.ESCAPED: "contains({0}, '%')",
+    Kind.TERM: "left({0}, 1) IN ('<', '@', '_')",
+    Kind.TYPED: "left({0}, 1) = '^'",
+    Kind.QUOTIENT: f"left({{0}}, {len(QUOTIENT_PREFIX)}) = '{QUOTIENT_PREFIX}'",
+    Kind.UNICODE: "bit_length({0}) <> 8 * length({0})",
+    Kind.TEXT: "NOT {1} AND left({0}, 1) NOT IN ('<', '@', '_', '^')",
+}
+
+
+def _dialect(table: Table) -> Dialect:
+    return table.dialect if isinstance(table, RemoteTable) else DUCKDB
+
+
+def _selected(table: Table, values: Sequence[str], workspace: Workspace, ending: str = "") -> Table:
+    columns = ", ".join(f"{value} AS c{index}" for index, value in enumerate(values))
+    if isinstance(table, RemoteTable):
+        return table.selection(f"SELECT {columns} FROM ({table.sql}) AS t {ending}", len(values))
+    return StoredTable(
+        workspace, f"SELECT {columns} FROM ({table.query(workspace)}) AS t {ending}", len(values), len(table)
+    )
+
+
+def _summary(table: Table, aggregates: Sequence[str], workspace: Workspace) -> Row:
+    text = _dialect(table).value_type
+    return _selected(
+        table, [f"coalesce(CAST({aggregate} AS {text}), '')" for aggregate in aggregates], workspace
+    ).rows()[0]
+
+
+def survey(table: Table, column: int, workspace: Workspace, *, only_integers: bool) -> Values:
+    """With `only_integers`, a large column that holds anything else is not looked into."""
+    if isinstance(table, MemoryTable) or not len(table):
+        return values_of_keys(row[column] for row in table.rows())
+    key, dialect = f"t.c{column}", _dialect(table)
+    sample = _selected(table, [key], workspace, f"LIMIT {_SAMPLE}").rows()
+    if all(is_short_integer(key) for (key,) in sample):
+        integer = f"TRY_CAST({key} AS BIGINT)"
+        others = f"count_if(NOT coalesce(CAST({integer} AS {dialect.value_type}) = {key}, false))"
+        strays, low, high = _summary(table, [others, f"min({integer})", f"max({integer})"], workspace)
+        if strays in ("", "0"):
+            return Values(Fraction(low), Fraction(high)) if low else Values()
+    if only_integers:
+        return ANY_VALUE
+    is_number, size = dialect.call("is_number", key), f"TRY_CAST({key} AS DOUBLE)"
+    scale = f"CASE WHEN contains({key}, '.') THEN length({key}) - instr({key}, '.') ELSE 0 END"
+    aggregates = [
+        f"{name}(CASE WHEN {is_number} THEN {value} END)"
+        for name, value in (("min", size), ("max", size), ("max", scale))
+    ]
+    low, high, digits, strays = _summary(table, [*aggregates, f"count_if(NOT {is_number})"], workspace)
+    kinds = Kind(0)
+    if strays not in ("", "0"):
+        counts = _summary(
+            table, [f"count_if({test.format(key, is_number)})" for test in _KIND_TESTS.values()], workspace
+        )
+        kinds = reduce(
+            Kind.__or__, [kind for kind, count in zip(_KIND_TESTS, counts, strict=True) if count != "0"]
+        )
+    if not digits:
+        return Values(kinds=kinds)
+    if int(digits) > MAX_SCALE or not math.isfinite(float(low or "nan") + float(high or "nan")):
+        return Values(-inf, inf, ENDLESS, kinds)
+    least, most = Fraction(float(low)), Fraction(float(high))
+    return Values(least - abs(least) * _SLACK, most + abs(most) * _SLACK, int(digits), kinds)
+
+
+def as_integers(table: Table, scales: Mapping[int, int], bits: int, workspace: Workspace) -> Table:
+    """Each of these columns holds numbers only. They become counts of units of the column's scale."""
+    if isinstance(table, MemoryTable):
+        return _converted(
+            table, {column: partial(_units, scale) for column, scale in scales.items() if scale}
+        )
+    dialect = _dialect(table).with_integers_of(bits)
+    values = [f"t.c{column}" for column in range(table.arity)]
+    for column, scale in scales.items():
+        values[column] = (
+            dialect.call("units", values[column], scale)
+            if scale
+            else f"CAST({values[column]} AS {dialect.integer_type})"
+        )
+    return _selected(table, values, workspace) if scales else table
+
+
+def as_keys(table: Table, scales: Mapping[int, int], bits: int, workspace: Workspace) -> Table:
+    if isinstance(table, MemoryTable):
+        return _converted(table, {column: partial(_key, scale) for column, scale in scales.items() if scale})
+    dialect = _dialect(table).with_integers_of(bits)
+    values = [f"t.c{column}" for column in range(table.arity)]
+    for column, scale in scales.items():
+        values[column] = dialect.number_key(f"CAST({values[column]} AS {dialect.integer_type})", scale)
+    return _selected(table, values, workspace) if scales else table
+
+
+def _units(scale: int, key: str) -> str:
+    whole, _, fraction = key.partition(".")
+    return str(int(whole + fraction.ljust(scale, "0")))
+
+
+def _key(scale: int, units: str) -> str:
+    return encode(Decimal(f"{units}e-{scale}"))
+
+
+def _converted(table: MemoryTable, converters: Mapping[int, Callable[[str], str]]) -> MemoryTable:
+    if not converters:
+        return table
+    columns = [
+        map(cache(converters.get(i, str)), map(itemgetter(i), table.rows())) for i in range(table.arity)
+    ]
+    return MemoryTable(list(zip(*columns, strict=True)), table.arity)
