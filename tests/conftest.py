@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from wardlog.runners.engines.souffle import find_souffle
-
-NEEDS_SOUFFLE = pytest.mark.skipif(not find_souffle(), reason="Soufflé is not installed")
+import wardlog
+from tests.helpers.marks import NEEDS_SOUFFLE
+from tests.helpers.sparql import PREFIXES
 
 
 def pytest_configure():
@@ -45,3 +45,17 @@ def cli(tmp_path):
         return done
 
     return run
+
+
+@pytest.fixture
+def ask(tmp_path):
+    """Answers a query over TriG data and rules, all with the prefixes : and xsd:."""
+
+    def answer(query, data="", rules=None, engine="duckdb", **options):
+        (tmp_path / "data.trig").write_text(PREFIXES + data, encoding="utf-8")
+        program = rules and wardlog.Program.from_text("@prefix ex: <urn:x:> .\n" + rules)
+        return wardlog.sparql(
+            PREFIXES + query, tmp_path / "data.trig", rules=program, engine=engine, **options
+        )
+
+    return answer

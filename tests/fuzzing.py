@@ -6,14 +6,17 @@ The tests run a few seeds. For many, run this file: python tests/fuzzing.py FAMI
 import sys
 from collections import Counter
 from functools import cache
+from pathlib import Path
 
-from oracle.chase import Analysis, Chase, expected
-from oracle.generate import generate
-from oracle.motifs import MOTIFS, generate_motif
-from oracle.store import OutOfWork
-from oracle.syntax import render
+if not __package__:  # Run as a file, this has tests/ on the path, and needs the folder above.
+    sys.path[0] = str(Path(__file__).resolve().parents[1])
 
 import wardlog
+from tests.oracle.chase import Analysis, Chase, expected
+from tests.oracle.generate import generate
+from tests.oracle.motifs import MOTIFS, generate_motif
+from tests.oracle.store import OutOfWork
+from tests.oracle.syntax import render
 
 ALWAYS_COMPLETE = ("datalog", "warded", "guarded", "context-chains", "near-subsumption")
 LONG_CHASE = 12

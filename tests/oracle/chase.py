@@ -3,9 +3,9 @@
 import operator
 from collections import namedtuple
 
-from .classes import affected_positions, harmful, strata
-from .store import Null, OutOfWork, Store, depth_of, has_null
-from .syntax import variables
+from tests.oracle.classes import affected_positions, harmful, strata
+from tests.oracle.store import Null, OutOfWork, Store, depth_of, has_null
+from tests.oracle.syntax import variables
 
 Expected = namedtuple("Expected", "status certainty answers sure depth")
 

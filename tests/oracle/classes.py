@@ -1,6 +1,6 @@
 """Syntactic properties of a list of rules, straight from their definitions."""
 
-from .syntax import variables
+from tests.oracle.syntax import variables
 
 
 def harmful(rule, affected):

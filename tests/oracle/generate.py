@@ -7,10 +7,10 @@ those that tell the model from a plausible wrong one.
 
 import random
 
-from .chase import ORDER, Analysis, Chase
-from .classes import affected_positions, harmful, has_ward, is_guarded, is_warded, strata
-from .store import Null, OutOfWork, Store, depth_of, has_null
-from .syntax import Atom, Comparison, Program, Rule, Var, parse, substitute, variables
+from tests.oracle.chase import ORDER, Analysis, Chase
+from tests.oracle.classes import affected_positions, harmful, has_ward, is_guarded, is_warded, strata
+from tests.oracle.store import Null, OutOfWork, Store, depth_of, has_null
+from tests.oracle.syntax import Atom, Comparison, Program, Rule, Var, parse, substitute, variables
 
 FAMILIES = ("datalog", "warded", "guarded", "arbitrary", "keys")
 

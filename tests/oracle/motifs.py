@@ -2,7 +2,7 @@
 
 import random
 
-from .syntax import parse
+from tests.oracle.syntax import parse
 
 
 def context_chains(rng):

@@ -3,7 +3,7 @@
 from functools import lru_cache
 from operator import itemgetter
 
-from .syntax import Var, variables
+from tests.oracle.syntax import Var, variables
 
 
 class Null:

@@ -1,0 +1,1 @@
+"""The folders mirror the source. Beside them are cases/, helpers/, oracle/ and project/."""

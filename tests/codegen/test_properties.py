@@ -1,0 +1,52 @@
+"""Seeded random programs against the oracle, and against themselves."""
+
+import random
+
+import pytest
+
+from tests.fuzzing import answer_sets, case, check, run
+from tests.oracle.generate import FAMILIES
+from tests.oracle.motifs import MOTIFS
+from tests.oracle.syntax import renamed, shuffled
+from wardlog.codegen.optimise import PASS_NAMES
+
+
+@pytest.mark.parametrize("family", [*FAMILIES, *MOTIFS])
+def test_answers_match_the_oracle(family, engine):
+    seeds = {"clingo": range(20), "souffle": range(30, 38), "duckdb": range(40, 46)}[engine]
+    statuses = [check(family, seed, engine=engine, max_depth=3) for seed in seeds]
+    assert statuses.count("complete") >= len(seeds) / 3
+
+
+@pytest.mark.parametrize("family", ["warded", "guarded"])
+def test_the_two_bounds_hold(family, engine):
+    statuses = {check(family, seed, engine=engine, strategy="skolem", max_depth=2) for seed in range(8)}
+    assert {"complete", "incomplete"} <= statuses
+
+
+@pytest.mark.parametrize("disabled", [*PASS_NAMES, "all"])
+def test_no_optimisation_changes_an_answer(disabled):
+    for family, seeds in (("datalog", range(8)), ("warded", range(3)), ("arbitrary", range(2))):
+        for seed in seeds:
+            check(family, seed, engine="clingo", max_depth=2, disable=disabled)
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("change", [shuffled, renamed])
+def test_order_and_names_change_nothing(family, change):
+    for seed in range(6):
+        program, _ = case(family, seed)
+        first, second = (
+            run(p, engine="clingo", max_depth=2) for p in (program, change(program, random.Random(seed)))
+        )
+        assert (first and (first.status, answer_sets(first))) == (
+            second and (second.status, answer_sets(second))
+        )
+
+
+@pytest.mark.parametrize("family", ["arbitrary", "keys"])
+def test_nulls_are_named_alike_on_every_engine(family, engine):
+    for seed in range(4):
+        program, _ = case(family, seed)
+        first, second = (run(program, engine=name, nulls=True, max_depth=1) for name in ("clingo", engine))
+        assert (first and (first.status, first.answers)) == (second and (second.status, second.answers))

@@ -1,0 +1,232 @@
+import gzip
+import json
+from decimal import Decimal
+
+import pytest
+
+from tests.frontend.dialects.helpers import assert_refused, first_error, loaded
+from tests.oracle.chase import expected
+from tests.oracle.generate import generate
+from tests.oracle.syntax import Atom, Var
+from wardlog import IRI, DataError, Literal, Program, UnsupportedError
+
+XSD = "http://www.w3.org/2001/XMLSchema#"
+FILES = {
+    "a.csv": 'ann,1\n Bob ,007\nNew York,1.50\n<http://x/y>,+3\nhttp://x/z,1e3\n,-0\n"""a b""@en",2.0\n',
+    "b.tsv.gz": gzip.compress(b"name\tx\tage\nann\t\t07\n7\t\t8\n"),
+    "c.txt": "ann;2\nbob;2.5\n",
+    "quoted.csv": 'a,1\n"""a""",2\n',
+    "g.ttl": f'@prefix : <http://x/> . :a :p 007, "5"^^<{XSD}int>, "x", "1"^^<{XSD}boolean>, :b .',
+}
+A = '@import a :- csv{resource="a.csv"} .'
+B = '@import b :- tsv{resource="b.tsv.gz", format=(string, skip, int), ignore_headers=true} .'
+C = '@import c :- dsv{resource="c.txt", delimiter=";", format=(any, double)} .'
+CASES = [
+    ("e(a, b) . e(b, c) . q(?x, ?y) :- e(?x, ?y) . q(?x, ?z) :- q(?x, ?y), e(?y, ?z), .", "ab ac bc"),
+    ("p(a) . r(?x, !x), s(!x) :- p(?x) . q(?x) :- r(?x, ?y), s(?y) .", "a"),
+    ("p(a) . p(b) . r(a, c) . q(?x) :- p(?x), ~r(?x, ?y) .", "b"),
+    ("p(a) . p(b) . r(a, c, c) . r(b, c, d) . q(?x) :- p(?x), ~r(?x, ?y, ?y) .", "b"),
+    ("p(a) . p(b) . s(a) . r(?x, !n) :- s(?x) . q(?x) :- p(?x), ~r(?x, _) .", "b"),
+    ("p(a) . p(b) . s(a) . p(!n), t(!n) :- s(?x) . q(?x) :- p(?x), ~s(?x) .", "b"),
+    ('p(a) . p(b) . r("a") . r(<b>) . q(?x) :- p(?x), r(?x) .', [(IRI("b"),)]),
+    ('p(a) . r("a") . q(?x, ?y) :- p(?x), r(?y) .', "aa"),
+    ('p(a) . q(?x) :- p(?x), ?x != "a" .', [(IRI("a"),)]),
+    ("p(1) . p(2) . r(1.0) . q(?x) :- p(?x), r(?x) .", []),
+    ("p(1) . p(2) . r(1.5) . q(?x, ?y) :- p(?x), r(?y), ?x<?y .", [(1, Decimal("1.5"))]),
+    ('p("a") . p("b") . p(1) . p(2) . q(?x, ?y) :- p(?x), p(?y), ?x < ?y .', [(1, 2)]),
+    ("p(1) . p(2) . q(?y) :- p(?x), ?y = ?x, ?x >= 2 .", [(2,)]),
+    (f'q(007) . q(0x10) . q(-3) . q("05"^^<{XSD}int>) .', [(-3,), (5,), (7,), (16,)]),
+    ('q("a\\n") . q("""b"\nc""") . /* q(no) . */ % q(no) .\n', [("a\\n",), ('b"\nc',)]),
+    ('q(e:a) . @prefix e: <http://x/> . #[name("n")] q(?x) :- e:p(?x) .', [(IRI("http://x/a"),)]),
+    ("@parameter $least = 2 . p(1) . p(3) . q(?x) :- p(?x), ?x > $least .", [(3,)]),
+    (A + "q(?y) :- a(ann, ?y) . q(?y) :- a(Bob, ?y) . q(?y) :- a(<http://x/y>, ?y) .", [(1,), (3,), (7,)]),
+    (A + 'q(?y) :- a("New York", ?y) . q(?y) :- a("", ?y) .', [(0,), (Decimal("1.5"),)]),
+    (A + 'q(?y) :- a("ann", ?y) . q(?y) :- a("a b"@en, ?y) .', [(2,)]),
+    (B + "q(?x, ?y) :- b(?x, ?y) .", [("7", 8), ("ann", 7)]),
+    (A + B + "q(?y) :- a(?x, _), b(?x, ?y) .", []),
+    (A + C + "q(?x, ?y) :- a(?x, _), c(?x, ?y), ?y > 1 .", [("ann", 2)]),
+    (A + C + "q(?x) :- a(_, ?y), c(?x, ?y) .", []),
+    ('@import p :- csv{resource="quoted.csv"} . q(?y) :- p(a, ?y) .', [(1,)]),
+    (
+        '@import t :- turtle{resource="g.ttl"} . q(?o) :- t(_, _, ?o) .',
+        [(5,), (7,), ("x",), (IRI("http://x/b"),), (Literal("true", XSD + "boolean"),)],
+    ),
+]
+NEGATED = (
+    "p(1) . p(2) . p(3) . p(7) . a(1, 5) . a(2, 1) . a(3, 3) . a(3, 9) . b(1, 0) . b(2, 8) . "
+    'c(1, 2, 3) . c(2, 4, 4) . c(3, 6, 5) . t(1, "x") . t(2, x) . t(3, 5.0) . q(?x) :- p(?x), '
+)
+CASES += [
+    (f"{NEGATED}{rest} .", [(number,) for number in numbers])
+    for rest, numbers in [
+        ("~a(?x, ?y), ?y > 3", [2, 7]),
+        ("?y > 3, ~a(?x, ?y), ?y < 6", [2, 3, 7]),
+        ("~a(?x, ?y), ?y > 6, ?x > 1", [2, 7]),
+        ("~a(?x, ?y), ?y > 6, ~b(?x, ?z), ?z < 1", [2, 7]),
+        ("~a(?x, ?y), ?y > 6, ~a(?x, ?z), ?z < 2", [1, 7]),
+        ("~a(?x, ?y), ?y != 5", [1, 7]),
+        ("~a(?x, ?y), ?y > ?x", [2, 7]),
+        ("~a(?x, ?y), ?y < ?y", [1, 2, 3, 7]),
+        ("~a(?x, ?y), ?x = ?y, ?y > 2", [1, 2, 7]),
+        ("~a(?x, ?y), ?y = ?x, ?y > 2", [7]),
+        ("~a(?x, ?y), 5 = ?y, ?y > 6", []),
+        ("~a(1, ?y), ?y > 6", [1, 2, 3, 7]),
+        ("?w = ?x, ~a(?w, ?y), ?y > 3", [2, 7]),
+        ("~c(?x, ?y, ?z), ?y = ?z", [1, 3, 7]),
+        ("~c(?x, ?y, ?z), ?y < ?z", [2, 3, 7]),
+        ("~c(?x, ?y, ?y), ?y > 3", [1, 3, 7]),
+        ("~c(?x, ?y, _), ?y > 3", [1, 7]),
+        ("~t(?x, ?y), ?y != x", [2, 7]),
+        ("~t(?x, ?y), ?y >= ?y", [1, 2, 7]),
+    ]
+]
+
+
+def rows_of(rows):
+    return list(map(tuple, rows.split())) if isinstance(rows, str) else rows
+
+
+def plain(value):
+    """Names, IRIs and strings by their text, and numbers by their size."""
+    if isinstance(value, Literal):
+        return value.text == "true"
+    return value.value if isinstance(value, IRI) else value
+
+
+def nemo_rows(path, query):
+    nemo = pytest.importorskip("nmo_python")
+    engine = nemo.NemoEngine(nemo.load_file(str(path)))
+    engine.reason()
+
+    def value(item):
+        if isinstance(item, nemo.NemoLiteral):
+            return Decimal(item.value())
+        return item if not isinstance(item, str) else json.loads(item) if item[0] == '"' else item[1:-1]
+
+    rows = (row for row in engine.result(query) if not any(str(item).startswith("_:") for item in row))
+    return {tuple(map(value, row)) for row in rows}
+
+
+@pytest.mark.parametrize(("text", "rows"), CASES)
+def test_answers(tmp_path, text, rows):
+    assert loaded(tmp_path, "p.rls", text + " @export q :- csv{} .", FILES).run()["q"] == rows_of(rows)
+
+
+@pytest.mark.parametrize(("text", "rows"), CASES)
+def test_nemo_gives_the_same_answers(tmp_path, monkeypatch, text, rows):
+    monkeypatch.chdir(tmp_path)
+    loaded(tmp_path, "p.rls", text + " @output q .", FILES)
+    assert nemo_rows(tmp_path / "p.rls", "q") == {tuple(map(plain, row)) for row in rows_of(rows)}
+
+
+def in_nemo(program):
+    """Each atom gets one more argument, since Nemo has no atom without any."""
+
+    def literal(item, new=()):
+        terms = [
+            f"{'!' if t in new else '?'}{t.name}" if isinstance(t, Var) else json.dumps(t) for t in item.args
+        ]
+        if isinstance(item, Atom):
+            return f"{'~' * item.negated}{item.pred}({', '.join([*terms, '0'])})"
+        return f" {item.op} ".join(terms)
+
+    lines = [literal(fact) for fact in program.facts]
+    for rule in program.of_kind("rule") + program.of_kind("query"):
+        head = ", ".join(literal(atom, rule.existentials) for atom in rule.head)
+        lines.append(f"{head} :- {', '.join(map(literal, rule.body))}")
+    return "".join(f"{line} .\n" for line in [*lines, *(f"@output {name}" for name in program.query_names)])
+
+
+@pytest.mark.parametrize("family", ["datalog", "warded"])
+def test_generated_programs_agree_with_nemo(tmp_path, family):
+    compared = 0
+    for seed in range(15):
+        source = generate(family, seed)
+        try:
+            program = loaded(tmp_path, "p.rls", in_nemo(source))
+        except UnsupportedError:
+            continue
+        if program.check().classes["jointly-acyclic"] and expected(source).certainty == "exact":
+            compared += 1
+            for query, rows in program.run().answers.items():
+                assert set(rows) == nemo_rows(tmp_path / "p.rls", query), seed
+    assert compared
+
+
+def test_a_base_applies_to_bare_names_only():
+    result = Program.from_text("@base <http://x/> . q(a) . q(<b>) . @output q .", name="p.rls").run()
+    assert result.answers == {"<http://x/q>": [("b",), (IRI("http://x/a"),)]}
+
+
+def test_names_join_with_other_data(tmp_path):
+    text = '@import e :- csv{resource="far/e.csv"} . q(?y) :- e(a, ?x), f(?x, ?y) . @output q .'
+    program = loaded(tmp_path, "p.rls", text, {"d/e.csv": "a,b\n", "d/f.csv": "b,c\n"})
+    assert program.run(data=tmp_path / "d")["q"] == [("c",)]
+
+
+def test_a_large_import_is_converted_too(tmp_path, engine):
+    rows = "".join(f"name{i:020},{i:06}\n" for i in range(40_000))
+    text = '@import e :- csv{resource="e.csv"} . q(?y) :- e(?x, ?y), ?y < 2 . @output q .'
+    assert loaded(tmp_path, "p.rls", text, {"e.csv": rows}).run(engine=engine)["q"] == [(0,), (1,)]
+
+
+def test_a_row_that_nemo_would_drop_is_an_error(tmp_path):
+    text = '@import e :- csv{resource="e.csv", format=(int)} . @output e .'
+    with pytest.raises(DataError, match="ignore_headers"):
+        loaded(tmp_path, "p.rls", text, {"e.csv": "id\n1\n"}).run()
+
+
+@pytest.mark.parametrize(
+    ("statement", "feature"),
+    [
+        ("q(?x + 1) :- p(?x) .", "arithmetic `+`"),
+        ("q(?y) :- p(?x), ?y = (?x -1) * 2 .", "arithmetic `*`"),
+        ("q(#count(?x)) :- p(?x) .", "aggregate #count"),
+        ("q(?y) :- p(?x), ?y = STRLEN(?x) .", "function STRLEN"),
+        ("q(?x) :- p(?x), isIri(?x) .", "function isIri"),
+        ("q(f(a)) .", "function f"),
+        ("q((a, b)) .", "tuple"),
+        ("q({a=1}) .", "map"),
+        ('q(f"{?x}") :- p(?x) .', "format string"),
+        ("q(_:b) .", "blank node"),
+        ("@declare q(a: int) .", "@declare"),
+        ("#[external(a)] q(?x) :- p(?x) .", "attribute external"),
+        ("r(?x, !n) :- p(?x) . q(?x) :- r(?x, ?y), ?y != c .", "invented value"),
+        ("r(?x, !n) :- p(?x) . q(?x) :- r(?x, ?y), ~s(?y) .", "invented value"),
+        ("r(?x, !n) :- p(?x) . q(?x) :- p(?x), ~r(?x, ?y), ?y != c .", "invented value"),
+        ("q(?x) :- p(?x), ~r(?x, ?y), ~s(?x, ?z), ?y < ?z .", "between two negated atoms"),
+        ("q(?x) :- p(?x, ?w), ~r(?x, ?y), ?y < ?w .", "which the negated atom lacks"),
+        ('@import p :- json{resource="p.json"} .', "@import of json"),
+        ("@import p :- sparql{endpoint=<urn:e>} .", "@import of sparql"),
+        ('@import p :- rdf{resource="p.nq.gz"} .', "named graphs"),
+        ('@import p :- csv{resource="https://example.org/p.csv"} .', "from the web"),
+        ('@import p :- csv{resource="p.csv", limit=3} .', "option limit"),
+        ('@import p :- csv{resource="p.csv", format=(float)} .', "format float"),
+        ('@import p(?x) :- csv{resource="p.csv"}, ?x > 1 .', "conditions"),
+        ("@export fine :- csv{format=(string)} .", "format string"),
+    ],
+)
+def test_what_is_lacking_is_refused(statement, feature):
+    assert_refused("p.rls", statement, feature)
+
+
+@pytest.mark.parametrize(
+    ("text", "code"),
+    [
+        ("q(?y) :- p(?x) .", "unsafe-variable"),
+        ("q(_) :- p(?x) .", "unsafe-variable"),
+        ("q(?y) :- p(?x), ~r(?y) .", "unsafe-variable"),
+        ("q(?x) :- p(?x, !y) .", "unsafe-variable"),
+        ("q(?y) :- p(?x), ~r(?x, ?y), ?y > 3 .", "unsafe-variable"),
+        ("q(?x) :- p(?x), ~r(?x, ?y), ?y > ?z .", "unsafe-variable"),
+        ("q(?x) :- p(?x), ~q(?y), ?y > 3 .", "negation-cycle"),
+        ("q(!x) .", "variable-in-fact"),
+        ("q(e:a) .", "unknown-prefix"),
+        ("q($a) .", "unknown-parameter"),
+        ("q(1e999) .", "bad-value"),
+        ("@import q :- csv{} . @output q .", "bad-option"),
+        ("q(?x) :- p(?x), ~q(?x) .", "negation-cycle"),
+    ],
+)
+def test_invalid_programs(text, code):
+    assert first_error("p.rls", text).code == code

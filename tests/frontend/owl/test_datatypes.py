@@ -1,0 +1,116 @@
+"""What follows from datatypes together, and what OWL 2 declares by itself."""
+
+import pytest
+
+from tests.frontend.owl.helpers import lines, some
+from wardlog.frontend.owl.translate import translator
+
+BOTH = "[ a rdfs:Datatype ; owl:intersectionOf (xsd:nonNegativeInteger xsd:byte) ]"
+SMALL = f":Small a rdfs:Datatype ; owl:equivalentClass {BOTH} ."
+COUNT = ":Count owl:equivalentClass :Natural . :Natural owl:equivalentClass xsd:nonNegativeInteger ."
+TWO = ":p rdfs:range xsd:nonNegativeInteger, xsd:byte ."
+EMPTY = ":p rdfs:range xsd:negativeInteger, xsd:unsignedInt ."
+ONLY = ":A rdfs:subClassOf [ owl:onProperty :p ; owl:allValuesFrom xsd:byte ] ."
+
+
+@pytest.fixture(params=["owl2ql", "owl2el", "tables"])
+def regime(request, monkeypatch):
+    if request.param == "tables":
+        monkeypatch.setattr(translator, "MANY_LOOKUPS", 0)
+    return request.param.replace("tables", "owl2el")
+
+
+def holds(ask, pattern, data, regime):
+    return lines(ask(f"SELECT (1 AS ?yes) {{ {pattern} }}", data, regime)) == ["1"]
+
+
+@pytest.mark.parametrize(
+    ("data", "implied", "not_implied"),
+    [
+        (TWO, ":p rdfs:range xsd:unsignedByte", ":p rdfs:range xsd:positiveInteger"),
+        (
+            ":p rdfs:range xsd:short ; rdfs:subPropertyOf :q . :q rdfs:range xsd:positiveInteger .",
+            ":p rdfs:range xsd:unsignedShort",
+            ":q rdfs:range xsd:unsignedShort",
+        ),
+        (
+            ":p rdfs:range xsd:nonNegativeInteger, xsd:nonPositiveInteger .",
+            ":p rdfs:range xsd:byte",
+            ":p rdfs:range xsd:negativeInteger",
+        ),
+        (f":p rdfs:range {BOTH} .", ":p rdfs:range xsd:unsignedByte", ":p rdfs:range xsd:string"),
+        (TWO, ":p rdfs:range ?d FILTER(?d = xsd:unsignedInt)", ":p rdfs:range ?d FILTER(?d = xsd:double)"),
+        (EMPTY, ":p rdfs:range xsd:string", "owl:topDataProperty rdfs:range xsd:string"),
+        (
+            EMPTY,
+            "owl:bottomDataProperty owl:equivalentProperty :p",
+            "owl:topDataProperty rdfs:subPropertyOf :p",
+        ),
+        (
+            TWO,
+            "owl:bottomDataProperty rdfs:range xsd:string",
+            ":p owl:equivalentProperty owl:bottomDataProperty",
+        ),
+        (f"{SMALL} {TWO}", ":p rdfs:range :Small", ":Small owl:equivalentClass xsd:unsignedByte"),
+        (f"{SMALL} :p rdfs:range :Small .", ":p rdfs:range xsd:unsignedByte", ":Small a owl:Class"),
+        (f"{SMALL} :p rdfs:range xsd:byte .", ":Small a rdfs:Datatype", ":p rdfs:range :Small"),
+        (
+            COUNT,
+            ":Count owl:equivalentClass xsd:nonNegativeInteger",
+            ":Count owl:equivalentClass xsd:integer",
+        ),
+        (f"{COUNT} {some(':p', ':Count')} rdfs:subClassOf :C . :a :p 3 . :b :p -3 .", ":a a :C", ":b a :C"),
+        (
+            f"{SMALL} :a a {some(':p', ':Small')} .",
+            f":a a {some(':p', 'xsd:decimal')}",
+            f":a a {some(':p', 'xsd:string')}",
+        ),
+        (
+            f"{SMALL} :p rdfs:range :Small . :A rdfs:subClassOf {some(':p', 'xsd:negativeInteger')} ."
+            f" :B rdfs:subClassOf {some(':p', 'xsd:int')} .",
+            ":A rdfs:subClassOf owl:Nothing",
+            ":B rdfs:subClassOf owl:Nothing",
+        ),
+        (
+            f"{some(':p', '[ owl:intersectionOf (rdfs:Literal xsd:integer) ]')} rdfs:subClassOf :C ."
+            " :a :p 3 . :b :p 'x' .",
+            ":a a :C",
+            ":b a :C",
+        ),
+        ("", "xsd:decimal a rdfs:Datatype", "xsd:decimal a owl:Class"),
+        ("", "rdfs:Literal a rdfs:Datatype", "xsd:nonsense a rdfs:Datatype"),
+        ("", "owl:Thing a owl:Class . owl:Nothing a owl:Class", "owl:Thing a rdfs:Datatype"),
+        ("", "owl:topObjectProperty a owl:ObjectProperty", "owl:topObjectProperty a owl:DatatypeProperty"),
+        ("", "owl:bottomDataProperty a owl:DatatypeProperty", "owl:bottomDataProperty a owl:ObjectProperty"),
+        ("", "rdfs:label a owl:AnnotationProperty", "rdf:value a owl:AnnotationProperty"),
+    ],
+)
+def test_implied(ask, regime, data, implied, not_implied):
+    assert holds(ask, implied, data + " :z a :Z .", regime)
+    assert not holds(ask, not_implied, data + " :z a :Z .", regime)
+
+
+def test_a_restriction_is_a_range_only_for_its_domain(ask):
+    assert not holds(ask, ":p rdfs:range xsd:byte", ONLY, "owl2el")
+    data = f"{ONLY} :p rdfs:domain :A ; rdfs:range xsd:nonNegativeInteger ."
+    assert holds(ask, ":p rdfs:range xsd:unsignedByte", data, "owl2el")
+
+
+@pytest.mark.parametrize(
+    ("value", "status"), [(127, "complete"), (128, "inconsistent"), (-1, "inconsistent")]
+)
+def test_values_are_checked_against_a_definition(ask, regime, value, status):
+    assert ask("ASK {}", f"{SMALL} :p rdfs:range :Small . :a :p {value} .", regime).status == status
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        ":D a rdfs:Datatype ; owl:equivalentClass xsd:int, xsd:string .",
+        ":D a rdfs:Datatype ; owl:equivalentClass [ owl:intersectionOf (:D xsd:int) ] .",
+        ":D a rdfs:Datatype ; owl:equivalentClass [ owl:unionOf (xsd:int xsd:string) ] .",
+    ],
+)
+def test_other_definitions_are_reported(ask, data):
+    result = ask("SELECT ?x { ?x a :C }", f"{data} :p rdfs:range :D . :a a :C .")
+    assert lines(result, "incomplete") == [":a"]
