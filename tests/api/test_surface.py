@@ -1,0 +1,17 @@
+"""The promise of compatibility: surface.txt records the public API and the flags."""
+
+from pathlib import Path
+
+from tests.api.surface import surface
+
+RECORDED = Path(__file__).with_name("surface.txt").read_text(encoding="utf-8").splitlines()
+
+
+def test_nothing_public_is_removed_or_changed():
+    present = set(surface())
+    lost = [line for line in RECORDED if line not in present]
+    assert not lost, "a signature may only gain optional parameters, and none may move:\n" + "\n".join(lost)
+
+
+def test_all_that_is_public_is_recorded():
+    assert surface() == RECORDED, "if it is meant, run: python -m tests.api.surface > tests/api/surface.txt"
