@@ -3,7 +3,7 @@
 import pytest
 
 from wardlog.runners.engines.spark.reading import reader
-from wardlog.runners.engines.spark.tables import ranks, table
+from wardlog.runners.engines.spark.tables import query, ranks, table
 from wardlog.runners.engines.spark.workspace import SparkWorkspace
 
 SETTINGS = {
@@ -50,4 +50,5 @@ def in_executors(monkeypatch):
 @pytest.fixture
 def no_driver(in_executors, monkeypatch):
     """Fails whatever fetches a row."""
-    monkeypatch.setattr("wardlog.runners.engines.spark.tables.query.MAX_DRIVER_ROWS", 0)
+    for module in (query, reader):
+        monkeypatch.setattr(module, "MAX_DRIVER_ROWS", 0)

@@ -10,7 +10,7 @@ from tests.runners.engines.spark.helpers import ON_SPARK, verdict
 from wardlog import LimitError, Program
 from wardlog.runners.engines.spark import runner
 from wardlog.runners.engines.spark.cluster import storage
-from wardlog.runners.engines.spark.tables import table
+from wardlog.runners.engines.spark.tables import query
 
 pytestmark = ON_SPARK
 
@@ -55,7 +55,7 @@ def test_case(case, spark):
     result = Program.from_text(case["program"]).run(spark=spark, max_depth=12)
     assert result.engine == "spark"
     assert result.status in (case.get("status", "complete"), case.get("may_be_incomplete") and "incomplete")
-    assert {query: set(rows) for query, rows in result.answers.items()} == expected_rows(case)
+    assert {name: set(rows) for name, rows in result.answers.items()} == expected_rows(case)
 
 
 def test_text_that_spark_would_read_as_its_own(spark):
@@ -84,7 +84,7 @@ def test_functions_aggregates_and_comparisons_need_no_driver(spark, no_driver):
     result = Program.from_text(text).run_spark(spark, facts={"sale": frame})
     wanted = Program.from_text(text).run(facts={"sale": rows})
     assert {
-        query: sorted(map(tuple, found.collect())) for query, found in result.answers.items()
+        name: sorted(map(tuple, found.collect())) for name, found in result.answers.items()
     } == wanted.answers
 
 
@@ -95,7 +95,7 @@ def test_an_error_in_an_executor_is_the_usual_one(spark, in_executors):
 
 
 def test_the_drivers_limit(spark, monkeypatch):
-    monkeypatch.setattr(table, "MAX_DRIVER_ROWS", 2)
+    monkeypatch.setattr(query, "MAX_DRIVER_ROWS", 2)
     with pytest.raises(LimitError, match="3 rows through Spark's driver"):
         Program.from_text("v(1) . v(2) . v(3) . q(?X) <- v(?X) .").run(spark=spark)
 
