@@ -4,8 +4,9 @@ After adding to either, renew the record: python -m tests.api.surface > tests/ap
 """
 
 import argparse
-import dis
+import ast
 import inspect
+import textwrap
 
 import wardlog
 from wardlog.cli.arguments import parser
@@ -26,10 +27,12 @@ def parameters(function):
 
 
 def attributes(kind):
-    """The names that the class itself defines, declares, or sets in `__init__`."""
+    """The names that the class itself defines, declares, or uses in `__init__`."""
     names = {*vars(kind), *inspect.get_annotations(kind)}
     if inspect.isfunction(init := vars(kind).get("__init__")):
-        names |= {step.argval for step in dis.get_instructions(init) if step.opname == "STORE_ATTR"}
+        for node in ast.walk(ast.parse(textwrap.dedent(inspect.getsource(init)))):
+            if isinstance(node, ast.Attribute) and ast.unparse(node.value) == "self":
+                names.add(node.attr)
     return names
 
 
