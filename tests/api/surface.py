@@ -1,15 +1,19 @@
 """Describes the public API and the flags, one fact to a line.
 
-After adding to either, renew the record: python -m tests.api.surface > tests/api/surface.txt
+After adding to either, renew the record: python -m tests.api.surface
 """
 
 import argparse
 import ast
+import dataclasses
 import inspect
 import textwrap
+from pathlib import Path
 
 import wardlog
 from wardlog.cli.arguments import parser
+
+RECORD = Path(__file__).with_suffix(".txt")
 
 MADE_BY_CALLERS = {"IRI", "BlankNode", "Literal", "Null", "Store"}
 """The constructors of the other classes are Wardlog's own business."""
@@ -29,7 +33,7 @@ def parameters(function):
 def attributes(kind):
     """The names that the class itself defines, declares, or uses in `__init__`."""
     names = {*vars(kind), *inspect.get_annotations(kind)}
-    if inspect.isfunction(init := vars(kind).get("__init__")):
+    if inspect.isfunction(init := vars(kind).get("__init__")) and not dataclasses.is_dataclass(kind):
         for node in ast.walk(ast.parse(textwrap.dedent(inspect.getsource(init)))):
             if isinstance(node, ast.Attribute) and ast.unparse(node.value) == "self":
                 names.add(node.attr)
@@ -84,4 +88,4 @@ def surface():
 
 
 if __name__ == "__main__":
-    print(*surface(), sep="\n")
+    RECORD.write_text("".join(f"{line}\n" for line in surface()), encoding="utf-8")

@@ -1,10 +1,8 @@
 """The promise of compatibility: surface.txt records the public API and the flags."""
 
-from pathlib import Path
+from tests.api.surface import RECORD, surface
 
-from tests.api.surface import surface
-
-RECORDED = Path(__file__).with_name("surface.txt").read_text(encoding="utf-8").splitlines()
+RECORDED = RECORD.read_text(encoding="utf-8").splitlines()
 
 
 def test_nothing_public_is_removed_or_changed():
@@ -14,4 +12,4 @@ def test_nothing_public_is_removed_or_changed():
 
 
 def test_all_that_is_public_is_recorded():
-    assert surface() == RECORDED, "if it is meant, run: python -m tests.api.surface > tests/api/surface.txt"
+    assert surface() == RECORDED, "if it is meant, run: python -m tests.api.surface"
