@@ -162,6 +162,20 @@ def nearest_name_hint(name: str, candidates: Iterable[str]) -> str | None:
     return f"did you mean {by_lower_case[matches[0]]}?" if matches else None
 
 
+def program_error(code: str, message: str, span: Span | None = None, hint: str | None = None) -> ProgramError:
+    return ProgramError(Diagnostic(code, message, span, hint))
+
+
+def data_error(code: str, message: str, span: Span | None = None, hint: str | None = None) -> DataError:
+    return DataError(Diagnostic(code, message, span, hint))
+
+
+def unsupported_error(
+    code: str, message: str, span: Span | None = None, hint: str | None = None
+) -> UnsupportedError:
+    return UnsupportedError(Diagnostic(code, message, span, hint))
+
+
 def usage_error(message: str, hint: str | None = None) -> UsageError:
     return UsageError(Diagnostic("bad-option", message, None, hint))
 

@@ -11,7 +11,7 @@ from itertools import islice
 from pathlib import Path
 from typing import BinaryIO, TextIO, cast
 
-from .diagnostics import Diagnostic, Span, WardlogError
+from .diagnostics import DataError, Diagnostic, Span, WardlogError
 
 READ_ERRORS = (OSError, EOFError, zlib.error)
 START_BYTES = 65536
@@ -52,7 +52,7 @@ def open_bytes(path: Path) -> BinaryIO:
     return path.open("rb")
 
 
-def read_start(path: Path, error_type: type[WardlogError], mention: Span | None = None) -> bytes:
+def read_start(path: Path, mention: Span | None = None) -> bytes:
     """Enough of a file to tell what it is."""
     try:
         if path.is_fifo() or path.is_char_device():
@@ -60,14 +60,7 @@ def read_start(path: Path, error_type: type[WardlogError], mention: Span | None 
         with open_bytes(path) as stream:
             return stream.read(START_BYTES)
     except (*READ_ERRORS, ValueError) as error:
-        raise error_type(unreadable(path, error, mention)) from None
-
-
-def estimated_size(path: Path, start: bytes) -> int:
-    """In bytes, once unpacked."""
-    if len(start) < START_BYTES:
-        return len(start)
-    return path.stat().st_size * (_GZIP_RATIO if is_gzipped(path) else 1)
+        raise DataError(unreadable(path, error, mention)) from None
 
 
 def is_encoding(name: object) -> bool:
@@ -104,11 +97,20 @@ def open_text(path: Path, encoding: str, errors: str = "strict") -> TextIO:
     return io.TextIOWrapper(open_bytes(path), encoding, errors, newline="")
 
 
-def line_of_file(path: Path, encoding: str, line: int) -> Span:
-    text = ""
-    with suppress(*READ_ERRORS, UnicodeError), open_text(path, encoding, "replace") as lines:
-        text = next(islice(lines, line - 1, None), "")
-    return Span.of_line(str(path), line, text.rstrip("\r\n"))
+class TextFile:
+    """A data file of which only the start has been read. `size` is an estimate of its bytes, once unpacked."""
+
+    def __init__(self, path: Path, start: bytes, declared_encoding: str | None) -> None:
+        self.path, self.start, self.size = path, start, len(start)
+        self.encoding = detect_encoding(start, declared_encoding)
+        if len(start) >= START_BYTES:
+            self.size = path.stat().st_size * (_GZIP_RATIO if is_gzipped(path) else 1)
+
+    def place(self, line: int) -> Span:
+        text = ""
+        with suppress(*READ_ERRORS, UnicodeError), open_text(self.path, self.encoding, "replace") as lines:
+            text = next(islice(lines, line - 1, None), "")
+        return Span.of_line(str(self.path), line, text.rstrip("\r\n"))
 
 
 def binary_format(start: bytes) -> str | None:
@@ -119,12 +121,11 @@ def binary_format(start: bytes) -> str | None:
 def read_text(
     path: Path,
     error_type: type[WardlogError],
-    encoding_hint: str,
-    *,
+    hint: str,
     encoding: str | None = None,
     mention: Span | None = None,
 ) -> str:
-    """Decodes a whole file. A code page is never guessed: any bytes are valid in most of them."""
+    """Decodes a whole file, or raises with `hint`. No code page is guessed: most accept any bytes."""
     try:
         with open_bytes(path) as stream:
             content = stream.read()
@@ -142,6 +143,6 @@ def read_text(
         line = Span.of_line(str(path), len(lines), lines[-1] + rest)
         place = line._replace(start=len(lines[-1]), end=len(lines[-1]) + 1)
         message = f"the byte 0x{error.object[error.start]:02X} is not valid {codec.upper()}"
-        raise error_type(Diagnostic("bad-encoding", message, place, encoding_hint)) from None
+        raise error_type(Diagnostic("bad-encoding", message, place, hint)) from None
     except UnicodeError as error:
         raise error_type(unreadable(path, error, mention)) from None

@@ -12,23 +12,11 @@ from collections import deque
 
 from wardlog.frontend.model import Atom, Condition, Rule, Term, Variable, variables_of
 
+from . import nodes
 from .budget import Budget, NotFoldable
 from .demand import Demand
 from .local import Birth, LocalProgram, LocalRule
-from .nodes import (
-    Assumptions,
-    Fact,
-    Match,
-    Node,
-    OwnSlot,
-    Parameter,
-    Slot,
-    View,
-    free_column,
-    inherited_slot,
-    own_slot,
-    parameter,
-)
+from .nodes import Assumptions, Fact, Match, Node, OwnSlot, Parameter, Slot, View
 
 _NOTHING: Assumptions = frozenset()
 
@@ -63,15 +51,17 @@ class Saturation:
         frontier: list[Term] = []
         for term in arguments:
             if isinstance(term, Slot):
-                frontier.append(slots.setdefault(term, inherited_slot(len(slots))))
+                frontier.append(slots.setdefault(term, nodes.inherited_slot(len(slots))))
             else:
-                parameters.append(parameter(len(parameters)))
+                parameters.append(nodes.parameter(len(parameters)))
                 frontier.append(parameters[-1])
         key = (birth.spawn.predicate, tuple(frontier), sure)
         if key not in self._nodes:
             node = self._nodes[key] = Node(birth, key[1], tuple(parameters), sure)
             binding = dict(zip(birth.spawn.terms, frontier, strict=True))
-            binding.update({variable: own_slot(index) for index, variable in enumerate(birth.existentials)})
+            binding.update(
+                {variable: nodes.own_slot(index) for index, variable in enumerate(birth.existentials)}
+            )
             for atom in birth.head:
                 self._derive(node, atom.substituted(binding), _NOTHING, None)
         return self._nodes[key]
@@ -87,7 +77,7 @@ class Saturation:
         free: dict[Term, Variable] = {}
         for term in atom.terms:
             if type(term) is Variable and term not in free:
-                free[term] = free_column(len(free))
+                free[term] = nodes.free_column(len(free))
         if free:
             atom = atom.substituted(free)
         variants = node.facts.setdefault(atom, {})

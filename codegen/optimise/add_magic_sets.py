@@ -6,13 +6,8 @@ from collections import Counter
 from typing import TypeAlias
 
 from wardlog.codegen.ruleset import Names, RuleSet
+from wardlog.frontend.analysis import strata
 from wardlog.frontend.analysis.graphs import linked_groups, reachable
-from wardlog.frontend.analysis.strata import (
-    dependants,
-    dependencies,
-    non_linear_components,
-    recursive_predicates,
-)
 from wardlog.frontend.model import Atom, Constant, Rule, Term, Variable, variables_of
 
 from .closures import linear_closure
@@ -37,12 +32,12 @@ def add_magic_sets(ruleset: RuleSet) -> RuleSet:
         isinstance(term, Constant) for rule in ruleset.rules for atom in rule.body for term in atom.terms
     ):
         return ruleset
-    recursive = recursive_predicates(ruleset.rules)
+    recursive = strata.recursive_predicates(ruleset.rules)
     negated = reachable(
-        dependencies(ruleset.rules), {a.predicate for rule in ruleset.rules for a in rule.negated}
+        strata.dependencies(ruleset.rules), {a.predicate for rule in ruleset.rules for a in rule.negated}
     )
-    candidates = reachable(dependants(ruleset.rules), recursive) - negated - set(ruleset.outputs)
-    non_linear = non_linear_components(ruleset.rules, recursive)
+    candidates = reachable(strata.dependants(ruleset.rules), recursive) - negated - set(ruleset.outputs)
+    non_linear = strata.non_linear_components(ruleset.rules, recursive)
     for _ in range(_MAX_ATTEMPTS):
         rewriting = _Rewriting(ruleset, candidates, recursive)
         if not rewriting.run():

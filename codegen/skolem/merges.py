@@ -8,7 +8,7 @@ from wardlog.codegen.ruleset import RuleSet
 from wardlog.frontend.analysis.graphs import reachable
 from wardlog.frontend.analysis.nullflow import NullFlow, union
 from wardlog.frontend.analysis.strata import dependants
-from wardlog.frontend.diagnostics import Diagnostic, UnsupportedError
+from wardlog.frontend.diagnostics import unsupported_error
 from wardlog.frontend.model import Atom, Equality, Rule, Variable, variables_of
 
 
@@ -68,5 +68,5 @@ def merge_blockers(
         if merge in blockers[merge]:
             message = "this equality rule depends on a negation or inequality that its own merges can change"
             hint = "such a program has no stratified meaning; test constants only, or drop the test"
-            raise UnsupportedError(Diagnostic("unsupported-merge-cycle", message, rule.origin, hint))
+            raise unsupported_error("unsupported-merge-cycle", message, rule.origin, hint)
     return {output: frozenset(found) for output, found in blockers.items()}

@@ -8,20 +8,11 @@ from typing import NamedTuple
 
 from wardlog.codegen.passes.drop_idle_tests import drop_idle_tests
 from wardlog.codegen.ruleset import Input, Names, RuleSet, numbered_variables
+from wardlog.frontend import model
 from wardlog.frontend.analysis.nullflow import NullFlow
 from wardlog.frontend.analysis.strata import rule_strata
 from wardlog.frontend.analysis.termination import skolem_arguments, unbounded_rules
-from wardlog.frontend.model import (
-    Atom,
-    Condition,
-    Equality,
-    Rule,
-    Skolem,
-    Successor,
-    Term,
-    Variable,
-    is_constant,
-)
+from wardlog.frontend.model import Atom, Condition, Rule, Term, Variable, is_constant
 
 from .merges import merge_key
 
@@ -54,7 +45,7 @@ class Inventor(NamedTuple):
     def terms(self, suffix: str = "", arguments: tuple[Term, ...] | None = None) -> tuple[Term, ...]:
         arguments = self.arguments if arguments is None else arguments
         # An inventor's name has no # after its role, so no two pairs of rule and variable share a symbol.
-        return tuple(Skolem(f"{self.name}#{v[1:]}{suffix}", arguments) for v in self.existentials)
+        return tuple(model.Skolem(f"{self.name}#{v[1:]}{suffix}", arguments) for v in self.existentials)
 
 
 @dataclass(frozen=True)
@@ -79,7 +70,7 @@ class Skolemizer:
     """
 
     def __init__(
-        self, ruleset: RuleSet, *, logged: bool = False, merges: Mapping[str, Equality] | None = None
+        self, ruleset: RuleSet, *, logged: bool = False, merges: Mapping[str, model.Equality] | None = None
     ) -> None:
         merging = bool(merges)
         in_pairs = {name for name, equality in (merges or {}).items() if merge_key(equality) is None}
@@ -162,7 +153,9 @@ class Skolemizer:
         for variable in nested:
             yield Rule((_depth(stratum, variable, 0),), (fires,), (), (is_constant(variable),), rule.origin)
         body = (fires, *(_depth(stratum, *pair) for pair in zip(nested, depths, strict=True)))
-        yield Rule((_measured(inventor).substituted({_DEPTH: Successor(depths)}),), body, origin=rule.origin)
+        yield Rule(
+            (_measured(inventor).substituted({_DEPTH: model.Successor(depths)}),), body, origin=rule.origin
+        )
 
     def _stand_in(self, rule: Rule, inventor: Inventor, stratum: int, depth: int) -> Iterator[Rule]:
         # Keeping the arguments that are always constants makes the bound tighter and leaves it finite.

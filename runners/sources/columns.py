@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from wardlog.frontend.diagnostics import DataError, Diagnostic, nearest_name_hint
+from wardlog.frontend.diagnostics import DataError, data_error, nearest_name_hint
 from wardlog.frontend.input_spec import InputSpec
 
 
@@ -17,7 +17,7 @@ def column_types(spec: InputSpec, arity: int) -> tuple[str, ...]:
     for option, values in (("columns", spec.columns), ("types", spec.types)):
         if values is not None and len(values) != arity:
             message = f"{spec.predicate} has {arity} arguments, but {option} lists {len(values)}"
-            raise DataError(Diagnostic("arity-mismatch", message, spec.origin))
+            raise data_error("arity-mismatch", message, spec.origin)
     return spec.types or ("auto",) * arity
 
 
@@ -39,14 +39,14 @@ def chosen_columns(names: Sequence[str], spec: InputSpec, arity: int, origin: st
             f"{origin} has {len(names)} column{'s' * (len(names) != 1)}, but {spec.predicate} needs {arity}"
         )
         hint = f"{listed}; choose with {spec.saying('columns=[...]')}"
-        raise DataError(Diagnostic("arity-mismatch", message, spec.origin, hint))
+        raise data_error("arity-mismatch", message, spec.origin, hint)
     positions = []
     for column in spec.columns or range(1, arity + 1):
         matches = matching_columns(column, names)
         if len(matches) != 1:
             message = f"{origin} has {'several columns named' if matches else 'no column'} {column}"
             hint = nearest_name_hint(str(column), names) or listed
-            raise DataError(Diagnostic("unknown-column", message, spec.origin, hint))
+            raise data_error("unknown-column", message, spec.origin, hint)
         positions += matches
     return list(zip(positions, types, strict=True))
 
@@ -62,7 +62,7 @@ def reordered(spec: InputSpec, order: Sequence[int]) -> InputSpec:
 
 
 def bad_value(origin: str, column: str, reason: object, spec: InputSpec) -> DataError:
-    return DataError(Diagnostic("bad-cell", f"{origin}, column {column}: {reason}", spec.origin))
+    return data_error("bad-cell", f"{origin}, column {column}: {reason}", spec.origin)
 
 
 MISSING_VALUE = "a value is missing, and @input says missing=error"

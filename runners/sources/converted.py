@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Sequence
 from typing import TYPE_CHECKING
 
-from wardlog.frontend.diagnostics import DataError, Diagnostic
+from wardlog.frontend.diagnostics import data_error
 from wardlog.frontend.model import InputSpec
 from wardlog.runners.tables.table import MemoryTable, Row, StoredTable, Table
 from wardlog.runners.workspace.workspace import Workspace
@@ -40,7 +40,7 @@ class ConvertedSource:
                 return convert(key)
             except ValueError as error:
                 message = f"{path}, argument {column + 1} of {spec.predicate}: {error}"
-                raise DataError(Diagnostic("bad-cell", message, spec.origin)) from None
+                raise data_error("bad-cell", message, spec.origin) from None
 
         return converted
 
@@ -49,7 +49,7 @@ class ConvertedSource:
             message = (
                 f"{self._spec.predicate} has {arity} arguments, but {len(self._converters)} are imported"
             )
-            raise DataError(Diagnostic("arity-mismatch", message, self._spec.origin))
+            raise data_error("arity-mismatch", message, self._spec.origin)
 
     def table(self, arity: int, columns: Sequence[int], workspace: Workspace) -> Table:
         self.check_arity(arity)

@@ -56,7 +56,7 @@ def folder_files(folder: Path) -> tuple[list[Path], list[Path]]:
 def _is_loaded(file: Path) -> bool:
     if is_folder(file) or format_of(file) is None:
         return False
-    return format_suffix(file) != ".xml" or mentions_rdf(read_start(file, DataError))
+    return format_suffix(file) != ".xml" or mentions_rdf(read_start(file))
 
 
 def _looks_like_data(file: Path, predicates: Collection[str], lacking: Collection[str]) -> bool:

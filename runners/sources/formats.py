@@ -7,7 +7,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
 
-from wardlog.frontend.diagnostics import DataError, Diagnostic, Span, nearest_name_hint
+from wardlog.frontend.diagnostics import Span, data_error, nearest_name_hint
 from wardlog.frontend.input_spec import TEXT_OPTIONS, InputSpec
 from wardlog.frontend.text import format_suffix, is_gzipped, read_start
 
@@ -46,7 +46,7 @@ class Format(NamedTuple):
         for option in ("columns", "types", "table", "missing", *TEXT_OPTIONS):
             if getattr(spec, option) is not None and option not in self.options and not spec.is_foreign:
                 message = f"{option} does not apply to {path}, which is {self.name}"
-                raise DataError(Diagnostic("bad-option", message, spec.origin))
+                raise data_error("bad-option", message, spec.origin)
 
 
 # Named columns imply a header, so `header` is let pass for the formats whose columns have names.
@@ -68,7 +68,7 @@ def format_of(path: Path, mention: Span | None = None) -> Format | None:
             if format.signature is None:
                 return format
             offset, mark = format.signature
-            if not path.is_dir() and read_start(path, DataError, mention).startswith(mark, offset):
+            if not path.is_dir() and read_start(path, mention).startswith(mark, offset):
                 return format
     return None
 
@@ -82,4 +82,4 @@ def table_name(path: Path, spec: InputSpec, tables: Iterable[str]) -> str:
         nearest_name_hint(wanted, names)
         or f'it has {", ".join(names[:30]) or "none"}; choose with table="..."'
     )
-    raise DataError(Diagnostic("unknown-table", f"{path} has no table {wanted}", spec.origin, hint))
+    raise data_error("unknown-table", f"{path} has no table {wanted}", spec.origin, hint)

@@ -10,7 +10,7 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from wardlog.frontend.diagnostics import DataError, Diagnostic, UnsupportedError, UsageError, WardlogError
+from wardlog.frontend.diagnostics import Diagnostic, WardlogError, data_error, unsupported_error, usage_error
 from wardlog.frontend.input_spec import InputSpec
 from wardlog.frontend.model import Program, Variable, is_generated
 from wardlog.frontend.text import format_suffix
@@ -51,9 +51,7 @@ def _paths_and_graphs(data: object) -> tuple[list[Path], list[object]]:
     for item in items:
         if not isinstance(item, str | os.PathLike) and not _is_graph(item):
             message = f"data takes paths and rdflib graphs, not a {type(item).__name__}"
-            raise UsageError(
-                Diagnostic("bad-option", message, None, 'give rows and frames as facts={"p": ...}')
-            )
+            raise usage_error(message, 'give rows and frames as facts={"p": ...}')
     return [Path(item) for item in items if not _is_graph(item)], list(filter(_is_graph, items))
 
 
@@ -109,9 +107,7 @@ class _Gatherer:
             and predicate in self._program.arities
             and predicate not in self._program.facts
         ):
-            raise DataError(
-                Diagnostic("reserved-name", f"{predicate} is a name of Wardlog's own, and takes no data")
-            )
+            raise data_error("reserved-name", f"{predicate} is a name of Wardlog's own, and takes no data")
         if sources:
             self._sources.setdefault(predicate, []).extend(sources)
 
@@ -179,7 +175,7 @@ class _Gatherer:
             ]
             if not sources:
                 message = f"{path} has no named graphs, so {spec.predicate} must have 3 arguments"
-                raise DataError(Diagnostic("arity-mismatch", message, spec.origin))
+                raise data_error("arity-mismatch", message, spec.origin)
             self._add(spec.predicate, [_converted(source, spec) for source in sources])
         elif format.is_database:
             tables = format.open_tables(path, spec)
@@ -213,7 +209,7 @@ class _Gatherer:
             return CSV
         hint = "save the sheet as CSV" if format_suffix(path).startswith((".xls", ".ods")) else FORMATS_HINT
         message = f"{path}: data files of this kind are not supported"
-        raise UnsupportedError(Diagnostic("unsupported-format", message, spec.origin, hint))
+        raise unsupported_error("unsupported-format", message, spec.origin, hint)
 
     def _usage(self, predicate: str) -> Usage:
         return Usage(self._defaults, self._program.arities.get(predicate), self._names.get(predicate, ()))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from wardlog.frontend.diagnostics import DataError, Diagnostic
+from wardlog.frontend.diagnostics import data_error
 from wardlog.frontend.values.types import Literal
 from wardlog.runners.tables.table import MemoryTable, Row
 
@@ -58,7 +58,7 @@ def _key(value: object) -> str:
 
 def encoded_rows(predicate: str, given: object, arity: int | None) -> MemoryTable:
     if isinstance(given, str | bytes | Mapping) or not isinstance(given, Iterable):
-        raise DataError(Diagnostic("bad-row", f"the facts of {predicate} must be a list of rows, or a frame"))
+        raise data_error("bad-row", f"the facts of {predicate} must be a list of rows, or a frame")
     rows: list[Row] = []
     for number, given_row in enumerate(given, 1):
         try:
@@ -70,5 +70,5 @@ def encoded_rows(predicate: str, given: object, arity: int | None) -> MemoryTabl
             rows.append(tuple([_key(value) for value in values]))
             "".join(rows[-1]).encode()
         except (ValueError, TypeError) as error:
-            raise DataError(Diagnostic("bad-row", f"row {number} of {predicate}: {error}")) from None
+            raise data_error("bad-row", f"row {number} of {predicate}: {error}") from None
     return MemoryTable(rows, arity or 0)

@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from urllib.parse import unquote
 
-from wardlog.frontend.diagnostics import DataError, Diagnostic, nearest_name_hint, usage_error
+from wardlog.frontend.diagnostics import data_error, nearest_name_hint, usage_error
 from wardlog.frontend.model import Program
 from wardlog.frontend.sparql.algebra import GraphClause
 from wardlog.frontend.sparql.iris import has_illegal_character, is_absolute
@@ -62,7 +62,7 @@ class SuppliedGraphs:
                 (quads if named else triples).append(MovedSource(source, into=iri if named else None))
             elif strict:
                 message = f"the graph {iri} was not supplied, and Wardlog fetches nothing"
-                raise DataError(Diagnostic("unknown-graph", message, span, _supply_hint(iri, names)))
+                raise data_error("unknown-graph", message, span, _supply_hint(iri, names))
         return Dataset({**data.sources, "triple": triples, "quad": quads})
 
 

@@ -11,7 +11,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from wardlog.frontend.diagnostics import DataError, Diagnostic
+from wardlog.frontend.diagnostics import data_error
 
 
 class OutFolder(NamedTuple):
@@ -26,7 +26,7 @@ class OutFolder(NamedTuple):
             if replaced := inputs.get(identity(target)):
                 message = f"writing {target} would replace the input {replaced}"
                 hint = "write to another folder; if that file is only an earlier output, remove it"
-                raise DataError(Diagnostic("output-is-input", message, None, hint))
+                raise data_error("output-is-input", message, hint=hint)
 
     @contextmanager
     def atomic_write(self) -> Iterator[Path]:
@@ -54,8 +54,8 @@ class OutFolder(NamedTuple):
             finally:
                 shutil.rmtree(staging, ignore_errors=True)
         except OSError as error:
-            raise DataError(
-                Diagnostic("unwritable-output", f"cannot write to {folder}: {error.strerror or error}")
+            raise data_error(
+                "unwritable-output", f"cannot write to {folder}: {error.strerror or error}"
             ) from None
         finally:
             for path in created:

@@ -9,7 +9,7 @@ from argparse import Namespace
 from collections.abc import Sequence
 from pathlib import Path
 
-from wardlog.frontend.diagnostics import DataError, Diagnostic
+from wardlog.frontend.diagnostics import data_error
 from wardlog.planning.job import Job
 from wardlog.runners.sources.source import files_of
 from wardlog.runners.workspace.out_folder import by_identity, identity
@@ -25,7 +25,7 @@ def refuse_to_print_into_an_input(job: Job, arguments: Namespace, other_inputs: 
     inputs = job.input_files if status.st_size else _meant_as_inputs(job, arguments)
     if file := by_identity([*inputs, *other_inputs]).get(identity(descriptor)):
         hint = "redirect it to another file" + ("" if status.st_size else "; `>` has left this one empty")
-        raise DataError(Diagnostic("output-is-input", f"standard output is the input {file}", None, hint))
+        raise data_error("output-is-input", f"standard output is the input {file}", hint=hint)
 
 
 def _meant_as_inputs(job: Job, arguments: Namespace) -> list[Path]:

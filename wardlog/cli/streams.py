@@ -10,7 +10,7 @@ import sys
 from contextlib import suppress
 from typing import Any, TextIO
 
-from wardlog.frontend.diagnostics import DataError, Diagnostic, ProgramError
+from wardlog.frontend.diagnostics import data_error, program_error
 
 _STDIN, _STDOUT, _STDERR = 0, 1, 2
 
@@ -48,7 +48,7 @@ class _Results(_WholeWriter):
             raise
         except OSError as error:
             message = f"cannot write to standard output: {_reason(error)}"
-            raise DataError(Diagnostic("unwritable-output", message)) from None
+            raise data_error("unwritable-output", message) from None
 
 
 class _Messages(_WholeWriter):
@@ -98,7 +98,7 @@ def read_stdin() -> bytes:
                     select.select([raw], [], [])
     except OSError as error:
         message = f"cannot read standard input: {_reason(error)}"
-        raise ProgramError(Diagnostic("unreadable-file", message)) from None
+        raise program_error("unreadable-file", message) from None
     return b"".join(chunks)
 
 

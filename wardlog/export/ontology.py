@@ -8,7 +8,7 @@ from dataclasses import replace
 from wardlog.codegen.ruleset import Input
 from wardlog.frontend.analysis.graphs import reachable
 from wardlog.frontend.analysis.strata import dependencies
-from wardlog.frontend.diagnostics import Diagnostic, UnsupportedError, printable
+from wardlog.frontend.diagnostics import printable, unsupported_error
 from wardlog.frontend.model import Atom, Program, Rule, Variable
 from wardlog.frontend.owl.translate.writer import Writer
 from wardlog.frontend.owl.vocabulary import THING
@@ -27,7 +27,7 @@ def without_the_graph(program: Program, data: Dataset) -> Dataset:
             "this needs the triples of a graph, and one SQL query has a table for each class and property"
         )
         hint = "name each property; leave out rules on triple/3, and paths that may be empty"
-        raise UnsupportedError(Diagnostic("unsupported-rewriting", message, None, hint))
+        raise unsupported_error("unsupported-rewriting", message, hint=hint)
     return Dataset({name: data.sources[name] for name in data.sources if name in program.facts})
 
 
@@ -36,7 +36,7 @@ def rule_file(program: Program, data: Dataset, workspace: Workspace, notes: Sequ
     if program.computations:
         first = program.computations[0]
         message = f"{first.description} is computed, which the rules of an ontology cannot show"
-        raise UnsupportedError(Diagnostic("unsupported-export", message, first.origin, "leave out --rules"))
+        raise unsupported_error("unsupported-export", message, first.origin, "leave out --rules")
     facts = dict(program.facts)
     for name in sorted(name for name in data.sources if "#" in name):
         tables = data.tables(Input.whole(name, program.arities[name]), workspace)

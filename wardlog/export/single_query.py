@@ -12,7 +12,7 @@ from wardlog.codegen.problem import state_problem
 from wardlog.codegen.ruleset import RuleSet
 from wardlog.codegen.targets.sql.single_query import UserTable, single_queries
 from wardlog.codegen.targets.sql.unfold_recursion import unfold_recursion
-from wardlog.frontend.diagnostics import Diagnostic, UnsupportedError
+from wardlog.frontend.diagnostics import unsupported_error
 from wardlog.frontend.model import Atom, Constant, Program, Rule, name_text
 from wardlog.frontend.owl.forms import ONTOLOGY_SOURCE
 from wardlog.planning.context import Context
@@ -29,8 +29,8 @@ def rewrite(program: Program, queries: Mapping[str, int], stored: Collection[str
     problem = state_problem(program, queries, stored, nulls=False)
     if problem.merges:
         message = "this equality rule merges nulls, which no SQL query can do"
-        raise UnsupportedError(
-            Diagnostic("unsupported-rewriting", message, next(iter(problem.merges.values())).when.origin)
+        raise unsupported_error(
+            "unsupported-rewriting", message, next(iter(problem.merges.values())).when.origin
         )
     strategy = replace(context, options=replace(context.options, strategy="fold")).strategy_for(problem)
 
@@ -66,6 +66,6 @@ def _table(program: Program, predicate: str) -> UserTable:
             columns = [column for column in spec.columns or () if isinstance(column, str)]
             if spec.columns and len(columns) != program.arities.get(predicate, len(spec.columns)):
                 message = "for one SQL query, `columns` must name one column for each argument"
-                raise UnsupportedError(Diagnostic("unsupported-rewriting", message, spec.origin))
+                raise unsupported_error("unsupported-rewriting", message, spec.origin)
             return UserTable(spec.table or name, columns or None)
     return UserTable(name)

@@ -7,13 +7,7 @@ from decimal import Decimal
 from importlib import import_module
 from typing import Any, NamedTuple
 
-from wardlog.frontend.diagnostics import (
-    DataError,
-    Diagnostic,
-    UnsupportedError,
-    nearest_name_hint,
-    usage_error,
-)
+from wardlog.frontend.diagnostics import data_error, nearest_name_hint, unsupported_error, usage_error
 from wardlog.frontend.values.keys import encode
 from wardlog.frontend.values.types import XSD, Literal, Value
 from wardlog.planning.outcome import Answers, ValueRows
@@ -35,7 +29,7 @@ def _library(name: str) -> Any:
         return import_module(name)
     except ImportError:
         message, hint = f"{name} is not installed", f"pip install {name}"
-        raise UnsupportedError(Diagnostic("missing-library", message, None, hint)) from None
+        raise unsupported_error("missing-library", message, hint=hint) from None
 
 
 def _numbers(values: Sequence[Any]) -> _Column:
@@ -61,7 +55,7 @@ def _column(values: Sequence[Any]) -> _Column:
 def _columns(result: Answers[ValueRows], query: str | None) -> dict[str, _Column]:
     if result.status == "inconsistent":
         message = "the program is inconsistent, so it has no answers"
-        raise DataError(Diagnostic("inconsistent", message, None, "see the result's `violations`"))
+        raise data_error("inconsistent", message, hint="see the result's `violations`")
     if query is None and len(result.answers) == 1:
         [query] = result.answers
     if query is None or query not in result.answers:

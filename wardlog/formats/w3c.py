@@ -7,7 +7,7 @@ import re
 from collections.abc import Sequence
 from typing import BinaryIO
 
-from wardlog.frontend.diagnostics import DataError, Diagnostic
+from wardlog.frontend.diagnostics import data_error
 from wardlog.frontend.sparql.evaluate.spelling import blank_label, is_blank, short_text
 from wardlog.frontend.sparql.evaluate.terms import Kind, term_of
 from wardlog.planning.sparql.answer import Answer
@@ -77,7 +77,7 @@ def _json(names: Sequence[str]) -> LineFormat:
 def _xml_text(text: str) -> str:
     if match := _not_in_xml(text):
         message = f"XML cannot hold the character U+{ord(match[0]):04X}, which is in {text[:60]!r}"
-        raise DataError(Diagnostic("unwritable-output", message, None, "the format json can"))
+        raise data_error("unwritable-output", message, hint="the format json can")
     return text.translate(_XML_ESCAPES)
 
 

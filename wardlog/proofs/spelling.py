@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeAlias
 
-from wardlog.frontend.diagnostics import Diagnostic, ProgramError, Source, Span, UsageError, nearest_name_hint
+from wardlog.frontend.diagnostics import Source, Span, nearest_name_hint, program_error, usage_error
 from wardlog.frontend.model import Atom, Constant, Program, Variable, is_generated
 from wardlog.frontend.parsing.loaded import LoadedProgram
 from wardlog.frontend.parsing.statements import Statements
@@ -68,12 +68,12 @@ class Spelling:
         if not arities:
             known = {self.name(other) for other in (*program.arities, *data.sources)}
             hint = nearest_name_hint(name, [other for other in known if not is_generated(other)])
-            raise ProgramError(Diagnostic("unknown-query", f"nothing is named {name}", None, hint))
+            raise program_error("unknown-query", f"nothing is named {name}", hint=hint)
         fitting = [predicate for predicate, arity in arities.items() if arity in (None, len(atom.terms))]
         if not fitting:
             arity = next(iter(arities.values()))
             message = f"{name} has {arity} argument{'s' * (arity != 1)}, not {len(atom.terms)}"
-            raise ProgramError(Diagnostic("arity-mismatch", message, None, "_ stands for any value"))
+            raise program_error("arity-mismatch", message, hint="_ stands for any value")
         return [atom._replace(predicate=predicate) for predicate in fitting]
 
     def _parsed(self, text: str) -> Atom:
@@ -92,18 +92,18 @@ class Spelling:
         reader = WlogReader(source, statements, include, chasebench=True)
         reader.prefixes.update(self._prefixes)
         if re.search("[\ud800-\udfff]", body):
-            raise UsageError(Diagnostic("bad-option", f"the fact {text!r} is not valid UTF-8"))
+            raise usage_error(f"the fact {text!r} is not valid UTF-8")
         reader.read()
         parsed = statements.program()
         rules = parsed.statements
         is_one_atom = len(rules) == len(rules[0].body) == 1 if rules else False
         if statements.errors or not is_one_atom or parsed.facts or rules[0].negated or rules[0].conditions:
             fault = "".join(f": {error.message}" for error in statements.errors[:1] if error.code != "syntax")
-            raise UsageError(Diagnostic("bad-option", f"cannot read the fact {text!r}{fault}", None, _HINT))
+            raise usage_error(f"cannot read the fact {text!r}{fault}", _HINT)
         atom = rules[0].body[0]
         if any(re.fullmatch("_:null[0-9]+", str(term)) for term in atom.terms):
             message = "an invented value has a name only within one result"
-            raise UsageError(Diagnostic("bad-option", message, None, "write _ in its place"))
+            raise usage_error(message, "write _ in its place")
         return atom if label is None else atom._replace(predicate=label)
 
 
@@ -114,4 +114,4 @@ def _from_python(question: tuple[str, Iterable[object]]) -> Atom:
             raise ValueError("expected the name of a predicate and a row of values")
         return Atom(predicate, tuple([Constant(encode(value)) for value in row]))
     except (TypeError, ValueError) as error:
-        raise UsageError(Diagnostic("bad-option", f"cannot read the fact {question!r}: {error}")) from None
+        raise usage_error(f"cannot read the fact {question!r}: {error}") from None

@@ -9,16 +9,8 @@ from typing import NamedTuple
 from wardlog.frontend.analysis.nullflow import NullFlow
 from wardlog.frontend.diagnostics import Span
 from wardlog.frontend.dialects.foreign import Meetings, places_in, refuse
-from wardlog.frontend.model import (
-    ORDER_OPERATORS,
-    Atom,
-    Condition,
-    Constant,
-    InputSpec,
-    Term,
-    Variable,
-    variables_of,
-)
+from wardlog.frontend.input_spec import InputSpec
+from wardlog.frontend.model import ORDER_OPERATORS, Atom, Condition, Constant, Term, Variable, variables_of
 from wardlog.frontend.parsing.statements import Literal, Negation, Statements
 from wardlog.frontend.values.order import NUMBERS, magnitude
 

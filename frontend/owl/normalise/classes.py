@@ -2,19 +2,11 @@
 
 from __future__ import annotations
 
+from wardlog.frontend.owl import vocabulary as v
 from wardlog.frontend.owl.datatypes import PROFILE_DATATYPES, is_datatype
 from wardlog.frontend.owl.forms import Expression, Form, Role, form
 from wardlog.frontend.owl.omissions import Omissions, Outside
-from wardlog.frontend.owl.vocabulary import (
-    LITERAL,
-    NOTHING,
-    THING,
-    TOP_DATA,
-    TOP_OBJECT,
-    is_literal,
-    is_reserved,
-    short,
-)
+from wardlog.frontend.owl.vocabulary import LITERAL, NOTHING, THING
 
 from .normal_form import ANYTHING, Demand, Inclusion, Lookup, NormalForm
 
@@ -42,9 +34,9 @@ class ClassNormaliser:
 
     def role(self, role: Role, filler: Expression = ANYTHING) -> Role:
         """Notes the property, and what its use says of its kind."""
-        if role.name in (TOP_OBJECT, TOP_DATA):
-            raise Outside(short(role.name))
-        if is_reserved(role.name) and "#bottom" not in role.name:
+        if role.name in (v.TOP_OBJECT, v.TOP_DATA):
+            raise Outside(v.short(role.name))
+        if v.is_reserved(role.name) and "#bottom" not in role.name:
             raise Outside("a reserved IRI in place of a property", "--entailment rdfs gives these a meaning")
         if self._is_query:
             return role
@@ -61,7 +53,7 @@ class ClassNormaliser:
         if isinstance(filler, str):
             return is_datatype(filler) or filler in self._own_datatypes
         if filler.kind == "OneOf":
-            return any(map(is_literal, filler.parts))
+            return any(map(v.is_literal, filler.parts))
         is_boolean = filler.kind in ("IntersectionOf", "UnionOf")
         return filler.kind.startswith("Data") or (is_boolean and any(map(self._holds_literals, filler.parts)))
 
@@ -80,7 +72,7 @@ class ClassNormaliser:
     def _named(self, name: str) -> str:
         if is_datatype(name):
             self.normal.datatypes.add(name)
-        elif name in self._own_datatypes or (is_reserved(name) and name not in (THING, NOTHING)):
+        elif name in self._own_datatypes or (v.is_reserved(name) and name not in (THING, NOTHING)):
             raise Outside("an unknown datatype, or a reserved IRI in place of a class")
         elif name[0] == "<" and not self._is_query:
             self.normal.classes.add(name)

@@ -5,21 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Sequence
 
+from wardlog.frontend.owl import vocabulary as v
 from wardlog.frontend.owl.forms import Expression, Form, Role, form
 from wardlog.frontend.owl.omissions import Outside
-from wardlog.frontend.owl.vocabulary import (
-    FIRST,
-    INVERSE_OF,
-    NIL,
-    REST,
-    STRUCTURE,
-    THING,
-    TYPE,
-    is_blank,
-    is_literal,
-    key,
-    short,
-)
+from wardlog.frontend.owl.vocabulary import THING, key
 from wardlog.frontend.values.keys import decode
 
 _MAX_DEPTH, _MAX_SIZE = 100, 100_000
@@ -62,23 +51,23 @@ class ExpressionReader:
     def one(self, node: str, verb: str) -> str:
         objects = set(self.nodes.get(node, {}).get(verb, ()))
         if len(objects) != 1:
-            raise _malformed(f"{'more than one' if objects else 'no'} {short(verb)}")
+            raise _malformed(f"{'more than one' if objects else 'no'} {v.short(verb)}")
         return objects.pop()
 
     def items(self, node: str) -> list[str]:
         cells: dict[str, str] = {}
-        while node != NIL:
+        while node != v.NIL:
             if node in cells:
                 raise _malformed("a list without an end")
-            cells[node] = self.one(node, FIRST)
-            node = self.one(node, REST)
+            cells[node] = self.one(node, v.FIRST)
+            node = self.one(node, v.REST)
         return list(cells.values())
 
     def role(self, node: str) -> Role:
-        name = self.one(node, INVERSE_OF) if is_blank(node) else node
+        name = self.one(node, v.INVERSE_OF) if v.is_blank(node) else node
         if name[0] != "<":
             raise _malformed("a property that is not an IRI")
-        return Role(name, is_blank(node))
+        return Role(name, v.is_blank(node))
 
     def is_defined(self, node: str) -> bool:
         said = self.nodes.get(node, ())
@@ -87,11 +76,11 @@ class ExpressionReader:
     def expression(self, node: str, depth: int = 0) -> Expression:
         if node[0] == "<":
             return node
-        if is_literal(node):
+        if v.is_literal(node):
             raise _malformed("a literal in place of a class")
         if node not in self._read:
             said = self.nodes.get(node, {})
-            is_plain = STRUCTURE.isdisjoint(said) and _RESTRICTION not in said.get(TYPE, ())
+            is_plain = v.STRUCTURE.isdisjoint(said) and _RESTRICTION not in said.get(v.TYPE, ())
             self._read[node] = node if is_plain else self._measured(self.definition(node, depth))
         return self._read[node]
 

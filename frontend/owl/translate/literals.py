@@ -6,15 +6,7 @@ from collections.abc import Collection, Iterable
 from itertools import permutations
 
 from wardlog.frontend.model import Atom
-from wardlog.frontend.owl.datatypes import (
-    HOLD_ALL_STRINGS,
-    are_disjoint,
-    has_known_datatype,
-    holds,
-    is_within,
-    share_one_value,
-    spellings,
-)
+from wardlog.frontend.owl import datatypes
 from wardlog.frontend.owl.forms import Role
 from wardlog.frontend.owl.graph import Graph, Usage
 from wardlog.frontend.owl.normalise.normal_form import Inclusion, NormalForm
@@ -33,16 +25,18 @@ def relate_datatypes(normal: NormalForm, omissions: Omissions) -> None:
     asserted = sorted({datatype for datatype, _ in normal.typed.values()})
     for name, (datatype, axiom) in normal.typed.items():
         normal.inclusions += [
-            Inclusion((name,), d) for d in sorted(normal.datatypes) if is_within(datatype, d)
+            Inclusion((name,), d) for d in sorted(normal.datatypes) if datatypes.is_within(datatype, d)
         ]
-        if others := [other for other in asserted if are_disjoint(datatype, other)]:
+        if others := [other for other in asserted if datatypes.are_disjoint(datatype, other)]:
             clash = normal.clash(axiom)
             normal.inclusions += [Inclusion((name, other), clash) for other in others]
     counts = normal.disjoint_roles or any(map(is_literal, normal.nominals))
     if counts and normal.demands and key("xsd:boolean") in asserted:
         message = "an invented xsd:boolean is true or false, and Wardlog does not reason by cases"
         omissions.doubt("undecided", message)
-    if normal.demands and (pair := next((p for p in permutations(asserted, 2) if share_one_value(*p)), None)):
+    if normal.demands and (
+        pair := next((p for p in permutations(asserted, 2) if datatypes.share_one_value(*p)), None)
+    ):
         message = (
             f"an invented value in both {short(pair[0])} and {short(pair[1])} is 0, which is not derived"
         )
@@ -71,7 +65,7 @@ class Literals:
         roles += [role for _, parts, _ in normal.keys for role in parts]
         if nominals := list(filter(is_literal, normal.nominals)):
             roles += [lookup.role for lookup in normal.lookups]
-        if groups := spellings({*self._of(roles, "^"), *nominals, *constants}):
+        if groups := datatypes.spellings({*self._of(roles, "^"), *nominals, *constants}):
             self._spellings = {literal: group for group in groups for literal in group}
             pairs = sorted(pair for group in groups for pair in permutations(group, 2))
             self.same_value = self._writer.table("same_value#owl", pairs, Y, Z)
@@ -119,12 +113,12 @@ class Literals:
         }
         if tested := sorted(read & normal.datatypes - {LITERAL}):
             for literal in sorted(self._known(self._of(lookup.role for lookup in tests))):
-                for datatype in (datatype for datatype in tested if holds(datatype, literal)):
+                for datatype in (datatype for datatype in tested if datatypes.holds(datatype, literal)):
                     self._encoding.state(datatype, literal)
 
     def _known(self, literals: set[str]) -> set[str]:
         if unknown := {
-            literal for literal in literals if literal[0] == "^" and not has_known_datatype(literal)
+            literal for literal in literals if literal[0] == "^" and not datatypes.has_known_datatype(literal)
         }:
             message = f"a literal of an unknown datatype is not checked, such as {short(min(unknown))}"
             self._omissions.doubt("unknown-datatype", message)
@@ -140,8 +134,10 @@ class Literals:
                 f"{short(linking[0])} has values that are not literals, so its datatype cannot be checked"
             )
             self._omissions.doubt("undecided", message)
-        literals = self._known(self._of([role], _NOT_PLAIN_TEXT if datatype in HOLD_ALL_STRINGS else None))
-        if outside := sorted((literal,) for literal in literals if not holds(datatype, literal)):
+        literals = self._known(
+            self._of([role], _NOT_PLAIN_TEXT if datatype in datatypes.HOLD_ALL_STRINGS else None)
+        )
+        if outside := sorted((literal,) for literal in literals if not datatypes.holds(datatype, literal)):
             encoding, writer = self._encoding, self._writer
             unfit = writer.table(writer.name(datatype, "outside"), outside, Y)
             link = encoding.link(role, X, Y)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping
 
-from wardlog.frontend.diagnostics import Diagnostic, UnsupportedError
+from wardlog.frontend.diagnostics import unsupported_error
 from wardlog.frontend.input_spec import InputSpec
 from wardlog.frontend.model import Atom, Constant, Term
 from wardlog.frontend.owl.forms import Role
@@ -73,7 +73,7 @@ def load_tables(
     stated = [row for row in graph.triples([TYPE, *properties]) if row[1] != TYPE or row[2] in classes]
     if len(stated) > _MAX_INLINE_TRIPLES:
         message = f"{len(stated):,} triples about individuals are too many to go into one SQL query"
-        raise UnsupportedError(Diagnostic("unsupported-rewriting", message, None, "give only the ontology"))
+        raise unsupported_error("unsupported-rewriting", message, hint="give only the ontology")
     for subject, verb, object in stated:
         ends = Constant(subject), Constant(object)
         writer.fact(encoding.member(object, ends[0]) if verb == TYPE else encoding.link(Role(verb), *ends))

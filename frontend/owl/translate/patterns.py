@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection
 from typing import NoReturn
 
-from wardlog.frontend.diagnostics import Diagnostic, UnsupportedError
+from wardlog.frontend.diagnostics import unsupported_error
 from wardlog.frontend.model import Atom, Constant, Rule, Term, Variable, variables_of
 from wardlog.frontend.owl import vocabulary as v
 from wardlog.frontend.owl.forms import Expression, Form, Role, form
@@ -24,7 +24,7 @@ _CONSTRUCTORS = v.STRUCTURE - {v.FIRST, v.REST}
 def _refuse(rule: Rule, what: str) -> NoReturn:
     message = f"{what} is not supported in a query under an OWL regime"
     hint = "--entailment rdfs or simple matches the triples that spell an expression"
-    raise UnsupportedError(Diagnostic("unsupported-pattern", message, rule.origin, hint))
+    raise unsupported_error("unsupported-pattern", message, rule.origin, hint)
 
 
 def _is_blank(term: Term) -> bool:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection
 from typing import Protocol
 
-from wardlog.frontend.diagnostics import Diagnostic, UnsupportedError, warning
+from wardlog.frontend.diagnostics import unsupported_error, warning
 from wardlog.frontend.model import Atom, Constant, Rule, Term, Variable, is_constant
 from wardlog.frontend.owl import vocabulary as v
 from wardlog.frontend.owl.datatypes import BUILT_IN_DATATYPES
@@ -108,7 +108,7 @@ class Views:
         between_names = subject in named and object in named
         if verb in (v.TOP_OBJECT, v.TOP_DATA):
             message = f"{v.short(str(verb))} is not supported in a query"
-            raise UnsupportedError(Diagnostic("unsupported-pattern", message, rule.origin))
+            raise unsupported_error("unsupported-pattern", message, rule.origin)
         if verb in _ONLY_AS_STATED or (verb == IS_A and object in _ONLY_AS_STATED):
             name = v.short(str(object if verb == IS_A else verb))
             self._of.omissions.doubt(

@@ -10,24 +10,9 @@ from functools import partial
 from wardlog.frontend.values.keys import exact_key, iri_key, printed_key
 from wardlog.frontend.values.numbers import INTEGER_RANGES, Number, ceiling, floor
 
+from . import terms
 from .operators import truth
-from .terms import (
-    BOOLEAN,
-    DATE,
-    DATE_TIME,
-    DECIMAL,
-    DOUBLE,
-    FLOAT,
-    STRING,
-    Kind,
-    NoValue,
-    Term,
-    boolean,
-    number,
-    shortest_digits,
-    string,
-    typed,
-)
+from .terms import DECIMAL, DOUBLE, FLOAT, Kind, NoValue, Term, boolean, number, string, typed
 
 
 def _valid(text: str, datatype: str) -> Term:
@@ -43,7 +28,7 @@ def _exact(term: Term) -> Number:
         return Decimal(value) if isinstance(value, bool) else value
     if not math.isfinite(term.value):
         raise NoValue
-    return shortest_digits(term.value, term.datatype)
+    return terms.shortest_digits(term.value, term.datatype)
 
 
 def _to_number(datatype: str, term: Term) -> Term:
@@ -61,7 +46,7 @@ def _to_number(datatype: str, term: Term) -> Term:
 
 def _to_boolean(term: Term) -> Term:
     if term.kind is Kind.STRING:
-        term = _valid(term.text, BOOLEAN)
+        term = _valid(term.text, terms.BOOLEAN)
     if term.kind not in (Kind.NUMBER, Kind.BOOLEAN):
         raise NoValue
     return boolean(truth(term))
@@ -84,16 +69,16 @@ def _to_moment(datatype: str, term: Term) -> Term:
         return _valid(term.text, datatype)
     if term.kind not in (Kind.DATE, Kind.DATE_TIME):
         raise NoValue
-    if term.kind is Kind.DATE_TIME and datatype == DATE_TIME:
+    if term.kind is Kind.DATE_TIME and datatype == terms.DATE_TIME:
         return typed(term.text, datatype)
     moment = term.value
     day = f"{'-' * (moment.year < 0)}{abs(moment.year):04}-{moment.month:02}-{moment.day:02}"
-    return typed(day + ("T00:00:00" if datatype == DATE_TIME else "") + moment.zone, datatype)
+    return typed(day + ("T00:00:00" if datatype == terms.DATE_TIME else "") + moment.zone, datatype)
 
 
 CASTS: dict[str, Callable[[Term], Term]] = {
     **{iri_key(name): partial(_to_number, name) for name in (*INTEGER_RANGES, DECIMAL, FLOAT, DOUBLE)},
-    **{iri_key(name): partial(_to_moment, name) for name in (DATE, DATE_TIME)},
-    iri_key(BOOLEAN): _to_boolean,
-    iri_key(STRING): _to_string,
+    **{iri_key(name): partial(_to_moment, name) for name in (terms.DATE, terms.DATE_TIME)},
+    iri_key(terms.BOOLEAN): _to_boolean,
+    iri_key(terms.STRING): _to_string,
 }

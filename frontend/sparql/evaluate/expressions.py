@@ -9,7 +9,7 @@ from functools import partial
 from itertools import count
 from typing import TypeAlias
 
-from wardlog.frontend.diagnostics import Diagnostic, ProgramError, UnsupportedError
+from wardlog.frontend.diagnostics import program_error, unsupported_error
 from wardlog.frontend.model import Constant, Variable
 from wardlog.frontend.sparql.algebra import UNBOUND, Call, Expression, subexpressions
 from wardlog.frontend.sparql.iris import has_illegal_character, is_absolute, resolve
@@ -135,9 +135,9 @@ class Evaluators:
         if call.name not in self._functions:
             message = f"the function {call.name} is unsupported"
             hint = "Wardlog has the functions of SPARQL 1.1, and casts such as xsd:integer"
-            raise UnsupportedError(Diagnostic("unsupported-function", message, call.span, hint))
+            raise unsupported_error("unsupported-function", message, call.span, hint)
         if call.name in CASTS and len(call.arguments) != 1:
-            raise ProgramError(Diagnostic("syntax", "a cast takes 1 argument", call.span))
+            raise program_error("syntax", "a cast takes 1 argument", call.span)
         return self._functions[call.name]
 
     def _iri(self, term: Term) -> Term:

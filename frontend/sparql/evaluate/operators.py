@@ -13,21 +13,8 @@ from wardlog.frontend.values import numbers
 from wardlog.frontend.values.keys import exact_key
 from wardlog.frontend.values.numbers import INTEGER_RANGES, Number
 
-from .terms import (
-    BOOLEAN,
-    DECIMAL,
-    DOUBLE,
-    FLOAT,
-    NUMBER_TYPES,
-    Kind,
-    NoValue,
-    Term,
-    as_float,
-    number,
-    number_type,
-    term_of,
-    typed,
-)
+from . import terms
+from .terms import DECIMAL, DOUBLE, FLOAT, Kind, NoValue, Term, as_float, number, number_type, typed
 
 _WIDEST_ZONE = 14 * 3600
 _ORDERED = (Kind.NUMBER, Kind.STRING, Kind.BOOLEAN, Kind.DATE_TIME, Kind.DATE)
@@ -44,7 +31,11 @@ def truth(term: Term) -> bool:
         return bool(term.value) and term.value == term.value
     if term.kind in (Kind.STRING, Kind.TAGGED):
         return bool(term.text)
-    if term.datatype == BOOLEAN or term.datatype in INTEGER_RANGES or term.datatype in NUMBER_TYPES:
+    if (
+        term.datatype == terms.BOOLEAN
+        or term.datatype in INTEGER_RANGES
+        or term.datatype in terms.NUMBER_TYPES
+    ):
         return False
     raise NoValue
 
@@ -79,7 +70,7 @@ def sort_key(key: str) -> tuple[Any, ...]:
     """The order of ORDER BY. Terms with one value, such as 1 and 1.0, tie."""
     if key == UNBOUND:
         return (0,)
-    term = term_of(key)
+    term = terms.term_of(key)
     if term.kind is Kind.NUMBER:
         if term.value != term.value:
             return Kind.OPAQUE, term.text, term.datatype

@@ -8,7 +8,7 @@ import unicodedata
 from functools import cache, lru_cache
 from itertools import groupby
 
-from wardlog.frontend.diagnostics import Diagnostic, UnsupportedError
+from wardlog.frontend.diagnostics import unsupported_error
 
 from .terms import NoValue
 
@@ -92,7 +92,7 @@ def _escape(piece: str) -> str:
 def _category(name: str) -> str:
     if name.startswith("Is"):
         message = f"Unicode blocks such as \\p{{{name}}} are unsupported in regular expressions"
-        raise UnsupportedError(Diagnostic("unsupported-regex", message, None, "give the range, as in [a-z]"))
+        raise unsupported_error("unsupported-regex", message, hint="give the range, as in [a-z]")
     return "".join(ranges for category, ranges in _categories().items() if name and category.startswith(name))
 
 

@@ -11,20 +11,8 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from wardlog.frontend.sparql.algebra import UNBOUND
+from wardlog.frontend.values import keys
 from wardlog.frontend.values.dates import DATE_TIME_TYPES, parse_moment
-from wardlog.frontend.values.keys import (
-    decode,
-    exact_key,
-    iri_key,
-    is_number,
-    is_quotient,
-    literal_key,
-    number_datatype,
-    number_key,
-    printed_key,
-    quotient_of,
-    text_key,
-)
 from wardlog.frontend.values.numbers import INTEGER_RANGES, Number, parse_xsd_number
 from wardlog.frontend.values.types import IRI, XSD, BlankNode, Literal
 
@@ -72,11 +60,11 @@ class Term(NamedTuple):
 def term_of(key: str) -> Term:
     if key == UNBOUND:
         raise NoValue
-    if is_number(key):
-        return Term(key, Kind.NUMBER, key, number_datatype(key), "", Decimal(key))
-    if is_quotient(key):
-        return number(quotient_of(key), DECIMAL)
-    value = decode(key)
+    if keys.is_number(key):
+        return Term(key, Kind.NUMBER, key, keys.number_datatype(key), "", Decimal(key))
+    if keys.is_quotient(key):
+        return number(keys.quotient_of(key), DECIMAL)
+    value = keys.decode(key)
     if isinstance(value, IRI):
         return Term(key, Kind.IRI, value.value)
     if isinstance(value, BlankNode):
@@ -89,19 +77,19 @@ def term_of(key: str) -> Term:
 
 
 def iri(text: str) -> Term:
-    return Term(iri_key(text), Kind.IRI, text)
+    return Term(keys.iri_key(text), Kind.IRI, text)
 
 
 def string(text: str, language: str = "") -> Term:
     if language:
-        return Term(literal_key(text, language=language), Kind.TAGGED, text, "", language.lower())
-    return Term(text_key(text), Kind.STRING, text, STRING, "", text)
+        return Term(keys.literal_key(text, language=language), Kind.TAGGED, text, "", language.lower())
+    return Term(keys.text_key(text), Kind.STRING, text, STRING, "", text)
 
 
 def typed(text: str, datatype: str) -> Term:
     kind, value = _meaning(text, datatype)
     return Term(
-        literal_key(text, datatype), Kind.OPAQUE if value is None else kind, text, datatype, "", value
+        keys.literal_key(text, datatype), Kind.OPAQUE if value is None else kind, text, datatype, "", value
     )
 
 
@@ -138,7 +126,7 @@ def shortest_digits(value: float, datatype: str) -> Decimal:
 
 
 def plain_digits(value: Decimal) -> str:
-    return number_key(format(value, "f"))
+    return keys.number_key(format(value, "f"))
 
 
 def number(value: Number | float, datatype: str = INTEGER) -> Term:
@@ -147,13 +135,13 @@ def number(value: Number | float, datatype: str = INTEGER) -> Term:
         value = as_float(value, datatype)
         text = _scientific(value, datatype)
     elif isinstance(value, Fraction):
-        key = exact_key(value)
-        return Term(key, Kind.NUMBER, printed_key(key), DECIMAL, "", value)
+        key = keys.exact_key(value)
+        return Term(key, Kind.NUMBER, keys.printed_key(key), DECIMAL, "", value)
     else:
         value = Decimal(value)
         text = plain_digits(value)
         text += ".0" if datatype == DECIMAL and "." not in text else ""
-    return Term(literal_key(text, datatype), Kind.NUMBER, text, datatype, "", value)
+    return Term(keys.literal_key(text, datatype), Kind.NUMBER, text, datatype, "", value)
 
 
 def _scientific(value: float, datatype: str) -> str:

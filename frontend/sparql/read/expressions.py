@@ -5,11 +5,11 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 
-from wardlog.frontend.diagnostics import Span, nearest_name_hint
+from wardlog.frontend.diagnostics import Span, nearest_name_hint, program_error
 from wardlog.frontend.model import Variable
 from wardlog.frontend.sparql.algebra import Aggregate, Call, Exists, Expression, Group
 
-from .terms import IRIS, NUMBERS, TermReader, invalid
+from .terms import IRIS, NUMBERS, TermReader
 from .tokens import syntax_error
 
 _ANY = 1 << 30
@@ -159,7 +159,7 @@ class ExpressionReader(TermReader, ABC):
         token, collected = self.advance(), self.aggregates
         if collected is None:
             hint = "an aggregate stands in SELECT, HAVING or ORDER BY, and not inside another"
-            raise invalid("misplaced-aggregate", f"{token.kind} cannot stand here", token.span, hint)
+            raise program_error("misplaced-aggregate", f"{token.kind} cannot stand here", token.span, hint)
         self.aggregates = None
         self.expect("(")
         distinct = bool(self.take("DISTINCT"))

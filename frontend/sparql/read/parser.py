@@ -9,37 +9,30 @@ from typing import NamedTuple
 
 from wardlog.frontend.diagnostics import (
     DataError,
-    Diagnostic,
     ProgramError,
     Source,
     Span,
-    UnsupportedError,
     nearest_name_hint,
+    program_error,
+    unsupported_error,
 )
 from wardlog.frontend.model import Variable
-from wardlog.frontend.sparql.algebra import (
-    Aggregate,
-    Expression,
-    Form,
-    GraphClause,
-    Group,
-    Node,
-    Query,
-    Select,
-    Triple,
-    Triples,
-    in_scope,
-    subexpressions,
-)
+from wardlog.frontend.sparql import algebra
+from wardlog.frontend.sparql.algebra import Expression, Group, Query, Select, subexpressions
 from wardlog.frontend.text import read_text
 from wardlog.frontend.values.numbers import TooManyDigits
 
 from .expressions import CALLS
 from .patterns import PatternReader, already_bound
-from .terms import IRIS, invalid
+from .terms import IRIS
 from .tokens import syntax_error
 
-_FORMS: dict[str, Form] = {"SELECT": "select", "ASK": "ask", "CONSTRUCT": "construct", "DESCRIBE": "describe"}
+_FORMS: dict[str, algebra.Form] = {
+    "SELECT": "select",
+    "ASK": "ask",
+    "CONSTRUCT": "construct",
+    "DESCRIBE": "describe",
+}
 _UPDATES = ("INSERT", "DELETE", "LOAD", "CLEAR", "CREATE", "DROP", "COPY", "MOVE", "ADD", "WITH")
 _MAX_ROWS = 10**18
 
@@ -64,7 +57,7 @@ def within_limits(span: Span) -> Iterator[None]:
         raise DataError(error.diagnostic(span)) from None
     except RecursionError:
         hint = "flatten the groups or brackets, or split a long expression with BIND"
-        raise invalid("too-large", "this query nests too deeply", span, hint) from None
+        raise program_error("too-large", "this query nests too deeply", span, hint) from None
 
 
 class _Column(NamedTuple):
@@ -79,7 +72,7 @@ class _QueryReader(PatternReader):
         if self.at(*_UPDATES):
             message = "SPARQL Update is unsupported: Wardlog only reads data"
             hint = "CONSTRUCT writes a new graph"
-            raise UnsupportedError(Diagnostic("unsupported-update", message, self.next.span, hint))
+            raise unsupported_error("unsupported-update", message, self.next.span, hint)
         if not self.at(*_FORMS):
             raise self.unexpected(
                 "SELECT, ASK, CONSTRUCT or DESCRIBE", nearest_name_hint(self.next.text, _FORMS)
@@ -93,14 +86,14 @@ class _QueryReader(PatternReader):
         if form == "construct" and template is None:
             self.expect("WHERE", "{ or WHERE")
             template = self.template()
-            pattern = Group((Triples(template, span),) if template else (), (), span)
+            pattern = Group((algebra.Triples(template, span),) if template else (), (), span)
         elif form == "describe" and not self.at("WHERE", "{"):
             pattern = Group((), (), span)
         else:
             pattern = self._where()
         select = self._select(pattern, distinct, columns, span, is_star=form == "select" and not columns)
         self.expect("end", "the end of the query")
-        triples: tuple[Triple, ...] = tuple(template or ())
+        triples: tuple[algebra.Triple, ...] = tuple(template or ())
         targets = tuple(described or select.variables) if form == "describe" else ()
         return Query(form, select, graphs, self.base, self.prefixes, triples, targets)
 
@@ -138,17 +131,17 @@ class _QueryReader(PatternReader):
             raise self.unexpected("a variable or WHERE", "leave out the commas" if self.at(",") else hint)
         return distinct, columns
 
-    def _described(self) -> list[Node]:
+    def _described(self) -> list[algebra.Node]:
         nodes = [] if self.take("*") else [self.variable_or_iri()]
         while nodes and self.at("variable", *IRIS):
             nodes.append(self.variable_or_iri())
         return nodes
 
-    def _graphs(self) -> tuple[GraphClause, ...]:
+    def _graphs(self) -> tuple[algebra.GraphClause, ...]:
         clauses = []
         while self.take("FROM"):
             named, span = bool(self.take("NAMED")), self.next.span
-            clauses.append(GraphClause(self.iri(), named, span))
+            clauses.append(algebra.GraphClause(self.iri(), named, span))
         return tuple(clauses)
 
     def _where(self) -> Group:
@@ -163,14 +156,18 @@ class _QueryReader(PatternReader):
         self._modifiers(select)
         grouped = bool(select.keys or select.aggregates)
         if grouped and is_star:
-            raise invalid("not-grouped", "SELECT * cannot be used with groups", span, "name the variables")
-        available = dict.fromkeys(select.keys if grouped else in_scope(pattern))
+            raise program_error(
+                "not-grouped", "SELECT * cannot be used with groups", span, "name the variables"
+            )
+        available = dict.fromkeys(select.keys if grouped else algebra.in_scope(pattern))
         available |= dict.fromkeys(select.values.variables if select.values else ())
         for variable, expression, place in columns or ():
             for used in subexpressions(variable if expression is None else expression) if grouped else ():
                 if isinstance(used, Variable) and used not in available and used not in select.aggregates:
                     hint = f"add it to GROUP BY, or use SAMPLE({used})"
-                    raise invalid("not-grouped", f"{used} is neither grouped nor aggregated", place, hint)
+                    raise program_error(
+                        "not-grouped", f"{used} is neither grouped nor aggregated", place, hint
+                    )
             if expression is not None:
                 if variable in available:
                     raise already_bound(variable, place)
@@ -182,7 +179,7 @@ class _QueryReader(PatternReader):
         for expression in (*select.having, *(key for key, _ in select.order)) if grouped else ():
             for used in subexpressions(expression):
                 if isinstance(used, Variable) and used not in available:
-                    select.aggregates.setdefault(used, Aggregate("SAMPLE", used))
+                    select.aggregates.setdefault(used, algebra.Aggregate("SAMPLE", used))
         return select
 
     def _modifiers(self, select: Select) -> None:

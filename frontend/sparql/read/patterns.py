@@ -4,26 +4,12 @@ from __future__ import annotations
 
 from abc import abstractmethod
 
-from wardlog.frontend.diagnostics import Diagnostic, Span, UnsupportedError, nearest_name_hint
+from wardlog.frontend.diagnostics import Span, nearest_name_hint, program_error, unsupported_error
 from wardlog.frontend.model import Constant, Variable
-from wardlog.frontend.sparql.algebra import (
-    UNBOUND,
-    Bind,
-    Expression,
-    Group,
-    InGraph,
-    Minus,
-    Optional,
-    Part,
-    Select,
-    Triples,
-    Union,
-    Values,
-    in_scope,
-)
+from wardlog.frontend.sparql import algebra
+from wardlog.frontend.sparql.algebra import Expression, Group, Part, Triples, Values
 
 from .expressions import ExpressionReader
-from .terms import invalid
 from .tokens import syntax_error
 from .triples import SUBJECTS, TripleReader
 
@@ -32,7 +18,7 @@ _KEYWORDS = ("OPTIONAL", "MINUS", "GRAPH", "FILTER", "BIND", "VALUES", "UNION")
 
 class PatternReader(ExpressionReader, TripleReader):
     @abstractmethod
-    def subquery(self) -> Select: ...
+    def subquery(self) -> algebra.Select: ...
 
     def group(self) -> Group:
         span = self.expect("{").span
@@ -70,19 +56,19 @@ class PatternReader(ExpressionReader, TripleReader):
             branches = [self.group()]
             while self.take("UNION"):
                 branches.append(self.group())
-            return Union(tuple(branches), span) if len(branches) > 1 else branches[0]
+            return algebra.Union(tuple(branches), span) if len(branches) > 1 else branches[0]
         if self.take("OPTIONAL"):
-            return Optional(self.group(), span)
+            return algebra.Optional(self.group(), span)
         if self.take("MINUS"):
-            return Minus(self.group(), span)
+            return algebra.Minus(self.group(), span)
         if self.take("GRAPH"):
-            return InGraph(self.variable_or_iri(), self.group(), span)
+            return algebra.InGraph(self.variable_or_iri(), self.group(), span)
         if self.at("VALUES"):
             return self.values()
         if self.at("SERVICE"):
             message = "SERVICE is unsupported: Wardlog never calls another endpoint"
             hint = "download the data, and give it with --data or --graph"
-            raise UnsupportedError(Diagnostic("unsupported-service", message, span, hint))
+            raise unsupported_error("unsupported-service", message, span, hint)
         raise self.unexpected("a pattern or }", nearest_name_hint(self.next.text, _KEYWORDS))
 
     def assignment(self) -> tuple[Variable, Expression, Span]:
@@ -95,12 +81,12 @@ class PatternReader(ExpressionReader, TripleReader):
 
     def _bind(self, parts: list[Part], span: Span) -> None:
         variable, expression, place = self.assignment()
-        if any(variable in in_scope(part) for part in parts):
+        if any(variable in algebra.in_scope(part) for part in parts):
             raise already_bound(variable, place)
-        if parts and isinstance(last := parts[-1], Bind):
+        if parts and isinstance(last := parts[-1], algebra.Bind):
             last.bindings[variable] = expression
         else:
-            parts.append(Bind({variable: expression}, span))
+            parts.append(algebra.Bind({variable: expression}, span))
 
     def values(self) -> Values:
         span = self.expect("VALUES").span
@@ -127,8 +113,10 @@ class PatternReader(ExpressionReader, TripleReader):
         return tuple(cells)
 
     def _cell(self) -> Constant:
-        return UNBOUND if self.take("UNDEF") else self.constant("an IRI, a literal or UNDEF")
+        return algebra.UNBOUND if self.take("UNDEF") else self.constant("an IRI, a literal or UNDEF")
 
 
 def already_bound(variable: Variable, span: Span) -> Exception:
-    return invalid("already-bound", f"{variable} is already in use here", span, "AS needs a new variable")
+    return program_error(
+        "already-bound", f"{variable} is already in use here", span, "AS needs a new variable"
+    )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from itertools import count
 
-from wardlog.frontend.diagnostics import Diagnostic, ProgramError, Source, Span, nearest_name_hint
+from wardlog.frontend.diagnostics import ProgramError, Source, nearest_name_hint, program_error
 from wardlog.frontend.model import Constant, Variable
 from wardlog.frontend.sparql.algebra import Node
 from wardlog.frontend.sparql.iris import has_illegal_character, resolve
@@ -16,10 +16,6 @@ from .tokens import Token, syntax_error, tokens
 NUMBERS = ("integer", "decimal", "double")
 IRIS = ("iri", "name")
 CONSTANTS = (*IRIS, *NUMBERS, "string", "TRUE", "FALSE")
-
-
-def invalid(code: str, message: str, span: Span, hint: str | None = None) -> ProgramError:
-    return ProgramError(Diagnostic(code, message, span, hint))
 
 
 class TermReader:
@@ -79,7 +75,7 @@ class TermReader:
         prefix, _, local = token.text.partition(":")
         if prefix not in self.prefixes:
             hint = nearest_name_hint(prefix, self.prefixes) or f"start the query with PREFIX {prefix}: <...>"
-            raise invalid("unknown-prefix", f"the prefix {prefix}: is not declared", token.span, hint)
+            raise program_error("unknown-prefix", f"the prefix {prefix}: is not declared", token.span, hint)
         return self.prefixes[prefix] + local
 
     def iri(self) -> Constant:

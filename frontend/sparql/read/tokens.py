@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-from wardlog.frontend.diagnostics import Diagnostic, ProgramError, Source, Span
+from wardlog.frontend.diagnostics import ProgramError, Source, Span, program_error
 
 _CODE_POINT = r"\\u[0-9A-Fa-f]{4}|\\U[0-9A-Fa-f]{8}"
 # Names take any character past ASCII here, and are checked after: `re` is slow to compile wide ranges.
@@ -50,7 +50,7 @@ class Token(NamedTuple):
 
 
 def syntax_error(message: str, span: Span, hint: str | None = None) -> ProgramError:
-    return ProgramError(Diagnostic("syntax", message, span, hint))
+    return program_error("syntax", message, span, hint)
 
 
 def tokens(source: Source) -> list[Token]:

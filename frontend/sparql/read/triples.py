@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from wardlog.frontend.diagnostics import Source
+from wardlog.frontend.diagnostics import Source, program_error
 from wardlog.frontend.model import Constant, Variable
 from wardlog.frontend.sparql.algebra import AnyBut, Chain, Choice, Inverse, Node, Path, Repeat, Triple
 from wardlog.frontend.values.keys import iri_key
 
-from .terms import CONSTANTS, IRIS, TermReader, invalid
+from .terms import CONSTANTS, IRIS, TermReader
 
 RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
 TYPE, _FIRST, _REST, _NIL = (Constant(iri_key(RDF + name)) for name in ("type", "first", "rest", "nil"))
@@ -74,7 +74,7 @@ class TripleReader(TermReader):
             node, home = self._labels.setdefault(token.text, (self.fresh("blank"), self._triples))
             if home is not self._triples:
                 message = f"{token.text} is used in two basic graph patterns"
-                raise invalid("blank-node-scope", message, token.span, "use a variable to join them")
+                raise program_error("blank-node-scope", message, token.span, "use a variable to join them")
             return node
         if self.take("["):
             node = self.fresh("blank")

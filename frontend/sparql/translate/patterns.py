@@ -8,24 +8,8 @@ from dataclasses import replace
 from functools import cache, partial
 
 from wardlog.frontend.model import Atom, Constant, Term, Variable, is_constant
-from wardlog.frontend.sparql.algebra import (
-    Bind,
-    Call,
-    Exists,
-    Expression,
-    Group,
-    InGraph,
-    Minus,
-    Optional,
-    Part,
-    Select,
-    Triples,
-    Union,
-    Values,
-    in_scope,
-    mentioned,
-    subexpressions,
-)
+from wardlog.frontend.sparql import algebra
+from wardlog.frontend.sparql.algebra import Call, Exists, Expression, Group, Minus, Optional, mentioned
 from wardlog.frontend.sparql.evaluate.expressions import Evaluators
 from wardlog.frontend.sparql.evaluate.terms import FALSE, TRUE
 
@@ -41,7 +25,7 @@ from .scope import Scope
 
 
 def _has_exists(expression: Expression) -> bool:
-    return any(isinstance(part, Exists) for part in subexpressions(expression))
+    return any(isinstance(part, Exists) for part in algebra.subexpressions(expression))
 
 
 class Patterns(ABC):
@@ -60,7 +44,7 @@ class Patterns(ABC):
             build.rule(self._named.atom, [quad], (), [is_constant(name)])
 
     @abstractmethod
-    def select(self, select: Select, scope: Scope) -> Relation: ...
+    def select(self, select: algebra.Select, scope: Scope) -> Relation: ...
 
     def group(self, group: Group, scope: Scope, given: Relation | None = None) -> Relation:
         """`given` is a hint: solutions that are compatible with none of its own may be left out."""
@@ -70,12 +54,16 @@ class Patterns(ABC):
             if isinstance(part, Optional):
                 current = self._optional(current, part, scope)
             elif isinstance(part, Minus):
-                before = {variable for earlier in group.parts[:place] for variable in in_scope(earlier)}
+                before = {
+                    variable for earlier in group.parts[:place] for variable in algebra.in_scope(earlier)
+                }
                 overlap = [
-                    variable for variable in dict.fromkeys(in_scope(part.pattern)) if variable in before
+                    variable
+                    for variable in dict.fromkeys(algebra.in_scope(part.pattern))
+                    if variable in before
                 ]
                 current = joins.minus(build, *self._sides(current, part, part.pattern, scope), overlap)
-            elif isinstance(part, Bind):
+            elif isinstance(part, algebra.Bind):
                 current = self.extended(current, part.bindings, scope)
             elif current is scope.unit:
                 current = self._operand(part, scope, given)
@@ -84,32 +72,32 @@ class Patterns(ABC):
         build.span = next((f.span for f in group.filters if isinstance(f, Call)), group.span)
         return self.filtered(current, group.filters, scope)
 
-    def _operand(self, part: Part, scope: Scope, given: Relation | None) -> Relation:
+    def _operand(self, part: algebra.Part, scope: Scope, given: Relation | None) -> Relation:
         build = self.build
         match part:
-            case Triples():
+            case algebra.Triples():
                 exists = [scope.unit.atom] if isinstance(scope.graph, Variable) else []
                 return block(Paths(build, self.graphs, scope.graph, exists), part.triples, given)
             case Group():
                 return self.group(part, scope, given)
-            case Union():
+            case algebra.Union():
                 branches = [self.group(branch, scope, given) for branch in part.branches]
                 if any(map(scope.is_attached, branches)):
                     branches = [scope.attached(build, branch) for branch in branches]
                 build.span = part.span
                 return joins.union(build, branches)
-            case Values():
+            case algebra.Values():
                 return self._in_each_graph(with_repeats(build, part.variables, part.rows), scope)
-            case InGraph():
+            case algebra.InGraph():
                 return self._in_each_graph(self._in_graph(part, scope), scope)
-        assert isinstance(part, Select)
+        assert isinstance(part, algebra.Select)
         result = self.select(part, scope.of_subquery(build, part.variables))
         return scope.restored(build, result) if scope.is_attached(result) else result
 
     def _in_each_graph(self, relation: Relation, scope: Scope) -> Relation:
         return joins.join(self.build, scope.unit, relation).relation if scope.unit.columns else relation
 
-    def _in_graph(self, part: InGraph, scope: Scope) -> Relation:
+    def _in_graph(self, part: algebra.InGraph, scope: Scope) -> Relation:
         build, name = self.build, part.name
         graph = name if isinstance(name, Constant) else build.variable(name, context=True)
         columns = () if isinstance(graph, Constant) else (graph,)

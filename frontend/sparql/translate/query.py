@@ -9,7 +9,7 @@ from zlib import crc32
 from wardlog.frontend.analysis.graphs import reachable
 from wardlog.frontend.analysis.staging import links
 from wardlog.frontend.analysis.strata import dependencies
-from wardlog.frontend.diagnostics import Diagnostic, ProgramError
+from wardlog.frontend.diagnostics import program_error
 from wardlog.frontend.model import Atom, Program, Variable, is_constant, name_text, variables_of
 from wardlog.frontend.sparql.algebra import UNBOUND, Call, Query, is_named
 from wardlog.frontend.sparql.evaluate.expressions import Evaluators
@@ -141,7 +141,7 @@ def _program(rules: Program, build: Builder, answer: str) -> Program:
                 f"the rules use {name} with {rules.arities[name]} arguments, but SPARQL needs {arities[name]}"
             )
             hint = "the default graph is triple(S, P, O), and the named graphs are quad(S, P, O, G)"
-            raise ProgramError(Diagnostic("arity-mismatch", message, None, hint))
+            raise program_error("arity-mismatch", message, hint=hint)
     return replace(
         rules,
         rules=(*rules.rules, *(rule for rule in own.rules if rule.head[0].predicate in needed)),

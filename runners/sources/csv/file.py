@@ -10,14 +10,12 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from wardlog.frontend.diagnostics import DataError, Diagnostic, Span
+from wardlog.frontend.diagnostics import DataError, data_error
 from wardlog.frontend.input_spec import InputSpec
 from wardlog.frontend.text import (
     READ_ERRORS,
+    TextFile,
     binary_format,
-    detect_encoding,
-    estimated_size,
-    line_of_file,
     open_text,
     read_start,
     read_text,
@@ -40,22 +38,16 @@ class Sample(NamedTuple):
     """What ended the sample early."""
 
 
-class CsvFile:
+class CsvFile(TextFile):
     def __init__(self, path: Path, spec: InputSpec) -> None:
-        self.path, self.spec = path, spec
-        self.start = read_start(path, DataError, spec.origin)
-        self.encoding = detect_encoding(self.start, spec.encoding)
-        self.size = estimated_size(path, self.start)
+        super().__init__(path, read_start(path, spec.origin), spec.encoding)
+        self.spec = spec
         # Excel reads the delimiter from a first line such as `sep=;`.
-        marked = re.match(
-            r'"?sep=([^\w"\r\n\0])"?\1*[\r\n]', self.start[:200].decode(self.encoding, "replace")
-        )
+        opening = self.start[:200].decode(self.encoding, "replace")
+        marked = re.match(r'"?sep=([^\w"\r\n\0])"?\1*[\r\n]', opening)
         self.delimiter = spec.delimiter or (marked[1] if marked else None)
         """None if neither the user nor the file says."""
         self.skip = max(spec.skip or 0, bool(marked))
-
-    def place(self, line: int) -> Span:
-        return line_of_file(self.path, self.encoding, line)
 
     def _explain_encoding(self) -> None:
         option = self.spec.saying('encoding="cp1252"', "--encoding cp1252")
@@ -86,7 +78,7 @@ class CsvFile:
         except csv.Error:
             hint = 'a quoted cell ends at a quote before the delimiter; write a quote inside it as ""'
             message = "this row's quotes do not match"
-            raise DataError(Diagnostic("bad-quotes", message, self.place(line), hint)) from None
+            raise data_error("bad-quotes", message, self.place(line), hint) from None
         except (*READ_ERRORS, UnicodeError) as error:
             self._explain_encoding()
             raise DataError(unreadable(self.path, error, self.spec.origin)) from None

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-from wardlog.frontend.diagnostics import DataError, Diagnostic, nearest_name_hint
+from wardlog.frontend.diagnostics import DataError, Diagnostic, data_error, nearest_name_hint
 from wardlog.frontend.text import format_suffix
 from wardlog.runners.sources.columns import column_types, declared_arity, matching_columns
 
@@ -98,9 +98,7 @@ def _delimited(file: CsvFile, arity: int | None) -> tuple[str, Sample]:
                 f"{_DELIMITERS[other]} could separate the cells of this file, as well as {_DELIMITERS[usual]}"
             )
             hint = f"say which: {_delimiter_option(file, other)}"
-            raise DataError(
-                Diagnostic("unclear-delimiter", message, file.place(sample.records[0].line), hint)
-            )
+            raise data_error("unclear-delimiter", message, file.place(sample.records[0].line), hint)
     return usual, sample
 
 
@@ -154,7 +152,7 @@ def _cell_index(file: CsvFile, column: str | int, delimiter: str, records: list[
         or nearest_name_hint(column, first.cells)
     )
     message = f"the header has {'several columns' if matches else 'no column'} named {column}"
-    raise DataError(Diagnostic("unknown-column", message, file.place(first.line), hint))
+    raise data_error("unknown-column", message, file.place(first.line), hint)
 
 
 def wrong_width(file: CsvFile, delimiter: str, row: Record, width: int, sample: list[Record]) -> Diagnostic:

@@ -13,13 +13,20 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, cast
 
-from wardlog.frontend.diagnostics import DataError, Diagnostic, Source, Span, UnsupportedError, WardlogError
+from wardlog.frontend.diagnostics import (
+    DataError,
+    Diagnostic,
+    Source,
+    Span,
+    UnsupportedError,
+    WardlogError,
+    data_error,
+    unsupported_error,
+)
 from wardlog.frontend.text import (
     READ_ERRORS,
+    TextFile,
     binary_format,
-    detect_encoding,
-    estimated_size,
-    line_of_file,
     open_text,
     read_start,
     read_text,
@@ -27,20 +34,12 @@ from wardlog.frontend.text import (
 )
 
 from .nesting_limits import TRIPLE_TERMS, RefusedError, shallow_json, without_deep_triple_terms
-from .syntax import declared_encoding, syntax_of
+from .syntax import EXTENSIONS, declared_encoding, syntax_of
 
 if TYPE_CHECKING:
     from pyoxigraph import Quad
 
 _PIECE = 1 << 16
-_EXTENSIONS = {
-    "Turtle": "ttl",
-    "N-Triples": "nt",
-    "N-Quads": "nq",
-    "TriG": "trig",
-    "JSON-LD": "jsonld",
-    "RDF/XML": "rdf",
-}
 
 
 class _Feed(io.RawIOBase):
@@ -66,16 +65,14 @@ def newer_feature(quad: Quad) -> str | None:
     return None
 
 
-class RdfFile:
+class RdfFile(TextFile):
     """With a `graph`, all its triples go into the named graph of that IRI."""
 
     def __init__(self, path: Path, graph: str | None = None, base: str | None = None) -> None:
-        self.path, self.graph = path, graph
-        self.start = read_start(path, DataError)
+        start = read_start(path)
+        super().__init__(path, start, declared_encoding(start))
+        self.graph, self.syntax = graph, syntax_of(path, start)
         self.base = base or Path(os.path.abspath(path)).as_uri()
-        self.syntax = syntax_of(path, self.start)
-        self.encoding = detect_encoding(self.start, declared_encoding(self.start))
-        self.size = estimated_size(path, self.start)
         self._lines_read = 0
 
     @cached_property
@@ -103,7 +100,7 @@ class RdfFile:
         else:
             guarded = without_deep_triple_terms
         pieces = guarded(self._pieces(by_line))
-        syntax = pyoxigraph.RdfFormat.from_extension(_EXTENSIONS[self.syntax])
+        syntax = pyoxigraph.RdfFormat.from_extension(EXTENSIONS[self.syntax])
         return pyoxigraph.parse(cast(IO[bytes], _Feed(pieces)), syntax, base_iri=self.base)
 
     @contextmanager
@@ -119,7 +116,7 @@ class RdfFile:
         except MemoryError as error:
             if "buffer maximal size" not in str(error):
                 raise
-            raise DataError(Diagnostic("too-large", f"{self.path} has a term of over 16 MB")) from None
+            raise data_error("too-large", f"{self.path} has a term of over 16 MB") from None
         except (*READ_ERRORS, ValueError) as error:
             raise DataError(unreadable(self.path, error)) from None
 
@@ -127,7 +124,7 @@ class RdfFile:
         return read_text(self.path, DataError, "save the file as UTF-8", encoding=self.encoding)
 
     def _place(self, line: int, column: int | None = None) -> Span:
-        place = line_of_file(self.path, self.encoding, max(line, 1))
+        place = self.place(max(line, 1))
         return (
             place._replace(start=min(column - 1, place.end), end=min(column, place.end)) if column else place
         )
@@ -148,14 +145,14 @@ class RdfFile:
             kind = UnsupportedError if error.code.startswith("unsupported") else DataError
             return kind(Diagnostic(error.code, error.msg, place))
         reason = re.sub(r"^Parser error (?:at|between) [^:]*: ", "", error.msg)[:300]
-        return DataError(Diagnostic("bad-rdf", f"this is not valid {self.syntax}: {reason}", place))
+        return data_error("bad-rdf", f"this is not valid {self.syntax}: {reason}", place)
 
     def _remote_context(self) -> UnsupportedError:
         text = self._text()
         mention = re.search(r'"@(?:context|import)"\s*:\s*(?:\[\s*)?"', text) or re.search('"@context"', text)
         place = Span(Source(str(self.path), text), *mention.span()) if mention else self._place(1)
         message, hint = "a remote JSON-LD context is not fetched", "put the context itself into the file"
-        return UnsupportedError(Diagnostic("unsupported-remote", message, place, hint))
+        return unsupported_error("unsupported-remote", message, place, hint)
 
     def refusal(self) -> WardlogError:
         """For a file that is known to use RDF 1.2."""
@@ -164,4 +161,4 @@ class RdfFile:
         except SyntaxError as error:
             return self._syntax_error(error)
         message = f"{feature} are not supported"
-        return UnsupportedError(Diagnostic("unsupported-rdf", message, self._place(self._lines_read)))
+        return unsupported_error("unsupported-rdf", message, self._place(self._lines_read))

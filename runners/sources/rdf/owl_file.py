@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib.util
 import re
 from collections.abc import Iterator
 from functools import cached_property
@@ -9,60 +10,44 @@ from itertools import accumulate, combinations
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from wardlog.frontend.diagnostics import DataError, Diagnostic, UnsupportedError
-from wardlog.frontend.text import detect_encoding, estimated_size, read_start
+from wardlog.frontend.diagnostics import DataError, data_error, unsupported_error
 
 from .file import RdfFile
-from .syntax import declared_encoding
+from .syntax import OWL_EXTENSIONS
 
 if TYPE_CHECKING:
     from pyoxigraph import Quad
 
-_FORMATS = {"OWL/XML": "owx", "OWL functional syntax": "ofn"}
+
 _MAX_DEPTH = 200
 """The library recurses on the machine's stack."""
 _OWL, _XML = "{http://www.w3.org/2002/07/owl#}", "{http://www.w3.org/XML/1998/namespace}"
 
 
 def opened(path: Path, graph: str | None, base: str | None) -> RdfFile:
-    try:
-        return RdfFile(path, graph, base)
-    except UnsupportedError as error:
-        [refusal] = error.diagnostics
-        if not (
-            syntax := next((name for name in _FORMATS if f" written in {name}," in refusal.message), None)
-        ):
-            raise
-    from importlib.util import find_spec
+    file = RdfFile(path, graph, base)
+    if file.syntax not in OWL_EXTENSIONS:
+        return file
 
-    if not find_spec("pyhornedowl"):
-        message = f"{path} is written in {syntax}, which needs py-horned-owl"
+    if not importlib.util.find_spec("pyhornedowl"):
+        message = f"{path} is written in {file.syntax}, which needs py-horned-owl"
         hint = "pip install py-horned-owl, or save it as Turtle or RDF/XML"
-        raise UnsupportedError(Diagnostic("unsupported-format", message, None, hint))
-    return OwlFile(path, syntax, graph, base)
+        raise unsupported_error("unsupported-format", message, hint=hint)
+    return OwlFile(path, graph, base or path.absolute().as_uri())
 
 
 class OwlFile(RdfFile):
-    def __init__(self, path: Path, syntax: str, graph: str | None, base: str | None) -> None:
-        self.path, self.syntax, self.graph = path, syntax, graph
-        self.base = base or path.absolute().as_uri()
-        self.start = start = read_start(path, DataError)
-        self.encoding, self.size = (
-            detect_encoding(start, declared_encoding(start)),
-            estimated_size(path, start),
-        )
-
     def _invalid(self, reason: str, line: int | None = None) -> DataError:
         message = f"{self.path} is not valid {self.syntax}: {reason[:200]}"
-        return DataError(Diagnostic("bad-rdf", message, self._place(line) if line else None))
+        return data_error("bad-rdf", message, self._place(line) if line else None)
 
     def _check_depth(self, steps: Iterator[int]) -> None:
         if max(accumulate(steps), default=0) > _MAX_DEPTH:
-            raise DataError(Diagnostic("too-large", f"{self.path} nests deeper than {_MAX_DEPTH}"))
+            raise data_error("too-large", f"{self.path} nests deeper than {_MAX_DEPTH}")
 
     def _plain_xml(self, text: str) -> str:
         """Without entities and relative IRIs. Protégé makes one by cutting the base off, so it is put back."""
-        from xml.etree import ElementTree
+        from xml.etree import ElementTree  # Every RDF file passes through this module, and few need it.
 
         parser: ElementTree.XMLPullParser[ElementTree.Element] = ElementTree.XMLPullParser(("start", "end"))
         try:
@@ -89,9 +74,8 @@ class OwlFile(RdfFile):
             if element.tag in ("IRI", "Import"):
                 element.text = whole((element.text or "").strip())
         root.set("xmlns", _OWL[1:-1])
-        return re.sub(
-            r"(<Literal\b[^<>]*) />", r"\1></Literal>", ElementTree.tostring(root, encoding="unicode")
-        )
+        rewritten = ElementTree.tostring(root, encoding="unicode")
+        return re.sub(r"(<Literal\b[^<>]*) />", r"\1></Literal>", rewritten)
 
     @cached_property
     def _rdf_xml(self) -> str:
@@ -105,7 +89,7 @@ class OwlFile(RdfFile):
             marks = re.findall(r'"(?:[^"\\]|\\.)*"|<[^>]*>|#.*|([()])', text)
             self._check_depth(1 if mark == "(" else -1 for mark in marks if mark)
         try:
-            ontology = pyhornedowl.open_ontology_from_string(text, _FORMATS[self.syntax])  # type: ignore[arg-type]
+            ontology = pyhornedowl.open_ontology_from_string(text, OWL_EXTENSIONS[self.syntax])  # type: ignore[arg-type]
             # Of three or more disjoint classes, the library writes only the pairs with the first.
             for axiom in ontology.get_axioms():
                 if isinstance(group := axiom.component, DisjointClasses) and len(group.first) > 2:
@@ -123,8 +107,7 @@ class OwlFile(RdfFile):
         import pyoxigraph
 
         try:
-            return iter(
-                list(pyoxigraph.parse(self._rdf_xml, pyoxigraph.RdfFormat.RDF_XML, base_iri=self.base))
-            )
+            quads = pyoxigraph.parse(self._rdf_xml, pyoxigraph.RdfFormat.RDF_XML, base_iri=self.base)
+            return iter(list(quads))
         except SyntaxError as error:
             raise self._invalid(error.msg) from None

@@ -8,7 +8,7 @@ from typing import Any
 import rdflib
 from rdflib.graph import DATASET_DEFAULT_GRAPH_ID
 
-from wardlog.frontend.diagnostics import DataError, Diagnostic
+from wardlog.frontend.diagnostics import data_error
 from wardlog.runners.sources.source import Source
 from wardlog.runners.tables.table import MemoryTable, Row, Table
 from wardlog.runners.workspace.workspace import Workspace
@@ -45,7 +45,7 @@ def graph_sources(given: rdflib.Graph) -> Mapping[str, Sequence[Source]]:
         quads = [row for graph in _named_graphs(given) for row in keys_of(graph, graph.identifier)]
         "".join(shared).encode()
     except ValueError as error:
-        raise DataError(Diagnostic("bad-rdf", f"the rdflib graph cannot be read: {error}")) from None
+        raise data_error("bad-rdf", f"the rdflib graph cannot be read: {error}") from None
     return {
         name: [_GraphSource(name, list(dict.fromkeys(rows)))] if rows or name == "triple" else []
         for name, rows in (("triple", triples), ("quad", quads))

@@ -9,7 +9,7 @@ from threading import Lock
 from typing import TYPE_CHECKING, Any
 from weakref import WeakKeyDictionary
 
-from wardlog.frontend.diagnostics import DataError, Diagnostic
+from wardlog.frontend.diagnostics import data_error
 from wardlog.frontend.values.keys import iri_key, literal_key
 from wardlog.runners.tables.table import MemoryTable, Row, StoredTable, Table
 from wardlog.runners.workspace.workspace import Workspace
@@ -50,7 +50,7 @@ def check_arity(predicate: str, arity: int, origin: object) -> None:
     if arity != ARITIES[predicate]:
         message = f"{origin} gives rows of {ARITIES[predicate]} values, but the rules use them with {arity}"
         hint = "RDF data is triple(S, P, O), and quad(S, P, O, G) for named graphs"
-        raise DataError(Diagnostic("arity-mismatch", message, None, hint))
+        raise data_error("arity-mismatch", message, hint=hint)
 
 
 class _Content:

@@ -5,16 +5,20 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
-from wardlog.frontend.diagnostics import Diagnostic, UnsupportedError
+from wardlog.frontend.diagnostics import unsupported_error
 from wardlog.frontend.text import detect_encoding, format_suffix, is_encoding
 
-_BY_SUFFIX = {
-    ".ttl": "Turtle",
-    ".n3": "Turtle",
-    ".nt": "N-Triples",
-    ".nq": "N-Quads",
-    ".trig": "TriG",
-    ".jsonld": "JSON-LD",
+EXTENSIONS = {
+    "Turtle": "ttl",
+    "N-Triples": "nt",
+    "N-Quads": "nq",
+    "TriG": "trig",
+    "JSON-LD": "jsonld",
+    "RDF/XML": "rdf",
+}
+OWL_EXTENSIONS = {"OWL/XML": "owx", "OWL functional syntax": "ofn"}
+_BY_SUFFIX = {f".{ending}": syntax for syntax, ending in EXTENSIONS.items() if ending != "rdf"} | {
+    ".n3": "Turtle"
 }
 _BY_CONTENT = (".rdf", ".rdfs", ".owl", ".xml", ".owx", ".ofn", ".omn")
 RDF_SUFFIXES = (*_BY_SUFFIX, *_BY_CONTENT)
@@ -50,10 +54,10 @@ def syntax_of(path: Path, start: bytes) -> str:
         syntax = "XML that is not RDF/XML"
     if syntax == "JSON-LD" and not re.search(r'"@(?:context|id|graph|type)"', text):
         syntax = "JSON that is not JSON-LD"
-    if syntax not in ("RDF/XML", "Turtle", "JSON-LD"):
+    if syntax not in (*EXTENSIONS, *OWL_EXTENSIONS):
         message = f"{path} is written in {syntax}, which is not supported"
         hint = "save it as Turtle or RDF/XML; for an ontology, Protégé and `robot convert` can"
-        raise UnsupportedError(Diagnostic("unsupported-format", message, None, hint))
+        raise unsupported_error("unsupported-format", message, hint=hint)
     return syntax
 
 

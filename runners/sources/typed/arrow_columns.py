@@ -5,7 +5,7 @@ from __future__ import annotations
 from importlib import import_module
 from typing import Any
 
-from wardlog.frontend.diagnostics import DataError, Diagnostic
+from wardlog.frontend.diagnostics import data_error
 
 from .arrow_schema import EXTENSION_KEY
 
@@ -19,7 +19,7 @@ def load_pyarrow(purpose: str) -> Any:
         return import_module("pyarrow")
     except ImportError:
         message = f"reading {purpose} needs pyarrow, which is not installed"
-        raise DataError(Diagnostic("missing-library", message, None, "pip install pyarrow")) from None
+        raise data_error("missing-library", message, hint="pip install pyarrow") from None
 
 
 def prepared(column: Any, field: Any = None) -> tuple[Any, str | None]:

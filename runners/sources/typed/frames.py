@@ -10,7 +10,7 @@ from functools import cached_property
 from numbers import Integral
 from typing import Any, NamedTuple
 
-from wardlog.frontend.diagnostics import DataError, Diagnostic
+from wardlog.frontend.diagnostics import data_error
 from wardlog.frontend.input_spec import InputSpec
 from wardlog.runners.sources.columns import bad_value, chosen_columns, declared_arity
 from wardlog.runners.sources.python_rows import libraries_of, object_key
@@ -44,7 +44,7 @@ class FrameSource(TypedSource, ABC):
         super().__init__(_origin(spec), spec)
         self._frame, self._labels, self._titles = frame, labels, list(map(str, labels))
         if not labels:
-            raise DataError(Diagnostic("bad-row", f"{self.origin} has no columns"))
+            raise data_error("bad-row", f"{self.origin} has no columns")
         self._arity = (declared_arity(spec) or len(labels)) if arity is None else arity
         self._chosen()  # A frame that does not fit is an error even if no query needs it.
 
@@ -155,7 +155,7 @@ class _ArrowSource(FrameSource):
         try:
             table = pyarrow.table({"value": given} if is_column else given)
         except (pyarrow.ArrowException, TypeError) as error:
-            raise DataError(Diagnostic("bad-row", f"cannot read {_origin(spec)}: {error}")) from None
+            raise data_error("bad-row", f"cannot read {_origin(spec)}: {error}") from None
         super().__init__(table, table.column_names, spec, arity)
 
     def _column(self, index: int, kind: str) -> _Column:

@@ -9,7 +9,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
 
-from wardlog.frontend.diagnostics import DataError, Diagnostic
+from wardlog.frontend.diagnostics import DataError, data_error
 from wardlog.frontend.input_spec import InputSpec
 from wardlog.runners.sources.columns import bad_value, chosen_columns, matching_columns
 from wardlog.runners.sources.source import Usage
@@ -82,16 +82,12 @@ class ParquetSource(TypedSource):
         return sum(part.stat().st_size for part in self.parts) // _COMPRESSED_ROW_BYTES
 
     def _unreadable(self, reason: object) -> DataError:
-        return DataError(
-            Diagnostic("unreadable-file", f"cannot read {self.path}: {reason}", self.spec.origin)
-        )
+        return data_error("unreadable-file", f"cannot read {self.path}: {reason}", self.spec.origin)
 
     def layout(self, workspace: Workspace) -> Layout:
         """No row is read."""
         if not self.parts:
-            raise DataError(
-                Diagnostic("unreadable-file", f"{self.path} has no Parquet files", self.spec.origin)
-            )
+            raise data_error("unreadable-file", f"{self.path} has no Parquet files", self.spec.origin)
         if self._layout is None:
             try:
                 with reading(self.origin, self.spec):

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from wardlog.codegen.targets.sql.select import UNIT
-from wardlog.frontend.diagnostics import DataError, Diagnostic, EngineError, UnsupportedError
+from wardlog.frontend.diagnostics import EngineError, data_error, unsupported_error
 from wardlog.frontend.input_spec import InputSpec
 from wardlog.frontend.values.keys import ESCAPED_CHARACTERS, encode
 from wardlog.runners.sources.cells import EMPTY, KEY_MAKERS
@@ -46,9 +46,7 @@ def reading(origin: str, spec: InputSpec) -> Iterator[None]:
         yield
     except EngineError as error:
         reason = error.diagnostics[0].message.removeprefix("DuckDB failed: ").split("\n")[0]
-        raise DataError(
-            Diagnostic("unreadable-file", f"cannot read {origin}: {reason}", spec.origin)
-        ) from None
+        raise data_error("unreadable-file", f"cannot read {origin}: {reason}", spec.origin) from None
 
 
 def described(relation: str, workspace: Workspace) -> list[tuple[str, str]]:
@@ -115,7 +113,7 @@ def store_keys(
         if (spelling := _spelling(f"f{index}", sql_type, has_infinity)) is None:
             message = f"{origin}, column {name}: values of the type {sql_type[:80]} are not supported"
             hint = f"convert it to text or a number, or leave the column out: {spec.saying('columns=[...]')}"
-            raise UnsupportedError(Diagnostic("unsupported-type", message, spec.origin, hint))
+            raise unsupported_error("unsupported-type", message, spec.origin, hint)
         spellings.append(f"{spelling} AS t{number}")
     positional = ", ".join(f"f{index}" for index in range(len(columns)))
     rows = f"(SELECT {', '.join(spellings) or UNIT} FROM {relation} AS given({positional}))"

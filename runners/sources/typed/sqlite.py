@@ -8,7 +8,7 @@ from contextlib import closing, contextmanager
 from functools import lru_cache, partial
 from pathlib import Path
 
-from wardlog.frontend.diagnostics import DataError, Diagnostic
+from wardlog.frontend.diagnostics import DataError, data_error
 from wardlog.frontend.input_spec import InputSpec
 from wardlog.runners.sources.cells import EMPTY, value_key
 from wardlog.runners.sources.columns import (
@@ -34,7 +34,7 @@ def _opened(path: Path, spec: InputSpec) -> Iterator[sqlite3.Connection]:
             yield connection
     except sqlite3.Error as error:
         message = f"cannot read {path}: {str(error)[:300]}"
-        raise DataError(Diagnostic("unreadable-file", message, spec.origin)) from None
+        raise data_error("unreadable-file", message, spec.origin) from None
 
 
 def open_tables(path: Path, spec: InputSpec) -> dict[str, Opener]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from wardlog.frontend.diagnostics import Diagnostic, LimitError, UnsupportedError, warning
+from wardlog.frontend.diagnostics import Diagnostic, LimitError, UnsupportedError, unsupported_error, warning
 from wardlog.frontend.model import Atom, Constant, Program, Rule, is_constant
 from wardlog.frontend.owl import vocabulary as v
 from wardlog.frontend.owl.datatypes import has_known_value
@@ -55,7 +55,7 @@ class Owl:
         premises.notes.extend(self._translator.notes)
         if premises.purpose is Purpose.TABLES and self._translator.identity.aliases:
             message = "owl:sameAs is not supported in one SQL query over your own tables"
-            raise UnsupportedError(Diagnostic("unsupported-rewriting", message))
+            raise unsupported_error("unsupported-rewriting", message)
         return whole, self._data
 
     def _ask(self, writer: Writer, queries: Mapping[str, int]) -> Outcome:
@@ -91,7 +91,7 @@ class Owl:
             if is_schema and "#" in (subject, verb, object):
                 message = "the rules derive an axiom, a class or a property with an invented value in it"
                 hint = "state it in the data, with a blank node for the invented value"
-                raise UnsupportedError(Diagnostic("unsupported-invented-axiom", message, None, hint))
+                raise unsupported_error("unsupported-invented-axiom", message, hint=hint)
         return rows
 
     def reviewed(self, outcome: Outcome) -> Outcome:
@@ -101,7 +101,7 @@ class Owl:
         if unproved and len(unproved) == len(outcome.violations):
             message = f"cannot tell whether two values are one, as this axiom needs:\n    {unproved[0].rule}"
             hint = "one is a blank node, or a literal of a datatype that Wardlog cannot compare"
-            raise UnsupportedError(Diagnostic("unsupported-identity", message, None, hint))
+            raise unsupported_error("unsupported-identity", message, hint=hint)
         proved = [violation for violation in outcome.violations if violation not in unproved]
         return replace(outcome, violations=tuple([self._blamed(x) if x in own else x for x in proved]))
 

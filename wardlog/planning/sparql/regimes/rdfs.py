@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from wardlog.frontend.diagnostics import Diagnostic, UnsupportedError, warning
+from wardlog.frontend.diagnostics import Diagnostic, unsupported_error, warning
 from wardlog.frontend.model import Atom, Computation, Constant, Program, Rule, Variable
 from wardlog.frontend.owl import vocabulary as v
 from wardlog.frontend.owl.graph import Purpose, Row
@@ -33,7 +33,7 @@ class Rdfs:
         if premises.purpose is Purpose.TABLES:
             message = "one SQL query over your own tables is not supported under rdfs"
             hint = "--entailment owl2ql also covers subclasses, subproperties, domains and ranges"
-            raise UnsupportedError(Diagnostic("unsupported-rewriting", message, None, hint))
+            raise unsupported_error("unsupported-rewriting", message, hint=hint)
         self._premises = premises
         self.matcher = DeferredMatcher(premises.well_formed)
         self.dropped: Sequence[Diagnostic] = ()

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol, runtime_checkable
 
-from wardlog.frontend.diagnostics import Diagnostic, UnsupportedError
+from wardlog.frontend.diagnostics import Diagnostic, unsupported_error
 from wardlog.frontend.model import Atom, Program, Term
 from wardlog.frontend.owl.graph import Purpose
 from wardlog.frontend.owl.translate.patterns import MATCHED
@@ -69,5 +69,5 @@ class DeferredMatcher(NamedTuple):
                 "GRAPH is not supported under an entailment regime, which reasons over the default graph"
             )
             hint = "FROM makes named graphs the default graph"
-            raise UnsupportedError(Diagnostic("unsupported-pattern", message, None, hint))
+            raise unsupported_error("unsupported-pattern", message, hint=hint)
         return Atom(MATCHED, (subject, verb, object))
