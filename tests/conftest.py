@@ -17,7 +17,22 @@ def pytest_configure():
         signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
-@pytest.fixture(params=["clingo", pytest.param("souffle", marks=NEEDS_SOUFFLE), "duckdb"])
+@pytest.hookimpl(tryfirst=True)  # Before -m selects.
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "public_data" in item.fixturenames:
+            item.add_marker(pytest.mark.slow)
+
+
+def pytest_terminal_summary(terminalreporter, config):
+    if config.option.markexpr == "not slow":
+        terminalreporter.write_line(
+            "The slow tests were left out: Spark, the public test sets, other reasoners, most seeds and most "
+            "runs on Soufflé. Run them with -m slow, or every test with -m ''."
+        )
+
+
+@pytest.fixture(params=["clingo", pytest.param("souffle", marks=[NEEDS_SOUFFLE, pytest.mark.slow]), "duckdb"])
 def engine(request):
     return request.param
 

@@ -3,6 +3,7 @@
 import pytest
 
 from tests.cases import CASES, expected_rows
+from tests.helpers.marks import slow
 from wardlog import Program, WardlogError
 
 each_case = pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
@@ -20,7 +21,7 @@ def test_case(case, engine):
 
 
 @pytest.mark.parametrize("case", [c for c in CASES if "answers" in c], ids=lambda case: case["name"])
-@pytest.mark.parametrize("depth", [0, 2])
+@pytest.mark.parametrize("depth", [0, slow(2)])
 def test_a_shallow_guard_is_never_wrong(case, depth):
     result = Program.from_text(case["program"]).run(engine="clingo", strategy="skolem", max_depth=depth)
     for query, rows in expected_rows(case).items():

@@ -10,6 +10,7 @@ from pathlib import Path
 import duckdb
 import pytest
 
+from tests.helpers.marks import slow
 from wardlog import DataError, Program, Store
 
 SYMMETRIC = "edge(?X, ?Y) -> edge(?Y, ?X) . @output edge ."
@@ -77,7 +78,7 @@ def test_an_output_with_the_path_of_an_input_is_refused(cli, command):
     assert_refused(cli, command)
 
 
-@pytest.mark.parametrize("link", [os.symlink, os.link])
+@pytest.mark.parametrize("link", [os.symlink, slow(os.link)])
 @pytest.mark.parametrize(
     ("command", "output", "linked"),
     [

@@ -10,6 +10,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.helpers.marks import mostly_slow
+
 WARDLOG = [sys.executable, "-m", "wardlog"]
 FILES = {
     "a.wlog": "n(a) . n(b) . q(?X) <- n(?X) .",
@@ -60,7 +62,7 @@ def assert_blames_stdout(done):
     assert line.startswith("error[unwritable-output]: cannot write to standard output: ")
 
 
-@pytest.mark.parametrize("command", COMMANDS)
+@pytest.mark.parametrize("command", mostly_slow(COMMANDS, quick=3))
 def test_a_last_write_that_is_cut_short_is_an_error(command):
     limit = 1 << 26  # Far above what the working files need.
     size = len(in_a_shell(command, "").stdout)

@@ -5,6 +5,7 @@ import random
 import pytest
 
 from tests.fuzzing import answer_sets, case, check, run
+from tests.helpers.marks import slow
 from tests.oracle.generate import FAMILIES
 from tests.oracle.motifs import MOTIFS
 from tests.oracle.syntax import renamed, shuffled
@@ -12,25 +13,37 @@ from wardlog.codegen.optimise import PASS_NAMES
 
 
 @pytest.mark.parametrize("family", [*FAMILIES, *MOTIFS])
+def test_a_few_seeds_match_the_oracle(family):
+    runs = ((0, "clingo"), (1, "clingo"), (2, "clingo"), (40, "duckdb"))
+    assert "complete" in [check(family, seed, engine=engine, max_depth=3) for seed, engine in runs]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("family", [*FAMILIES, *MOTIFS])
 def test_answers_match_the_oracle(family, engine):
-    seeds = {"clingo": range(20), "souffle": range(30, 38), "duckdb": range(40, 46)}[engine]
+    seeds = {"clingo": range(20), "souffle": range(30, 42), "duckdb": range(40, 46)}[engine]
     statuses = [check(family, seed, engine=engine, max_depth=3) for seed in seeds]
     assert statuses.count("complete") >= len(seeds) / 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", ["warded", "guarded"])
 def test_the_two_bounds_hold(family, engine):
     statuses = {check(family, seed, engine=engine, strategy="skolem", max_depth=2) for seed in range(8)}
     assert {"complete", "incomplete"} <= statuses
 
 
-@pytest.mark.parametrize("disabled", [*PASS_NAMES, "all"])
+@pytest.mark.parametrize("disabled", ["all", *map(slow, PASS_NAMES)])
 def test_no_optimisation_changes_an_answer(disabled):
-    for family, seeds in (("datalog", range(8)), ("warded", range(3)), ("arbitrary", range(2))):
-        for seed in seeds:
-            check(family, seed, engine="clingo", max_depth=2, disable=disabled)
+    statuses = [
+        check(family, seed, engine="clingo", max_depth=2, disable=disabled)
+        for family, count in (("datalog", 8), ("warded", 3), ("arbitrary", 2))
+        for seed in range(count)
+    ]
+    assert statuses.count("complete") >= len(statuses) / 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", FAMILIES)
 @pytest.mark.parametrize("change", [shuffled, renamed])
 def test_order_and_names_change_nothing(family, change):
@@ -44,6 +57,7 @@ def test_order_and_names_change_nothing(family, change):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", ["arbitrary", "keys"])
 def test_nulls_are_named_alike_on_every_engine(family, engine):
     for seed in range(4):

@@ -10,6 +10,7 @@ import types
 import pytest
 
 from tests.fuzzing import Disagreement, check
+from tests.helpers.marks import mostly_slow
 
 SKOLEM = {"strategy": "skolem"}
 FAULTS = {
@@ -153,6 +154,12 @@ def plant(monkeypatch, name, right, wrong):
 
 
 @pytest.mark.parametrize("fault", FAULTS)
+def test_the_fault_quotes_the_source(fault):
+    name, right, *_ = FAULTS[fault]
+    assert inspect.getsource(importlib.import_module(f"wardlog.{name}")).count(right) == 1
+
+
+@pytest.mark.parametrize("fault", mostly_slow(FAULTS, quick=2))
 def test_the_fault_is_caught(fault, monkeypatch):
     module, right, wrong, family, options = FAULTS[fault]
     options = {"engine": "clingo", "max_depth": 1, **options}

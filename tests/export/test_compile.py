@@ -149,6 +149,7 @@ def test_guards_appear_only_where_the_chase_may_not_end():
     assert "depth" in endless
 
 
+@pytest.mark.slow
 @NEEDS_SOUFFLE
 def test_souffle_compiled_to_cpp_is_cached(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))

@@ -6,6 +6,7 @@ import sqlite3
 import duckdb
 import pytest
 
+from tests.helpers.marks import slow
 from wardlog import Program, UnsupportedError
 
 each_database = pytest.mark.parametrize(
@@ -68,9 +69,10 @@ def linear_program(rng):
 
 
 @each_database
-def test_random_linear_programs_agree_with_a_run(connect):
+@pytest.mark.parametrize("seeds", [5, slow(25)])
+def test_random_linear_programs_agree_with_a_run(connect, seeds):
     answered = 0
-    for seed in range(25):
+    for seed in range(seeds):
         program, facts = linear_program(random.Random(seed))
         connection = connect()
         for name, rows in facts.items():
@@ -79,7 +81,7 @@ def test_random_linear_programs_agree_with_a_run(connect):
         wanted = [set(rows) for rows in program.run(facts=facts, engine="clingo").answers.values()]
         assert results(connection, program.compile("sql-query")) == wanted, seed
         answered += any(wanted)
-    assert answered > 15
+    assert answered > seeds * 3 / 5
 
 
 def test_a_wide_union_fits_sqlite():

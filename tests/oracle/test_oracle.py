@@ -8,6 +8,7 @@ from functools import cache
 
 import pytest
 
+from tests.helpers.marks import mostly_slow
 from tests.helpers.paths import ROOT
 from tests.oracle.chase import expected
 from tests.oracle.classes import is_guarded, is_warded, strata
@@ -122,7 +123,7 @@ def programs(family):
     return [generate(family, seed) for seed in range(12)]
 
 
-@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("family", mostly_slow(FAMILIES, quick=2))
 def test_programs_are_in_their_family(family):
     for program in programs(family):
         rules = program.rules
@@ -135,6 +136,7 @@ def test_programs_are_in_their_family(family):
         assert family != "guarded" or is_guarded(rules)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", FAMILIES)
 def test_order_and_names_do_not_change_the_meaning(family):
     rng = random.Random(0)
@@ -144,6 +146,7 @@ def test_order_and_names_do_not_change_the_meaning(family):
             assert (one.status, one.answers) == (other.status, other.answers)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", ["warded", "guarded", "arbitrary", "keys"])
 def test_answers_often_need_nulls_of_nulls(family):
     deep = [p for p in programs(family) if expected(p).sure != expected(p, max_depth=1).sure]

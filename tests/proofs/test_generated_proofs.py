@@ -6,6 +6,7 @@ from collections import Counter
 
 import pytest
 
+from tests.helpers.marks import slow
 from tests.oracle.chase import expected
 from tests.oracle.generate import FAMILIES, generate
 from tests.oracle.syntax import render
@@ -45,9 +46,10 @@ def examine(family, seed, counts):
 
 
 @pytest.mark.parametrize("family", FAMILIES)
-def test_generated_programs(family):
+@pytest.mark.parametrize("seeds", [2, slow(SEEDS)])
+def test_generated_programs(family, seeds):
     counts = Counter()
-    for seed in range(SEEDS):
+    for seed in range(seeds):
         try:
             examine(family, seed, counts)
         except UnsupportedError as error:
@@ -55,4 +57,4 @@ def test_generated_programs(family):
         except AssertionError as error:
             raise AssertionError(f"seed {seed}:\n{render(generate(family, seed))}") from error
     print(dict(counts))
-    assert counts["proofs"] >= SEEDS
+    assert counts["proofs"] >= seeds

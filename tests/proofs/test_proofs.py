@@ -103,6 +103,7 @@ def test_a_proof_is_shared_and_not_copied():
     assert len(str(explanation).split("\n")) < 600
 
 
+@pytest.mark.slow
 def test_a_deep_proof_needs_no_recursion_and_no_wide_margin():
     text = "reach(v0) .\nreach(?X), road(?X, ?Y) -> reach(?Y) .\n" + lines("road(v{}, v{}) .", 5000)
     explanation = checked(text, "reach(v5000)")
@@ -266,6 +267,7 @@ def test_the_search_may_see_deeper_than_the_run():
     checked(UNDECIDED, "far()", max_depth=1)
 
 
+@pytest.mark.slow
 def test_a_run_that_uses_up_the_time_leaves_the_fact_unknown():
     text = "p(a) . p(?X) -> e(?X, ?Y), p(?Y) . e(?X, ?Y), e(?Y, ?Z) -> e(?X, ?Z) ."
     explanation = explain(text, "e(?X, ?X)", max_depth=100_000, timeout=3)
@@ -283,6 +285,7 @@ def test_a_label_does_not_hide_the_predicate_of_its_name(fact, kind):
     assert [step.kind for step in explanation.steps[-1:]] == [kind] * bool(kind)
 
 
+@pytest.mark.slow
 def test_the_limits_stop_the_search(cli):
     with pytest.raises(LimitError):
         explain(UNDECIDED, "loop()", max_depth=1, effort=10**12, timeout=1)

@@ -6,6 +6,7 @@ import re
 
 import pytest
 
+from tests.helpers.marks import slow
 from wardlog import Program, WardlogError
 
 ROUNDS = int(os.environ.get("WARDLOG_FUZZ_ROUNDS", "1500"))
@@ -83,9 +84,10 @@ def mutated(sample, rng):
 
 
 @pytest.mark.parametrize("name", SAMPLES)
-def test_mutated_programs(name):
+@pytest.mark.parametrize("rounds", [ROUNDS // 5, slow(ROUNDS)])
+def test_mutated_programs(name, rounds):
     rng, accepted = random.Random(name), 0
-    for _ in range(ROUNDS):
+    for _ in range(rounds):
         text = mutated(SAMPLES[name], rng)
         try:
             Program.from_text(text, name=name)
@@ -94,7 +96,7 @@ def test_mutated_programs(name):
             assert str(error).startswith("error[")
         except Exception as error:
             raise AssertionError(ascii(text[:600])) from error
-    assert 0 < accepted < ROUNDS
+    assert 0 < accepted < rounds
 
 
 @pytest.mark.parametrize("name", SAMPLES)

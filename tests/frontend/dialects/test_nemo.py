@@ -112,6 +112,7 @@ def test_answers(tmp_path, text, rows):
     assert loaded(tmp_path, "p.rls", text + " @export q :- csv{} .", FILES).run()["q"] == rows_of(rows)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("text", "rows"), CASES)
 def test_nemo_gives_the_same_answers(tmp_path, monkeypatch, text, rows):
     monkeypatch.chdir(tmp_path)
@@ -137,6 +138,7 @@ def in_nemo(program):
     return "".join(f"{line} .\n" for line in [*lines, *(f"@output {name}" for name in program.query_names)])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", ["datalog", "warded"])
 def test_generated_programs_agree_with_nemo(tmp_path, family):
     compared = 0
@@ -164,6 +166,7 @@ def test_names_join_with_other_data(tmp_path):
     assert program.run(data=tmp_path / "d")["q"] == [("c",)]
 
 
+@pytest.mark.slow
 def test_a_large_import_is_converted_too(tmp_path, engine):
     rows = "".join(f"name{i:020},{i:06}\n" for i in range(40_000))
     text = '@import e :- csv{resource="e.csv"} . q(?y) :- e(?x, ?y), ?y < 2 . @output q .'

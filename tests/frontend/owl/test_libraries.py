@@ -7,6 +7,7 @@ import pytest
 import wardlog
 from tests.frontend.owl.helpers import RULE_PREFIXES, lines
 from tests.frontend.owl.random_ontologies import CLASSES, NAMES, PROPERTIES, sample
+from tests.helpers.marks import mostly_slow
 from tests.helpers.paths import ROOT
 from wardlog.planning.sparql.regimes import rdfs
 
@@ -27,7 +28,7 @@ def test_the_ql_library_is_warded():
     assert "warded" in wardlog.Program.from_text("@include owl2ql .").check().classes
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", mostly_slow(range(10), quick=2))
 def test_owl2ql(ask, seed):
     case = sample("is", seed)
     assert outcome(ask(FACTS, case.turtle, "simple", "@include owl2ql .")) == outcome(ask(FACTS, case.turtle))
@@ -53,7 +54,7 @@ def random_schema(seed):
     return " ".join(f"{pick(s)} {verb} {pick(o)} ." for s, verb, o in (pick(shapes) for _ in range(14)))
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", mostly_slow(range(8), quick=2))
 def test_rdfs(ask, seed, monkeypatch):
     data = random_schema(seed)
     wanted = lines(ask(FACTS, data, "simple", "@include rdfs ."))

@@ -48,6 +48,7 @@ def questions(case, said):
     yield query, {f"{s} {o}" for s, verb, o in triples if verb == "sub"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "seed"), CASES)
 def test_against_hermit(kind, seed, verdicts, ask, monkeypatch):
     features, regime = KINDS[kind]

@@ -123,6 +123,7 @@ def test_consistent(ask, data):
     assert lines(ask(MEMBERS, data)) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("count", "parts"), [(400, "_:n{0}"), (60, "_:n{0} _:n{0}")])
 def test_a_huge_expression_is_reported(ask, count, parts):
     nodes = [
@@ -359,6 +360,7 @@ def test_rdfs_says_that_it_gives_owl_no_meaning(ask):
     assert "owl:inverseOf: 1" in result.warnings[0].message
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("regime", ["rdfs", "owl2ql"])
 def test_bulk_data(ask, regime):
     data = ":p rdfs:range :C . :f a owl:FunctionalProperty ; rdfs:range xsd:integer . :K owl:hasKey (:f) .\n"

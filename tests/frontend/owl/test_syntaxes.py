@@ -49,6 +49,7 @@ def axioms(path):
         return links, {unordered(axiom) for axiom in Ontology(graph.schema, Omissions()).axioms}
 
 
+@pytest.mark.slow
 @needs_library
 def test_the_axioms_are_those_that_the_owl_api_saved(tmp_path):
     files = [tmp_path / f"sample{seed}.ttl" for seed in range(8)]

@@ -58,6 +58,7 @@ def test_the_suite_is_there(public_data):
     assert set(KNOWN_FAILURES) <= {case.id for case in CASES}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("entry", "regime"), CASES)
 def test_entailment(entry, regime):
     result = wardlog.sparql(entry.query, entry.data, entailment=regime, engine="clingo")

@@ -11,6 +11,8 @@ from tests.frontend.sparql.query_text import outline
 from tests.helpers import w3c
 from wardlog.frontend.sparql.read.parser import load_query
 
+pytestmark = pytest.mark.slow
+
 KNOWN_FAILURES = {
     "sparql10/sort/dawg-sort-11": 'from RDF 1.0: it sorts "a" apart from "a"^^xsd:string, which are now one term',
     "sparql11/csv-tsv-res/tsv03": 'it expects 1.0e6 where the data has "1.0E6", and literals keep their spelling',

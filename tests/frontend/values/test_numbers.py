@@ -48,6 +48,7 @@ def test_rows_that_print_alike_are_one_row(engine):
     assert result.answers == {"q": [(Decimal("-0." + "6" * 33 + "7"),), (THIRD,)], "how_many": [(3,)]}
 
 
+@pytest.mark.slow
 def test_bulk_quotients_are_rounded_and_sorted(cli):
     files = {"n.csv": "".join(f"{n}\n" for n in range(-20000, 20000)), "p.wlog": "q(?N / 3) <- n(?N) ."}
     done = cli("run", "p.wlog", "--data", "n.csv", "--engine", "duckdb", "--format", "csv", files=files)

@@ -5,6 +5,7 @@ import random
 
 import pytest
 
+from tests.helpers.marks import mostly_slow
 from tests.helpers.reading import BulkWorkspace, PlainWorkspace
 from wardlog import WardlogError
 from wardlog.frontend.input_spec import InputSpec
@@ -66,7 +67,7 @@ def outcome(path, spec, workspace):
         return str(error), False
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", mostly_slow(range(4)))
 def test_both_readers_agree(tmp_path, monkeypatch, seed):
     rng, taken = random.Random(seed), 0
     with PlainWorkspace() as plain, BulkWorkspace(Limits(threads=1)) as large:
@@ -95,6 +96,7 @@ def test_cell_keys_in_sql(kind):
     assert found == {cell: KEY_MAKERS[kind](cell) for cell in cells}
 
 
+@pytest.mark.slow
 def test_line_breaks_in_cells_across_duckdbs_buffers(tmp_path):
     path, spec = tmp_path / "p.csv", InputSpec("p", types=("auto", "auto"))
     path.write_text("".join(f'{number},"{number},x\n{"7,y" * 200}\n"\n' for number in range(30_000)))

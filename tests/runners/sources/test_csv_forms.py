@@ -218,6 +218,7 @@ def test_a_pipe_is_refused(tmp_path):
     assert "pipe" in failure(copying(1).run, data=tmp_path).message
 
 
+@pytest.mark.slow
 def test_damaged_files_raise_only_our_errors(tmp_path):
     rng, refused = random.Random(0), 0
     pieces = [

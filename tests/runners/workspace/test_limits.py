@@ -12,6 +12,7 @@ import duckdb
 import psutil
 import pytest
 
+from tests.helpers.marks import slow
 from wardlog import LimitError, Program
 from wardlog.runners.workspace.resources import Limits
 from wardlog.runners.workspace.threads import run_in_threads
@@ -61,7 +62,7 @@ def test_memory(start, engine):
     assert process.returncode == 1
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("number", [signal.SIGINT, slow(signal.SIGTERM)])
 def test_signals(start, engine, number):
     process = start("--engine", engine, "--verbose", "--timeout", "50")
     while f"engine {engine}" not in (line := process.stderr.readline()):
@@ -72,6 +73,7 @@ def test_signals(start, engine, number):
     assert process.returncode == 128 + number
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_while_duckdb_prints_several_queries(tmp_path, number):
     (tmp_path / "several.wlog").write_text(SEVERAL)
@@ -150,6 +152,7 @@ def test_the_api_raises_and_can_go_on():
     assert len(program.run(engine="duckdb", queries="n")["n"]) == 400
 
 
+@pytest.mark.slow
 def test_a_timeout_while_deepening_keeps_the_sure_answers():
     text = "n(a) . n(X) -> e(X, Y), e(X, Z) . e(X, Y) -> n(Y), i(X) . q() <- n(X), not i(X) . r(X) <- n(X) ."
     result = Program.from_text(text).run(engine="clingo", timeout=4, max_depth=1000)

@@ -7,6 +7,7 @@ import wardlog
 from wardlog.runners.engines.spark.cluster import requirements
 
 ON_SPARK = [
+    pytest.mark.slow,
     pytest.mark.xdist_group("spark"),
     pytest.mark.skipif(not find_spec("pyspark"), reason="PySpark is not installed"),
     pytest.mark.skipif(not requirements.find_java(), reason="Java is not installed"),
