@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from wardlog.runners.engines.souffle import find_souffle
-
-NEEDS_SOUFFLE = pytest.mark.skipif(not find_souffle(), reason="Soufflé is not installed")
+import wardlog
+from tests.helpers.marks import NEEDS_SOUFFLE
+from tests.helpers.sparql import PREFIXES
 
 
 def pytest_configure():
@@ -17,7 +17,22 @@ def pytest_configure():
         signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
-@pytest.fixture(params=["clingo", pytest.param("souffle", marks=NEEDS_SOUFFLE), "duckdb"])
+@pytest.hookimpl(tryfirst=True)  # Before -m selects.
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "public_data" in item.fixturenames:
+            item.add_marker(pytest.mark.slow)
+
+
+def pytest_terminal_summary(terminalreporter, config):
+    if config.option.markexpr == "not slow":
+        terminalreporter.write_line(
+            "The slow tests were left out: Spark, the public test sets, other reasoners, most seeds and most "
+            "runs on Soufflé. Run them with -m slow, or every test with -m ''."
+        )
+
+
+@pytest.fixture(params=["clingo", pytest.param("souffle", marks=[NEEDS_SOUFFLE, pytest.mark.slow]), "duckdb"])
 def engine(request):
     return request.param
 
@@ -45,3 +60,17 @@ def cli(tmp_path):
         return done
 
     return run
+
+
+@pytest.fixture
+def ask(tmp_path):
+    """Answers a query over TriG data and rules, all with the prefixes : and xsd:."""
+
+    def answer(query, data="", rules=None, engine="duckdb", **options):
+        (tmp_path / "data.trig").write_text(PREFIXES + data, encoding="utf-8")
+        program = rules and wardlog.Program.from_text("@prefix ex: <urn:x:> .\n" + rules)
+        return wardlog.sparql(
+            PREFIXES + query, tmp_path / "data.trig", rules=program, engine=engine, **options
+        )
+
+    return answer
