@@ -29,12 +29,14 @@ from wardlog.frontend.values.keys import encode
 
 from .abilities import Arithmetic
 from .integers import OVERFLOW, Calculator, Ratio, Unfit, integer_test
-from .ranges import ARITHMETIC, TEXT_RESULTS, values_of
+from .ranges import ARITHMETIC, TEXT_RESULTS, Ranges, values_of
 from .values import MAX_SCALE, Kind, Values
 
 _TEXT_TESTS = ("contains", "starts_with", "ends_with")
 _TRUTHS = {encode(True): True, encode(False): False}
 _MAX_NODES = 3000
+_COPIES = {"abs": 2, "before": 2, "substr": 2, "after": 3, "text_key": 4, "decimal_key": 3}
+"""How often a target may write the operands of an operation that can be nested."""
 
 
 class _Key(NamedTuple):
@@ -60,21 +62,21 @@ class TypedRule:
     """`faults` has a reason for each computation that the engine cannot do."""
 
     def __init__(
-        self,
-        rule: Rule,
-        known: Mapping[Term, Values],
-        scales: Mapping[Position, int],
-        arithmetic: Arithmetic,
-        bits: int,
+        self, rule: Rule, ranges: Ranges, scales: Mapping[Position, int], arithmetic: Arithmetic, bits: int
     ) -> None:
-        self._rule, self._known, self._scales, self._on_keys = rule, known, scales, arithmetic.on_keys
+        self._rule, self._ranges, self._scales, self._on_keys = rule, ranges, scales, arithmetic.on_keys
+        self._known = ranges.of(rule)
         self._calculator = Calculator(bits, arithmetic.wraps)
         self._values: dict[Term, _Value] = {}
         self.faults: dict[str, str] = {}
-        for atom in rule.body:
+
+    def _bind(self, passed: Iterable[Condition]) -> None:
+        """The body's variables, with the bounds that these tests give. A test must never rest on its own bounds."""
+        known = self._ranges.of(self._rule._replace(conditions=tuple(passed)))
+        for atom in self._rule.body:
             for index, term in enumerate(atom.terms):
                 if isinstance(term, Variable):
-                    scale = scales.get((atom.predicate, index))
+                    scale = self._scales.get((atom.predicate, index))
                     self._values[term] = (
                         _Key(term, known[term])
                         if scale is None
@@ -86,9 +88,10 @@ class TypedRule:
         rule, calculator = self._rule, self._calculator
         tests = [condition for condition in rule.conditions if condition.operator != ASSIGN]
         try:
+            self._bind(())
             body = tuple(map(self._atom, rule.body))
-            # These come first, since the bounds of the variables rest on them.
-            tests = self._apply_tests(tests)
+            tests, first = self._apply_tests(tests), tests
+            self._bind(test for test in first if test not in tests)
             for target, expression in ordered_assignments(rule):
                 with self._blaming(expression):
                     self._assign(target, expression)
@@ -295,7 +298,8 @@ def _is_number(value: _Value) -> bool:
 def _exceeds(terms: Iterable[Term], nodes: int) -> bool:
     agenda = list(terms)
     for term in agenda:
-        agenda += term.arguments if isinstance(term, tuple) else ()
+        if isinstance(term, Apply | Aggregate):
+            agenda += term.arguments * _COPIES.get(term.name, 1)
         if len(agenda) > nodes:
             return True
     return False

@@ -53,18 +53,19 @@ def typed(
     rules: list[Rule] = []
     faults: dict[str, str] = {}
     for rule in ruleset.rules:
-        writer = TypedRule(rule, ranges.of(rule), scales, arithmetic, bits)
+        writer = TypedRule(rule, ranges, scales, arithmetic, bits)
         written = writer.rules()
         faults |= writer.faults
-        rules += written
         if not written or not (aggregate := aggregate_of(rule)):
-            continue
-        if rule.head[0].predicate not in recursive:
-            rules += _sum_guards(written[0], limit, names) if arithmetic.wraps else ()
+            pass
+        elif rule.head[0].predicate not in recursive:
+            if arithmetic.wraps:
+                written[:1] = _guarded_aggregate(written[0], limit, names)
         elif aggregate.name not in arithmetic.in_recursion:
             faults[aggregate.source] = "stands in a recursion"
         elif not isinstance(written[0].head[0].terms[-1], Aggregate):
             faults[aggregate.source] = "stands in a recursion, and shares its column with text"
+        rules += written
     if arithmetic.max_columns and any(
         len(atom.terms) > arithmetic.max_columns for rule in rules for atom in rule.head + rule.body
     ):
@@ -86,14 +87,19 @@ def typed(
     return Typed(drop_unused(RuleSet(tuple(rules), ruleset.inputs, outputs)), scales, bits, growing, keyed)
 
 
-def _sum_guards(rule: Rule, limit: int, names: Names) -> Iterator[Rule]:
-    """A sum fits if each of its n terms is within an nth of the limit."""
+def _guarded_aggregate(rule: Rule, limit: int, names: Names) -> Iterator[Rule]:
+    """Its terms are tested in a rule before it. A sum fits if each of its n terms is within an nth of the limit."""
     predicate, terms = rule.head[0]
+    if rule.conditions:
+        fitting = Atom(names.fresh(predicate, "fitting"), rule.body[0].terms)
+        yield rule._replace(head=(fitting,))
+        rule = rule._replace(body=(fitting,), conditions=())
+    yield rule
     sums = [term for term in terms if isinstance(term, Aggregate) and term.name == "sum"]
     if sums:
         group, size = tuple([term for term in terms if not isinstance(term, Aggregate)]), Variable("?Size#")
         sized = Atom(names.fresh(predicate, "size"), (*group, size))
-        yield rule._replace(head=(sized.substituted({size: Aggregate("count", ())}),), conditions=())
+        yield rule._replace(head=(sized.substituted({size: Aggregate("count", ())}),))
         for aggregate in sums:
             test = integer_test(
                 ">", Apply("abs", aggregate.arguments), Apply("div", (limit, Apply("greatest", (size, 1))))

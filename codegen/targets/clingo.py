@@ -67,6 +67,7 @@ class _RuleText:
         # An aggregate is over a set of tuples, so it names every column.
         self._variables = variable_names(rule._replace(head=rule.body) if aggregate_of(rule) else rule)
         self._assignments: list[str] = []
+        self._parts: dict[Term, str] = {}
 
     def parts(self) -> tuple[str, str, list[str]]:
         rule = self._rule
@@ -87,7 +88,8 @@ class _RuleText:
         if isinstance(term, Skolem):
             return f"{self._names(term.symbol)}({','.join(map(self._term, term.arguments)) or 0})"
         if isinstance(term, Apply):
-            return _OPERATIONS[term.name].format(*map(self._term, term.arguments))
+            operand = self._named if term.name in ("least", "greatest") else self._term
+            return _OPERATIONS[term.name].format(*map(operand, term.arguments))
         if isinstance(term, Aggregate):
             rows, name = self._rule.body[-1], f"ALL{len(self._assignments)}"
             weighted = ",".join([*map(self._term, (*term.arguments, *rows.terms))] or "0")
@@ -102,6 +104,16 @@ class _RuleText:
                 deepest = name
             return f"{deepest}+1"
         return str(term)
+
+    def _named(self, term: Term) -> str:
+        """For an operand that is written twice, which would else double the text at each level."""
+        if not isinstance(term, Apply):
+            return self._term(term)
+        if term not in self._parts:
+            value = self._term(term)
+            self._parts[term] = f"PART{len(self._assignments)}"
+            self._assignments.append(f"{self._parts[term]} = {value}")
+        return self._parts[term]
 
     def _condition(self, condition: Condition) -> str:
         terms = [self._term(term) for term in condition.terms]
