@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from threading import Lock
 from typing import Protocol
 
 from wardlog.codegen.targets.sql.shortcuts import Shortcuts
-from wardlog.codegen.targets.sql.steps import Define, Drop, Loop, SqlPlan, Task
+from wardlog.codegen.targets.sql.steps import Define, Drop, Loop, SqlPlan, Task, streamed
 from wardlog.runners.workspace.workspace import Workspace
 
 _FREE_ROUNDS = 30
@@ -40,12 +40,19 @@ def run_plan(
     backend: Backend,
     workspace: Workspace,
     present: Mapping[str, int] | None = None,
+    *,
+    kept: Collection[str] | None = None,
 ) -> dict[str, int]:
-    """Each input's table has a query in `inputs`, or is `present` with its size. Returns the size of each table."""
+    """Each input's table has a query in `inputs`, or is `present` with its size. Returns the size of each table.
+
+    With `kept`, only those tables are sure to be stored.
+    """
     tasks = [
         *(Task(frozenset(), frozenset({table}), [Define(table, query)]) for table, query in inputs.items()),
         *plan.tasks,
     ]
+    if kept is not None:
+        tasks = streamed(tasks, kept)
     writer = {table: number for number, task in enumerate(tasks) for table in task.writes}
     readers = Counter(table for task in tasks for table in task.reads)
     counting = Lock()

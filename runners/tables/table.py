@@ -69,9 +69,13 @@ class StoredTable:
             return [()] * len(self._workspace.database.rows(f"SELECT 1 FROM ({self._query}) LIMIT 1"))
         return self._workspace.database.rows(self._query)
 
+    @property
+    def is_stored(self) -> bool:
+        return bool(re.fullmatch(r'SELECT \* FROM [\w."]+', self._query))
+
     def stored(self) -> StoredTable:
         """The same rows, worked out once."""
-        if re.fullmatch(r'SELECT \* FROM [\w."]+', self._query):
+        if self.is_stored:
             return self
         name, length = self._workspace.database.create(self._query)
         return StoredTable(self._workspace, f"SELECT * FROM {name}", self.arity, length)

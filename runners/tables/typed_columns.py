@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache, partial, reduce
@@ -52,10 +52,48 @@ def _summary(table: Table, aggregates: Sequence[str], workspace: Workspace) -> R
     ).rows()[0]
 
 
+class IntegerTable(StoredTable):
+    """Some of its columns hold whole numbers only, and are stored as such."""
+
+    def __init__(self, workspace: Workspace, stored: StoredTable, integers: Mapping[int, Values]) -> None:
+        self.typed, self.integers = stored, integers
+        keys = [f"CAST(t.c{column} AS VARCHAR)" for column in range(stored.arity)]
+        super().__init__(
+            workspace, _selected(stored, keys, workspace).query(workspace), stored.arity, len(stored)
+        )
+
+
+def stored_for_survey(table: Table, columns: Collection[int], workspace: Workspace) -> Table:
+    """Reads a file once. Those of these columns that start with whole numbers are converted on the way."""
+    if not isinstance(table, StoredTable) or table.is_stored:
+        return table
+    values = [f"t.c{column}" for column in range(table.arity)]
+    sample = _selected(table, values, workspace, f"LIMIT {_SAMPLE}").rows() if columns else []
+    whole = [column for column in columns if sample and all(is_short_integer(row[column]) for row in sample)]
+    if not whole:
+        return table.stored()
+    for column in whole:
+        integer = f"TRY_CAST(t.c{column} AS BIGINT)"
+        values[column] = f"CASE WHEN CAST({integer} AS VARCHAR) = t.c{column} THEN {integer} END"
+    name, length = workspace.database.create(_selected(table, values, workspace).query(workspace))
+    stored, integers = StoredTable(workspace, f"SELECT * FROM {name}", table.arity, length), {}
+    for column in whole:
+        count, low, high = _summary(
+            stored, [f"{name}(t.c{column})" for name in ("count", "min", "max")], workspace
+        )
+        if int(count) < length:
+            workspace.database.execute(f"DROP TABLE {name}")
+            return table.stored()
+        integers[column] = Values(Fraction(low), Fraction(high))
+    return IntegerTable(workspace, stored, integers)
+
+
 def survey(table: Table, column: int, workspace: Workspace, *, only_integers: bool) -> Values:
     """With `only_integers`, a large column that holds anything else is not looked into."""
     if isinstance(table, MemoryTable) or not len(table):
         return values_of_keys(row[column] for row in table.rows())
+    if isinstance(table, IntegerTable) and column in table.integers:
+        return table.integers[column]
     key, dialect = f"t.c{column}", _dialect(table)
     sample = _selected(table, [key], workspace, f"LIMIT {_SAMPLE}").rows()
     if all(is_short_integer(key) for (key,) in sample):
@@ -96,14 +134,16 @@ def as_integers(table: Table, scales: Mapping[int, int], bits: int, workspace: W
             table, {column: partial(_units, scale) for column, scale in scales.items() if scale}
         )
     dialect = _dialect(table).with_integers_of(bits)
-    values = [f"t.c{column}" for column in range(table.arity)]
+    if not scales:
+        return table
+    values = [f"CAST(t.c{column} AS {dialect.value_type})" for column in range(table.arity)]
     for column, scale in scales.items():
         values[column] = (
             dialect.call("units", values[column], scale)
             if scale
-            else f"CAST({values[column]} AS {dialect.integer_type})"
+            else f"CAST(t.c{column} AS {dialect.integer_type})"
         )
-    return _selected(table, values, workspace) if scales else table
+    return _selected(table.typed if isinstance(table, IntegerTable) else table, values, workspace)
 
 
 def as_keys(table: Table, scales: Mapping[int, int], bits: int, workspace: Workspace) -> Table:

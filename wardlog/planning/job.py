@@ -22,10 +22,10 @@ from wardlog.runners.workspace.resources import Limits
 from wardlog.runners.workspace.workspace import Workspace
 
 from .context import Context, Observer
+from .evaluation import evaluate
 from .options import Options
 from .outcome import Outcome
 from .queries import chosen_queries, undefined_predicates
-from .stages import evaluate
 
 if TYPE_CHECKING:
     from wardlog.runners.sources.rdf_dataset import SuppliedGraphs

@@ -10,88 +10,28 @@ from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
-from typing import TYPE_CHECKING
 
 from wardlog.codegen.numbers.abilities import Inexpressible
 from wardlog.frontend.analysis.equalities import EqualityKind, equality_kinds
 from wardlog.frontend.analysis.graphs import reachable
 from wardlog.frontend.analysis.nullflow import NullFlow
-from wardlog.frontend.analysis.staging import (
-    Unit,
-    links,
-    needed_computations,
-    needed_faults,
-    needed_predicates,
-    stages,
-)
+from wardlog.frontend.analysis.staging import Unit, links, needed_computations, needed_predicates, stages
 from wardlog.frontend.analysis.strata import dependants
-from wardlog.frontend.diagnostics import DataError, Diagnostic, UnsupportedError
+from wardlog.frontend.diagnostics import Diagnostic, UnsupportedError
 from wardlog.frontend.model import Computation, Fault, Program, Rule, variables_of
-from wardlog.frontend.values.keys import source_text
 from wardlog.runners.sources.dataset import Dataset
 from wardlog.runners.sources.source import TableSource
-from wardlog.runners.tables.rounding import rounded
-from wardlog.runners.tables.sorting import sorted_rows
 from wardlog.runners.tables.table import BULK_ROWS, MemoryTable, RemoteTable, Row, Table
 from wardlog.runners.workspace.memory import MemoryWatch
 from wardlog.runners.workspace.workspace import Workspace
 
 from .context import Context
 from .deepening import solve
-
-if TYPE_CHECKING:
-    from .recursion import Part
 from .outcome import Outcome
+from .recursion import Part, evaluate_in_python, part_for
 
 
-def evaluate(program: Program, queries: Mapping[str, int], data: Dataset, context: Context) -> Outcome:
-    """The answers as they are printed or returned."""
-    outcome = evaluate_exactly(program, queries, data, context)
-    if not program.computations:
-        return outcome
-    return replace(
-        outcome, tables={q: rounded(table, context.workspace) for q, table in outcome.tables.items()}
-    )
-
-
-def evaluate_exactly(
-    program: Program, queries: Mapping[str, int], data: Dataset, context: Context
-) -> Outcome:
-    """The answers with their quotients as fractions, for those who go on computing with them."""
-    if not program.computations:
-        return solve(program, queries, data, context)
-    data = data.redirected(program.given_to)
-    faults = needed_faults(program, queries)
-    checked = {fault.predicate: len(fault.columns) for fault in faults}
-    outcome = _Stages(program, {**queries, **checked}, data, context, faults).run()
-    if outcome.status == "inconsistent":
-        if faults:  # The inconsistency may rest on an aggregate that has no meaning.
-            unchecked = replace(
-                program,
-                constraints=(),
-                equalities=program.equalities if _merges_in_every_stage(program) else (),
-            )
-            _raise_faults(faults, _Stages(unchecked, checked, data, context, faults).run(), context)
-        return outcome
-    _raise_faults(faults, outcome, context)
-    possible = {query: count for query, count in outcome.possible.items() if query in queries}
-    return replace(outcome, tables={query: outcome.tables[query] for query in queries}, possible=possible)
-
-
-def _raise_faults(faults: Sequence[Fault], outcome: Outcome, context: Context) -> None:
-    for fault in faults:
-        if len(table := outcome.tables.get(fault.predicate, MemoryTable([], 0))):
-            row = sorted_rows(rounded(table, context.workspace), context.workspace, 1)[0]
-            values = ", ".join(
-                f"{name} is {source_text(key)}" for name, key in zip(fault.columns, row, strict=True)
-            )
-            diagnostic = replace(
-                fault.diagnostic, message=fault.diagnostic.message + (f", where {values}" if values else "")
-            )
-            raise (UnsupportedError if diagnostic.code.startswith("unsupported") else DataError)(diagnostic)
-
-
-class _Stages:
+class Stages:
     """It offers each computation to the engine first, and plans anew whenever the engine declines some."""
 
     def __init__(
@@ -102,16 +42,11 @@ class _Stages:
         context: Context,
         faults: Sequence[Fault],
     ) -> None:
-        self._program, self._queries, self._data, self._context, self._faults = (
-            program,
-            queries,
-            data,
-            context,
-            faults,
-        )
+        self._program, self._queries, self._data = program, queries, data
+        self._context, self._faults = context, faults
         self._inner = replace(context, options=replace(context.options, nulls=False))
         self._rules = [*program.rules, *links(program)]
-        self._merging = _merges_in_every_stage(program)
+        self._merging = merges_in_every_stage(program)
         self._declined = {
             computation.result for computation in program.computations if computation.formula is None
         }
@@ -145,52 +80,40 @@ class _Stages:
 
     def _run_stage(self, units: Sequence[Unit]) -> Outcome | None:
         """Returns an outcome only if the program is inconsistent."""
-        from .recursion import part_for
-
         program = self._program
         single = [unit.computations[0] for unit in units if not unit.recursion]
         parts = {unit: part_for(unit, program, self._merging) for unit in units if unit.recursion}
-        inputs = {c.argument: program.arities[c.argument] for c in single}
-        inputs |= {name: arity for part in parts.values() for name, arity in part.inputs.items()}
-        derived = {atom.predicate for rule in (*program.rules, *links(program)) for atom in rule.head}
-        reusable = _reusable_predicates(program, single)
-        asked = {name: arity for name, arity in (reusable | inputs).items() if name in derived}
-        tables: Mapping[str, Table] = {}
-        if asked:
-            unchecked = replace(
-                program, constraints=(), equalities=program.equalities if self._merging else (), labels={}
-            )
-            outcome = solve(unchecked, asked, self._data, self._inner)
-            if outcome.status == "inconsistent":
-                return outcome
-            tables = outcome.tables
-            self._partial |= {
-                name: f"what a computation reads may lack rows: {outcome.reason}"
-                for name in inputs
-                if name in outcome.possible
-            }
-            self._settle(
-                {
-                    name: table
-                    for name, table in tables.items()
-                    if name not in outcome.possible
-                    and (name in reusable or name not in {c.argument for c in single})
-                }
-            )
+        arguments = {c.argument: program.arities[c.argument] for c in single}
+        inputs = arguments | {name: arity for part in parts.values() for name, arity in part.inputs.items()}
+        readers = {name: unit.computations[0] for unit, part in parts.items() for name in part.inputs}
+        readers |= {computation.argument: computation for computation in single}
+
+        outcome = self._derived(_reusable_predicates(program, single) | inputs)
+        if outcome.status == "inconsistent":
+            return outcome
+        tables, lacking = outcome.tables, outcome.possible.keys()
+        for name in [name for name in readers if name in lacking]:
+            self._partial[name] = f"{readers[name].description} may lack rows: {outcome.reason}"
+        self._settle({name: tables[name] for name in tables if name not in lacking and name not in arguments})
+
         for computation in single:
-            argument = tables.get(computation.argument, MemoryTable([], inputs[computation.argument]))
-            if computation.argument in self._partial:
-                self._partial[computation.argument] = self._partial[computation.argument].replace(
-                    "what a computation reads", computation.description
-                )
+            argument = tables.get(computation.argument, MemoryTable([], arguments[computation.argument]))
             self._settle({computation.result: self._computed(computation, argument)})
         for unit, part in parts.items():
-            self._run_recursion(
-                unit,
-                part,
-                self._data.replaced({name: tables[name] for name in part.inputs if name in tables}),
-            )
+            derived = {name: tables[name] for name in part.inputs if name in tables}
+            self._run_recursion(unit, part, self._data.replaced(derived))
         return None
+
+    def _derived(self, wanted: Mapping[str, int]) -> Outcome:
+        """The rows of those that are not just data, with no constraint checked."""
+        program = self._program
+        heads = {atom.predicate for rule in (*program.rules, *links(program)) for atom in rule.head}
+        if not (asked := {name: arity for name, arity in wanted.items() if name in heads}):
+            return Outcome("complete", {}, engine="", strategy="")
+        equalities = program.equalities if self._merging else ()
+        return solve(
+            replace(program, constraints=(), equalities=equalities, labels={}), asked, self._data, self._inner
+        )
 
     def _settle(self, tables: Mapping[str, Table]) -> None:
         """These predicates are data from now on. A rule with other heads too stays, and adds nothing to them."""
@@ -231,8 +154,6 @@ class _Stages:
         return computed_in_python(computation, argument, arity, self._context.workspace)
 
     def _run_recursion(self, unit: Unit, part: Part, data: Dataset) -> None:
-        from .recursion import evaluate_in_python
-
         program = self._program
         staying = [
             rule for rule in program.rules if any(atom.predicate not in part.outputs for atom in rule.head)
@@ -324,7 +245,7 @@ def _read_by(rules: Sequence[Rule]) -> list[str]:
     return [atom.predicate for rule in rules for atom in rule.body + rule.negated]
 
 
-def _merges_in_every_stage(program: Program) -> bool:
+def merges_in_every_stage(program: Program) -> bool:
     """Whether equality rules merge nulls, and so must run in every stage."""
     if EqualityKind.MERGING not in equality_kinds(program.equalities, program.statements):
         return False

@@ -25,14 +25,14 @@ from wardlog.runners.engines.protocol import Engine, Workload
 from wardlog.runners.engines.sql_driver import LongRecursion
 from wardlog.runners.sources.dataset import Dataset
 from wardlog.runners.sources.source import TableSource, read_source
-from wardlog.runners.tables.table import StoredTable, Table
-from wardlog.runners.tables.typed_columns import as_integers, as_keys, survey
+from wardlog.runners.tables.table import Table
+from wardlog.runners.tables.typed_columns import as_integers, as_keys, stored_for_survey, survey
 
 from .context import Context, fact_counts
 
-BASE_STEPS = 2_000_000
+BASE_STEPS = 1_000_000
 STEPS_PER_FACT = 20
-ENGINE_SPEEDUP = 25
+ENGINE_SPEEDUP = 50
 """An engine gets this many times the steps that Python does."""
 
 
@@ -84,11 +84,11 @@ class TypedProgram:
                 only_integers = position not in computed_with
                 found = [
                     survey(table, position[1], workspace, only_integers=only_integers)
-                    for table in self._stored(name)
+                    for table in self._stored(name, [index for _, index in positions])
                 ]
                 self._values[position] = reduce(Values.union, found, Values())
 
-    def _stored(self, name: str) -> Sequence[Table]:
+    def _stored(self, name: str, surveyed: Sequence[int]) -> Sequence[Table]:
         """A file is read once, however often its rows are looked at."""
         if name not in self._tables:
             workspace, (predicate, columns, width) = self._context.workspace, self._ruleset.inputs[name]
@@ -96,9 +96,7 @@ class TypedProgram:
                 read_source(source, width, columns, workspace)
                 for source in self._data.sources.get(predicate, ())
             ]
-            self._tables[name] = [
-                table.stored() if isinstance(table, StoredTable) else table for table in tables
-            ]
+            self._tables[name] = [stored_for_survey(table, surveyed, workspace) for table in tables]
         return self._tables[name]
 
     def lowered(

@@ -13,7 +13,7 @@ from wardlog.frontend.model import Atom, Condition, Program, Rule, Term, Variabl
 from wardlog.frontend.values.keys import is_null
 from wardlog.frontend.values.order import holds
 from wardlog.planning.context import Context
-from wardlog.planning.stages import evaluate
+from wardlog.planning.evaluation import evaluate
 from wardlog.runners.sources.dataset import Dataset
 from wardlog.runners.tables.table import MemoryTable, Row
 

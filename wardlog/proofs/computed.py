@@ -8,7 +8,7 @@ from wardlog.frontend.model import Computation, Program, Rule
 from wardlog.frontend.parsing.formulas import Call, Expression
 from wardlog.frontend.parsing.loaded import LoadedProgram
 from wardlog.planning.context import Context
-from wardlog.planning.stages import evaluate_exactly
+from wardlog.planning.evaluation import evaluate_exactly
 from wardlog.runners.sources.dataset import Dataset
 from wardlog.runners.tables.table import Row, Table
 

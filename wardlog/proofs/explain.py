@@ -12,10 +12,10 @@ from wardlog.frontend.model import Atom, Constant, Equality, Program, Rule, Vari
 from wardlog.frontend.values.keys import is_number, printed_key
 from wardlog.frontend.values.numbers import PRINTED_DIGITS
 from wardlog.planning.context import Context
+from wardlog.planning.evaluation import evaluate, evaluate_exactly
 from wardlog.planning.job import Job
 from wardlog.planning.options import Options
 from wardlog.planning.outcome import Outcome
-from wardlog.planning.stages import evaluate, evaluate_exactly
 from wardlog.runners.sources.dataset import Dataset
 from wardlog.runners.workspace.resources import Limits
 

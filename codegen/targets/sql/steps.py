@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from wardlog.codegen.targets.rendering import render
 
 from .select import grouping
 from .shortcuts import Shortcuts
+
+_MAX_NESTING = 4
 
 
 class Define(NamedTuple):
@@ -77,6 +80,26 @@ class SqlPlan(NamedTuple):
     """Each comes after those that write what it reads."""
     tables: Mapping[str, str]
     """The quoted table of each input and output."""
+
+
+def streamed(tasks: Sequence[Task], kept: Collection[str]) -> list[Task]:
+    """A table that one query scans, and joins with nothing, becomes a part of that query and is never stored."""
+    readers = Counter(table for task in tasks for table in task.reads)
+    merged: dict[frozenset[str], Task] = {}
+    for task in tasks:
+        source = merged.get(task.reads)
+        match task.steps, source and source.steps:
+            case [Define(table, query)], [Define(read, rows)] if (
+                source
+                and readers[read] == query.count(read) == 1
+                and read not in kept
+                and rows.count("\nWITH ") < _MAX_NESTING
+            ):
+                del merged[task.reads]
+                nested = f"\nWITH {read} AS ({rows}\n) SELECT * FROM ({query}\n)"
+                task = Task(source.reads, task.writes, [Define(table, nested)])
+        merged[task.writes] = task
+    return list(merged.values())
 
 
 def has_group(table: str, alias: str, columns: Sequence[str]) -> str:

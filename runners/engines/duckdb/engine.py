@@ -74,9 +74,9 @@ class DuckDB(Engine):
             inputs = dictionary.inputs
         # No other engine keeps to a memory limit by spilling.
         backend = _Backend(workspace.database, None if workspace.memory else trial)
-        sizes = run_plan(
-            plan, {plan.tables[name]: query for name, query in inputs.items()}, backend, workspace
-        )
+        queries = {plan.tables[name]: query for name, query in inputs.items()}
+        kept = {plan.tables[name] for name in program.ruleset.outputs} if program.scales else None
+        sizes = run_plan(plan, queries, backend, workspace, kept=kept)
         outputs = {}
         for name, arity in program.ruleset.outputs.items():
             table = plan.tables[name]

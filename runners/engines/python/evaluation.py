@@ -98,8 +98,7 @@ class Evaluation:
             self._fire(version, [()], fresh, ())
         while fresh:
             predicate = next(iter(fresh))
-            current = self._relations[predicate].rows
-            rows = [row for row in fresh.pop(predicate) if row in current]
+            rows = self._relations[predicate].standing(fresh.pop(predicate))
             for version in readers.get(predicate, ()):
                 self._fire(version, rows, fresh, budgeted)
 
@@ -127,19 +126,19 @@ class Evaluation:
         except ValueError as error:
             aggregate = aggregate_of(rule)
             raise unfit_value(aggregate.name if aggregate else "", error, rule.origin) from None
-        if added:
-            fresh.setdefault(predicate, []).extend(added)
+        if not added:
+            return
+        fresh.setdefault(predicate, []).extend(added)
         if budgeted:
-            self._left -= len(added) + len("".join(map("".join, added))) // (
-                _CHARACTERS_IN_A_STEP * max(1, len(rule.head[0].terms))
-            )
-            self._require_budget(0, rule, budgeted)
+            # Long values cost more, or a number that doubles would fill the memory within its budget.
+            length = len("".join(map("".join, added))) // (_CHARACTERS_IN_A_STEP * (len(added[0]) or 1))
+            self._left -= len(added) + length
+            self._unchecked += length
+            if self._left < 0:
+                self._stop(rule, budgeted)
 
-    def _require_budget(self, wanted: int, rule: Rule, budgeted: Sequence[Rule]) -> None:
-        if self._left < wanted:
-            self._stop(rule, budgeted, f"it took more than {self._steps:,} steps")
-
-    def _stop(self, rule: Rule, budgeted: Sequence[Rule], reason: str) -> NoReturn:
+    def _stop(self, rule: Rule, budgeted: Sequence[Rule], reason: str = "") -> NoReturn:
+        reason = reason or f"it took more than {self._steps:,} steps"
         self._cut = self._cut or (rule if rule in budgeted else budgeted[0], reason)
         raise _Cut
 
@@ -147,15 +146,18 @@ class Evaluation:
         self, rows: Iterator[Row], relation: Relation, budgeted: Sequence[Rule], rule: Rule
     ) -> Collection[Row]:
         """All of them before any is added, since the join may be reading the relation."""
+        batch = list(islice(rows, _ROWS_BETWEEN_CHECKS))
+        self._unchecked += len(batch)
+        if self._unchecked < _ROWS_BETWEEN_CHECKS:
+            return batch
+        self._unchecked = 0
         collected: dict[Row, None] = {}
-        while batch := list(islice(rows, _ROWS_BETWEEN_CHECKS)):
+        while batch:
             collected.update(dict.fromkeys(batch))
-            self._unchecked += len(batch)
-            if self._unchecked >= _ROWS_BETWEEN_CHECKS or len(batch[0] and batch[0][-1]) > 1000:
-                self._unchecked = 0
-                self._memory.checkpoint()
-            if budgeted and len(batch) == _ROWS_BETWEEN_CHECKS and type(relation) is Relation:
-                self._require_budget(len(collected) - len(relation.rows), rule, budgeted)
+            self._memory.checkpoint()
+            if budgeted and type(relation) is Relation and len(collected) - len(relation.rows) > self._left:
+                self._stop(rule, budgeted)
+            batch = list(islice(rows, _ROWS_BETWEEN_CHECKS))
         return collected
 
     def _grouped(self, rule: Rule) -> Iterator[Row]:

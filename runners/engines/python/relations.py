@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from math import inf
-from operator import itemgetter
+from operator import gt, itemgetter, lt
 from typing import TypeAlias
 
 from wardlog.frontend.values.functions import AGGREGATES, FUNCTIONS
@@ -34,46 +34,66 @@ class Relation:
 
     def add(self, rows: Iterable[Row]) -> list[Row]:
         """Returns the rows that are new."""
-        fresh = [row for row in dict.fromkeys(rows) if row not in self.rows]
-        self.rows.update(dict.fromkeys(fresh))
+        fresh, known = [], self.rows
+        for row in rows:
+            if row not in known:
+                known[row] = None
+                fresh.append(row)
         for pick, index in self._indexes.values():
             for row in fresh:
                 index.setdefault(pick(row), {})[row] = None
         return fresh
 
-    def _replace(self, values: Mapping[Row, str], old: dict[Row, str]) -> list[Row]:
-        for group in values.keys() & old.keys():
-            del self.rows[row := (*group, old[group])]
-            for pick, index in self._indexes.values():
-                del index[pick(row)][row]
-        old.update(values)
-        return Relation.add(self, [(*group, value) for group, value in values.items()])
+    def standing(self, rows: list[Row]) -> list[Row]:
+        """Those of its rows that have not been replaced since they were added."""
+        return rows
 
 
-class Extremes(Relation):
+class _OneForEachGroup(Relation):
+    """The last column is a value, and the others are its group."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._values: dict[Row, str] = {}
+
+    def standing(self, rows: list[Row]) -> list[Row]:
+        return [row for row in rows if row in self.rows]
+
+    def _replace(self, values: Mapping[Row, str]) -> list[Row]:
+        rows = []
+        for group, value in values.items():
+            if old := self._values.get(group):
+                del self.rows[row := (*group, old)]
+                for pick, index in self._indexes.values():
+                    del index[pick(row)][row]
+            self._values[group] = value
+            rows.append((*group, value))
+        return Relation.add(self, rows)
+
+
+class Extremes(_OneForEachGroup):
     """The least or the greatest value in the last column, for each value of the others. Raises ValueError."""
 
     def __init__(self, name: str) -> None:
         super().__init__()
-        self._operator = "<" if name == "min" else ">"
+        self._outdoes = lt if name == "min" else gt
         self._choose = AGGREGATES[name]
-        self._best: dict[Row, str] = {}
 
     def add(self, rows: Iterable[Row]) -> list[Row]:
         better: dict[Row, str] = {}
         for row in rows:
             group, value = row[:-1], row[-1]
-            best = better.get(group) or self._best.get(group)
+            best = better.get(group) or self._values.get(group)
             if value == best:
                 continue
             if best and is_short_integer(value) and is_short_integer(best):
-                is_better = holds(self._operator, value, best)
+                is_better = self._outdoes(int(value), int(best))
             else:
                 _require_finite(value)
                 is_better = self._choose([value, best or value]) == value
             if is_better:
                 better[group] = value
-        return self._replace(better, self._best)
+        return self._replace(better)
 
 
 def _require_finite(key: str) -> None:
@@ -82,14 +102,13 @@ def _require_finite(key: str) -> None:
         raise ValueError(f"{source_text(key)} is not finite")
 
 
-class Sums(Relation):
+class Sums(_OneForEachGroup):
     """Takes rows of a group, a contributor and its latest value. A negative value adds nothing. Raises ValueError."""
 
     def __init__(self, width: int) -> None:
         super().__init__()
         self._width = width
         self._terms: dict[Row, str] = {}
-        self._totals: dict[Row, str] = {}
 
     def add(self, rows: Iterable[Row]) -> list[Row]:
         add, subtract = FUNCTIONS["+"].apply, FUNCTIONS["-"].apply
@@ -100,10 +119,10 @@ class Sums(Relation):
                 row[-1] if is_short_integer(row[-1]) else AGGREGATES["sum"](row[-1:]),
             )
             before = self._terms.get(row[:-1], "0")
-            total = totals.get(group) or self._totals.get(group, "0")
+            total = totals.get(group) or self._values.get(group, "0")
             if holds(">", term, before):
                 self._terms[row[:-1]] = term
                 total = add(total, subtract(term, before))
-            if total != self._totals.get(group):
+            if total != self._values.get(group):
                 totals[group] = total
-        return self._replace(totals, self._totals)
+        return self._replace(totals)

@@ -10,7 +10,7 @@ from itertools import islice
 from wardlog.frontend.sparql.algebra import Query
 from wardlog.frontend.sparql.translate.query import Translation
 from wardlog.planning.context import Context
-from wardlog.planning.stages import evaluate_exactly
+from wardlog.planning.evaluation import evaluate_exactly
 from wardlog.runners.sources.dataset import Dataset
 from wardlog.runners.tables.line_format import Order
 from wardlog.runners.tables.rounding import rounded

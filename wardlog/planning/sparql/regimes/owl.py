@@ -14,8 +14,8 @@ from wardlog.frontend.owl.graph import Purpose, Row
 from wardlog.frontend.owl.translate.translator import Translator
 from wardlog.frontend.owl.translate.writer import P, Writer, X, Y
 from wardlog.frontend.values.keys import decode, encode
+from wardlog.planning.evaluation import evaluate
 from wardlog.planning.outcome import Outcome, Violation
-from wardlog.planning.stages import evaluate
 from wardlog.runners.sources.dataset import Dataset
 
 from .regime import DeferredMatcher, Premises, with_facts
