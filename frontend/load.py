@@ -1,4 +1,4 @@
-"""Files or text in, a checked program out."""
+"""Loads rule files or text, with the reader for each file's language, and checks the program."""
 
 from __future__ import annotations
 

@@ -5,16 +5,17 @@ from __future__ import annotations
 from wardlog.codegen.ruleset import Names, RuleSet
 
 from .budget import Budget, OverBudget
-from .emit import emit_datalog
-from .localize import localize
-from .saturate import Saturation
 
 
 def fold(ruleset: RuleSet, budget: Budget) -> RuleSet:
-    """Takes rules whose heads are single pieces. Raises NotFoldable."""
+    """Datalog with the same null-free consequences. Takes rules after `split_heads`. Raises NotFoldable."""
+    # Imported late, since a program without existential rules never folds.
+    from . import emit, localize, saturate
+
     names = Names(ruleset)
     try:
-        program = localize(ruleset, names, budget)
+        program = localize.localize(ruleset, names, budget)
     except RecursionError:
         raise OverBudget("a body joins on too many nulls") from None
-    return ruleset.with_rules([*program.global_rules, *emit_datalog(Saturation(program, budget), names)])
+    saturation = saturate.Saturation(program, budget)
+    return ruleset.with_rules([*program.global_rules, *emit.emit_datalog(saturation, names)])

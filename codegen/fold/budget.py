@@ -1,4 +1,4 @@
-"""Keeps a compile step from running away."""
+"""A limit on the work of folding, which can be exponential."""
 
 from __future__ import annotations
 

@@ -1,14 +1,13 @@
-"""Works back from the null-free atoms to the places where a null can still matter."""
+"""Demand analysis: which atoms with nulls can lead to a null-free one. Saturation skips all others."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import TypeAlias
 
 from wardlog.frontend.model import Atom, Term, Variable
 
 from .budget import Budget
-from .local import LocalProgram, LocalRule
+from .local import ExistentialHead, LocalProgram, LocalRule
 
 Pattern: TypeAlias = tuple[bool | None, ...]
 """For each argument: True for a null, False for a constant, None for either."""
@@ -18,6 +17,8 @@ _MAX_PATTERNS = 32
 
 
 class Demand:
+    """Passes patterns from heads back to bodies until none is new. It may want too much, but never too little."""
+
     def __init__(self, program: LocalProgram, budget: Budget) -> None:
         self._patterns: dict[str, list[Pattern]] = {}
         self._verdicts: dict[tuple[str, tuple[bool, ...]], bool] = {}
@@ -27,36 +28,27 @@ class Demand:
             head = rule.rest.head[0]
             writers.setdefault(head.predicate, []).append(rule)
             self._want(head.predicate, (False,) * len(head.terms))
-        born: dict[str, list[tuple[Atom, str]]] = {}
-        for name, birth in program.births.items():
-            for atom in birth.head:
-                born.setdefault(atom.predicate, []).append((atom, name))
+        inventing: dict[str, list[tuple[Atom, ExistentialHead]]] = {}
+        for existential in program.heads.values():
+            for atom in existential.atoms:
+                inventing.setdefault(atom.predicate, []).append((atom, existential))
         while self._agenda:
             predicate, pattern = self._agenda.pop()
             for rule in writers.get(predicate, ()):
                 budget.spend(1 + len(rule.sides))
-                known = {
-                    v: False
-                    for atom in (rule.guard, *rule.sides)
-                    for v in atom.terms
-                    if v not in rule.nullable
-                }
+                body = (rule.guard, *rule.sides)
+                known = {term: False for atom in body for term in atom.terms if term not in rule.nullable}
                 if rule.anchor:
                     known[rule.anchor] = True
-                self._pass_on(rule.rest.head[0], pattern, known, (rule.guard, *rule.sides))
-            for atom, name in born.get(predicate, ()):
-                birth = program.births[name]
-                self._pass_on(atom, pattern, dict.fromkeys(birth.existentials, True), (birth.spawn,))
+                self._pass_on(rule.rest.head[0], pattern, known, body)
+            for atom, (spawn, existentials, _, _) in inventing.get(predicate, ()):
+                self._pass_on(atom, pattern, dict.fromkeys(existentials, True), (spawn,))
 
-    def _pass_on(
-        self, head: Atom, pattern: Pattern, given: Mapping[Term, bool], body: tuple[Atom, ...]
-    ) -> None:
-        known = dict(given)
+    def _pass_on(self, head: Atom, pattern: Pattern, known: dict[Term, bool], body: tuple[Atom, ...]) -> None:
         for term, wanted in zip(head.terms, pattern, strict=True):
-            if (
-                wanted is not None
-                and (known.setdefault(term, wanted) if isinstance(term, Variable) else False) != wanted
-            ):
+            if wanted is None:
+                continue
+            if wanted != (isinstance(term, Variable) and known.setdefault(term, wanted)):
                 return
         for atom in body:
             self._want(atom.predicate, tuple([known.get(term) for term in atom.terms]))
@@ -69,9 +61,8 @@ class Demand:
 
     def wants(self, predicate: str, nulls: tuple[bool, ...]) -> bool:
         if (predicate, nulls) not in self._verdicts:
-            self._verdicts[predicate, nulls] = any(
-                _covers(p, nulls) for p in self._patterns.get(predicate, ())
-            )
+            patterns = self._patterns.get(predicate, ())
+            self._verdicts[predicate, nulls] = any(_covers(pattern, nulls) for pattern in patterns)
         return self._verdicts[predicate, nulls]
 
 

@@ -40,7 +40,7 @@ class _Emitter:
         return self._predicates[thing]
 
     def _exists(self, node: Node) -> Atom:
-        spawn = node.birth.spawn.predicate
+        spawn = node.head.spawn.predicate
         if len(node.parameters) == len(node.frontier):
             return Atom(spawn, node.parameters)
         return Atom(self._predicate(node, spawn, f"node_{_shape(node.frontier)}"), node.parameters)
@@ -63,12 +63,8 @@ class _Emitter:
             child = self._holds(match.lifted)
             rest = rest._replace(body=(Atom(child.predicate, tuple(map(lifted_name, child.terms))),))
         rest = rest.substituted(match.binding)
-        body = (
-            self._holds(match.guard),
-            *(self._seen(*side) for side in match.views),
-            *match.null_free,
-            *rest.body,
-        )
+        guard, sides = self._holds(match.guard), [self._seen(*side) for side in match.views]
+        body = (guard, *sides, *match.null_free, *rest.body)
         return rest._replace(head=(head,), body=body, conditions=match.equations + rest.conditions)
 
     def define(self, thing: Node | Fact | View) -> Iterator[Rule]:
@@ -79,9 +75,8 @@ class _Emitter:
                 yield Rule((Atom(predicate, constants),), (self._holds(edge),), origin=thing.source.origin)
         elif isinstance(thing, View):
             for member in thing.members:
-                yield Rule(
-                    (self._seen(thing, member.atom),), (self._holds(member),), origin=thing.node.source.origin
-                )
+                head = self._seen(thing, member.atom)
+                yield Rule((head,), (self._holds(member),), origin=thing.node.source.origin)
         else:
             for match in thing.derivations:
                 derived = substitute(match.rule.rest.head[0].terms, match.binding)

@@ -7,11 +7,12 @@ a helper atom without that null, which travels up to the node of the next younge
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
 from typing import TypeAlias
 
 from wardlog.codegen.ruleset import Names, canonical
 from wardlog.frontend.analysis.graphs import linked_groups
-from wardlog.frontend.model import Atom, Rule, Variable, variables_of
+from wardlog.frontend.model import Atom, Rule, Term, Variable, variables_of
 
 from .budget import Budget
 from .local import LocalProgram, LocalRule
@@ -35,34 +36,30 @@ class JoinEliminator:
         self, atoms: Sequence[Atom], nullable: Variables, outside: Collection[Variable], rule: Rule, room: int
     ) -> list[Conjunction]:
         """At most `room` conjunctions of null-free atoms, whose union has the same matches on `outside`."""
-        atoms = list(dict.fromkeys(self._projected([a], atoms, nullable, outside, rule) for a in atoms))
+
+        def project(part: list[Atom]) -> Atom:
+            shared = {*outside, *(term for atom in atoms if atom not in part for term in atom.terms)}
+            return self._projected(part, shared, nullable, rule)
+
+        atoms = list(dict.fromkeys(project([atom]) for atom in atoms))
         if len(nullable.intersection(variables_of(atoms))) > _FEW_JOINS:
             while leaf := _leaf(atoms, nullable):
                 self.budget.spend(len(atoms))
-                rolled = self._projected(leaf, atoms, nullable, outside, rule)
-                atoms = list(dict.fromkeys([*(atom for atom in atoms if atom not in leaf), rolled]))
-        joined = nullable.intersection(variables_of(atoms))
-        return _Join(self, atoms, joined, outside, rule).fitted(joined, room) if joined else [tuple(atoms)]
+                atoms = list(dict.fromkeys([*(atom for atom in atoms if atom not in leaf), project(leaf)]))
+        if not (joined := nullable.intersection(variables_of(atoms))):
+            return [tuple(atoms)]
+        return _Join(self, atoms, joined, outside, rule).alternatives(joined, room)
 
-    def _projected(
-        self,
-        part: list[Atom],
-        atoms: Sequence[Atom],
-        nullable: Variables,
-        outside: Collection[Variable],
-        rule: Rule,
-    ) -> Atom:
-        """One atom for a guard and its sides, without the variables that nothing else uses."""
-        shared = {*outside, *(term for atom in atoms if atom not in part for term in atom.terms)}
+    def _projected(self, part: list[Atom], shared: set[Term], nullable: Variables, rule: Rule) -> Atom:
+        """One atom for a guard and its sides, over only the `shared` variables."""
         variables = variables_of(part)
         if shared.issuperset(nullable.intersection(variables)):
             return part[0]
         pattern, renaming = canonical(part)
         kept = tuple(variable for variable in variables if variable in shared)
         columns = tuple(renaming[variable] for variable in kept)
-        open_to_nulls = frozenset(
-            new for old, new in zip(variables, variables_of(pattern), strict=True) if old in nullable
-        )
+        renamed = zip(variables, variables_of(pattern), strict=True)
+        open_to_nulls = frozenset(new for old, new in renamed if old in nullable)
         key = (pattern, columns, open_to_nulls)
         if key not in self._projections:
             self._projections[key] = self.names.fresh(part[0].predicate, "some")
@@ -90,22 +87,18 @@ def _leaf(atoms: Sequence[Atom], nullable: Variables) -> list[Atom] | None:
     return None
 
 
+@dataclass
 class _Join:
-    def __init__(
-        self,
-        owner: JoinEliminator,
-        atoms: list[Atom],
-        joined: Variables,
-        outside: Collection[Variable],
-        rule: Rule,
-    ) -> None:
-        self._owner, self._atoms, self._joined, self._outside, self._rule = (
-            owner,
-            atoms,
-            joined,
-            outside,
-            rule,
-        )
+    """The case split for one connected group of atoms: each of the `joined` variables is a constant or a null."""
+
+    _owner: JoinEliminator
+    _atoms: list[Atom]
+    _joined: Variables
+    _outside: Collection[Variable]
+    _rule: Rule
+
+    def __post_init__(self) -> None:
+        atoms, joined = self._atoms, self._joined
         self._order = [variable for variable in variables_of(atoms) if variable in joined]
         self._neighbours = {
             variable: joined.intersection(variables_of(self._touching({variable}))) for variable in joined
@@ -121,9 +114,7 @@ class _Join:
         return [variable for variable in self._order if variable in variables]
 
     def _parts(self, variables: Variables) -> list[Variables]:
-        groups = linked_groups(
-            self._sorted(variables), lambda variable: self._neighbours[variable] & variables
-        )
+        groups = linked_groups(self._sorted(variables), lambda own: self._neighbours[own] & variables)
         return [frozenset(group) for group in groups]
 
     def _head(self, eliminated: Variables, role: str) -> Atom:
@@ -133,7 +124,7 @@ class _Join:
         terms = tuple(v for v in variables_of(inside) if v in shared and v not in eliminated)
         return Atom(self._owner.names.fresh(self._rule.head[0].predicate, role), terms)
 
-    def fitted(self, undecided: Variables, room: int) -> list[Conjunction]:
+    def alternatives(self, undecided: Variables, room: int) -> list[Conjunction]:
         """The ways to match the atoms around a connected set of variables whose neighbours are constants."""
         if undecided not in self._alternatives:
             self._alternatives[undecided] = list(self._choose(undecided))
@@ -155,7 +146,7 @@ class _Join:
             direct = [a for a in self._touching(constants & undecided) if (nulls | rest).isdisjoint(a.terms)]
             bodies = [(*([self._helper(nulls)] if nulls else []), *direct)]
             for part in self._parts(rest):
-                alternatives = self.fitted(part, MAX_ALTERNATIVES // 4 // len(bodies))
+                alternatives = self.alternatives(part, MAX_ALTERNATIVES // 4 // len(bodies))
                 bodies = [body + alternative for body in bodies for alternative in alternatives]
             yield from bodies
 
@@ -182,7 +173,6 @@ class _Join:
                     *(atom for atom in self._touching({oldest}) if younger.isdisjoint(atom.terms)),
                 )
                 rest = Rule((head,), (), origin=self._rule.origin)
-                self._owner.program.local_rules.append(
-                    LocalRule(guard, tuple(sides), rest, self._joined, oldest)
-                )
+                local = LocalRule(guard, tuple(sides), rest, self._joined, oldest)
+                self._owner.program.local_rules.append(local)
         return self._helpers[nulls]

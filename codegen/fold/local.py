@@ -1,4 +1,4 @@
-"""The form in which folding wants its rules."""
+"""The input of saturation: rules on null-free atoms, rules within one node of the chase, and existential heads."""
 
 from __future__ import annotations
 
@@ -8,12 +8,12 @@ from typing import NamedTuple
 from wardlog.frontend.model import Atom, Rule, Variable
 
 
-class Birth(NamedTuple):
-    """Each atom `spawn` is a node of the chase, in which `head` holds with new nulls."""
+class ExistentialHead(NamedTuple):
+    """Each atom `spawn` is a node of the chase, in which `atoms` hold with new nulls."""
 
     spawn: Atom
     existentials: tuple[Variable, ...]
-    head: tuple[Atom, ...]
+    atoms: tuple[Atom, ...]
     source: Rule
 
 
@@ -34,4 +34,4 @@ class LocalProgram:
     global_rules: list[Rule] = field(default_factory=list)
     """What follows from null-free atoms alone."""
     local_rules: list[LocalRule] = field(default_factory=list)
-    births: dict[str, Birth] = field(default_factory=dict)
+    heads: dict[str, ExistentialHead] = field(default_factory=dict)

@@ -12,7 +12,7 @@ from wardlog.frontend.model import Atom, Rule, Term, Variable, is_constant, is_n
 
 from .budget import Budget, NotFoldable
 from .joins import MAX_ALTERNATIVES, JoinEliminator
-from .local import Birth, LocalProgram, LocalRule
+from .local import ExistentialHead, LocalProgram, LocalRule
 
 
 def localize(ruleset: RuleSet, names: Names, budget: Budget) -> LocalProgram:
@@ -43,17 +43,17 @@ class _Localizer:
         if (head, parameters) not in self._spawns:
             name = self._spawns[head, parameters] = self._names.fresh(head[0].predicate, "node")
             existentials = tuple([v for v in variables_of(head) if v not in parameters])
-            self.program.births[name] = Birth(Atom(name, parameters), existentials, head, rule)
+            self.program.heads[name] = ExistentialHead(Atom(name, parameters), existentials, head, rule)
         return rule._replace(head=(Atom(self._spawns[head, parameters], frontier),))
 
     def add(self, rule: Rule, held: Mapping[Term, int]) -> None:
         if not held:
             self._add_global(rule)
         elif not rule.negated and not rule.conditions:
-            self._add_settled(rule, frozenset(v for v in held if isinstance(v, Variable)))
+            self._add_untested(rule, frozenset(v for v in held if isinstance(v, Variable)))
         else:
             for case, nullable in self._cases(rule, held):
-                self._add_settled(self._with_filters(case, nullable), nullable)
+                self._add_untested(self._with_filters(case, nullable), nullable)
 
     def _add_global(self, rule: Rule) -> None:
         if rule.conditions:
@@ -68,34 +68,28 @@ class _Localizer:
             for index, term in enumerate(atom.terms):
                 if held.get(term, 0) & self._flow.at.get((atom.predicate, index), 0):
                     raise NotFoldable(f"{_place(rule)} negates {atom}, where {term_text(term)} may be a null")
-        scattered = [
-            condition
-            for condition in rule.conditions
-            if condition.operator == "!=" and not _host(rule, condition.terms)
-        ]
+        inequalities = [test for test in rule.conditions if test.operator == "!="]
+        scattered = [test for test in inequalities if not _covering_atom(rule, test.terms)]
         for condition in scattered:
             if held.get(condition.terms[0], 0) & held.get(condition.terms[1], 0):
                 raise NotFoldable(f"{_place(rule)} tests {condition} on nulls from different atoms")
         tested = {term for _, terms in (*rule.negated, *scattered) for term in terms}
-        doubtful = [
-            variable for variable in variables_of(rule.body) if variable in held and variable in tested
-        ]
-        for choice in product((False, True), repeat=len(doubtful)):
+        may_be_null = [variable for variable in variables_of(rule.body) if variable in held]
+        undecided = [variable for variable in may_be_null if variable in tested]
+        for choice in product((False, True), repeat=len(undecided)):
             self._budget.spend()
-            nulls = {variable for variable, chosen in zip(doubtful, choice, strict=True) if chosen}
+            nulls = {variable for variable, chosen in zip(undecided, choice, strict=True) if chosen}
             conditions = [c for c in rule.conditions if c not in scattered or nulls.isdisjoint(c.terms)]
-            conditions += [is_null(v) if v in nulls else is_constant(v) for v in doubtful]
+            conditions += [is_null(v) if v in nulls else is_constant(v) for v in undecided]
             negated = tuple(atom for atom in rule.negated if nulls.isdisjoint(atom.terms))
-            nullable = frozenset(
-                v for v in variables_of(rule.body) if v in held and (v in nulls or v not in tested)
-            )
+            nullable = frozenset(v for v in may_be_null if v in nulls or v not in tested)
             yield rule._replace(negated=negated, conditions=tuple(conditions)), nullable
 
     def _with_filters(self, rule: Rule, nullable: frozenset[Variable]) -> Rule:
         """Moves each remaining test of a null into a rule of its own on the one atom that it is about."""
         for condition in rule.conditions:
             if not nullable.isdisjoint(condition.terms):
-                host = _host(rule, condition.terms)
+                host = _covering_atom(rule, condition.terms)
                 assert host is not None
                 filtered = Atom(self._names.fresh(host.predicate, "tested"), variables_of([host]))
                 self._add_guarded(Rule((filtered,), (), (), (condition,), rule.origin), host, (), nullable)
@@ -105,7 +99,7 @@ class _Localizer:
                 )
         return rule
 
-    def _add_settled(self, rule: Rule, nullable: frozenset[Variable]) -> None:
+    def _add_untested(self, rule: Rule, nullable: frozenset[Variable]) -> None:
         """Takes a rule that tests constants only."""
         dangerous = nullable.intersection(rule.head[0].terms)
         if len(rule.body) == 1:
@@ -117,10 +111,8 @@ class _Localizer:
             if not dangerous.isdisjoint(variables_of(group)):
                 carriers += group
                 continue
-            outside = {
-                *variables_of([*rule.head, *(a for a in rule.body if a not in group)]),
-                *rule.tested_variables,
-            }
+            others = [atom for atom in rule.body if atom not in group]
+            outside = {*variables_of([*rule.head, *others]), *rule.tested_variables}
             room = MAX_ALTERNATIVES // len(bodies)
             alternatives = self._joins.null_free(group, nullable, outside, rule, room)
             bodies = [body + alternative for body in bodies for alternative in alternatives]
@@ -148,7 +140,7 @@ class _Localizer:
             self.program.local_rules.append(LocalRule(guard, sides, rest, nullable))
 
 
-def _host(rule: Rule, terms: tuple[Term, ...]) -> Atom | None:
+def _covering_atom(rule: Rule, terms: tuple[Term, ...]) -> Atom | None:
     """The widest body atom that has all the variables of a test."""
     variables = {term for term in terms if isinstance(term, Variable)}
     hosts = [atom for atom in rule.body if variables.issubset(atom.terms)]

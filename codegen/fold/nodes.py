@@ -1,4 +1,4 @@
-"""What folding knows at compile time about a kind of node.
+"""The data of saturation: kinds of chase node (one firing of an existential rule), their facts and matches.
 
 A fact of a node is an atom whose terms are slots (the node's nulls), parameters (the constants in its
 frontier), constants of the program, and free columns (other constants, found at run time).
@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeAlias
 
 from wardlog.frontend.model import Atom, Condition, Constant, Rule, Term, Variable
 
-from .local import Birth, LocalRule
+from .local import ExistentialHead, LocalRule
 
 
 class Slot(Constant):
@@ -97,9 +97,9 @@ class Match(NamedTuple):
 
 @dataclass(eq=False, slots=True)
 class Node:
-    """All nodes of one birth that have constants and equal nulls in the same places of the frontier."""
+    """All nodes of one existential head that have constants and equal nulls in the same places of the frontier."""
 
-    birth: Birth
+    head: ExistentialHead
     frontier: tuple[Term, ...]
     parameters: tuple[Parameter, ...]
     sure: bool
@@ -115,4 +115,4 @@ class Node:
 
     @property
     def source(self) -> Rule:
-        return self.birth.source
+        return self.head.source

@@ -15,7 +15,7 @@ from wardlog.frontend.model import Atom, Condition, Rule, Term, Variable, variab
 from . import nodes
 from .budget import Budget, NotFoldable
 from .demand import Demand
-from .local import Birth, LocalProgram, LocalRule
+from .local import ExistentialHead, LocalProgram, LocalRule
 from .nodes import Assumptions, Fact, Match, Node, OwnSlot, Parameter, Slot, View
 
 _NOTHING: Assumptions = frozenset()
@@ -25,7 +25,7 @@ class Saturation:
     def __init__(self, program: LocalProgram, budget: Budget) -> None:
         self.conclusions: list[tuple[Node, Atom, Match | None]] = []
         """The null-free atoms that follow in some node."""
-        self._births, self._budget = program.births, budget
+        self._heads, self._budget = program.heads, budget
         self._demand = Demand(program, budget)
         self._readers: dict[str, list[LocalRule]] = {}
         for rule in program.local_rules:
@@ -34,8 +34,8 @@ class Saturation:
         self._nodes: dict[tuple[str, tuple[Term, ...], bool], Node] = {}
         # Facts that need the least come first, since they make the others redundant.
         self._queues: dict[tuple[int, bool], deque[Fact]] = {}
-        for birth in program.births.values():
-            self._node(birth, birth.spawn.terms, sure=True)
+        for head in program.heads.values():
+            self._node(head, head.spawn.terms, sure=True)
         while self._queues:
             rank = min(self._queues)
             fact = self._queues[rank].popleft()
@@ -44,7 +44,7 @@ class Saturation:
             if rank[1] != fact.always and not self._is_redundant(fact):
                 self._process(fact)
 
-    def _node(self, birth: Birth, arguments: tuple[Term, ...], *, sure: bool) -> Node:
+    def _node(self, head: ExistentialHead, arguments: tuple[Term, ...], *, sure: bool) -> Node:
         """The kind of node for these arguments. A new kind starts with the head of its rule."""
         slots: dict[Term, Term] = {}
         parameters: list[Parameter] = []
@@ -55,14 +55,14 @@ class Saturation:
             else:
                 parameters.append(nodes.parameter(len(parameters)))
                 frontier.append(parameters[-1])
-        key = (birth.spawn.predicate, tuple(frontier), sure)
+        key = (head.spawn.predicate, tuple(frontier), sure)
         if key not in self._nodes:
-            node = self._nodes[key] = Node(birth, key[1], tuple(parameters), sure)
-            binding = dict(zip(birth.spawn.terms, frontier, strict=True))
+            node = self._nodes[key] = Node(head, key[1], tuple(parameters), sure)
+            binding = dict(zip(head.spawn.terms, frontier, strict=True))
             binding.update(
-                {variable: nodes.own_slot(index) for index, variable in enumerate(birth.existentials)}
+                {variable: nodes.own_slot(index) for index, variable in enumerate(head.existentials)}
             )
-            for atom in birth.head:
+            for atom in head.atoms:
                 self._derive(node, atom.substituted(binding), _NOTHING, None)
         return self._nodes[key]
 
@@ -106,8 +106,8 @@ class Saturation:
                 node.exports.append(fact)
             for edge in list(node.edges):
                 self._start(fact.lift, edge, fact)
-        elif birth := self._births.get(atom.predicate):
-            child = self._node(birth, atom.terms, sure=node.sure and not fact.assumed)
+        elif head := self._heads.get(atom.predicate):
+            child = self._node(head, atom.terms, sure=node.sure and not fact.assumed)
             child.edges[fact] = None
             for export in list(child.exports):
                 assert export.lift is not None
@@ -122,12 +122,11 @@ class Saturation:
         """Offers the fact to the matches that wait for a side atom like it."""
         node, (predicate, terms) = fact.node, fact.atom
         skeleton = tuple([term if isinstance(term, Slot) else None for term in terms])
-        if view := node.views.get((predicate, skeleton, fact.assumed)):
+        key = (predicate, skeleton, fact.assumed)
+        if view := node.views.get(key):
             view.members.append(fact)
             return
-        view = node.views[predicate, skeleton, fact.assumed] = View(
-            node, predicate, skeleton, fact.assumed, [fact]
-        )
+        view = node.views[key] = View(node, *key, [fact])
         places = [(predicate, index, term) for index, term in enumerate(terms) if isinstance(term, OwnSlot)]
         waiting = [match for place in places for match in node.waiting_at.get(place, ())]
         for place in places:
@@ -198,10 +197,8 @@ def _with_outer_side(match: Match, side: Atom) -> Match:
         return match._replace(null_free=(*match.null_free, side), done=match.done + 1)
     if any(type(term) is Variable for term in side.terms):
         # There would be no bound on how many such atoms one fact assumes.
-        origin = match.rule.rest.origin
-        raise NotFoldable(
-            f"the rule at {origin} joins on nulls, and constants from outside its guard reach that join"
-        )
+        fault = "joins on nulls, and constants from outside its guard reach that join"
+        raise NotFoldable(f"the rule at {match.rule.rest.origin} {fault}")
     return match._replace(assumed=match.assumed | {side}, done=match.done + 1)
 
 
@@ -219,14 +216,8 @@ def open_conditions(match: Match) -> list[Condition]:
 
 def _is_unconditional(match: Match) -> bool:
     rest = match.rule.rest
-    if (
-        match.equations
-        or match.views
-        or match.null_free
-        or rest.body
-        or rest.negated
-        or open_conditions(match)
-    ):
+    reads_data = match.views or match.null_free or rest.body or rest.negated
+    if reads_data or match.equations or open_conditions(match):
         return False
     return match.guard.always and (match.lifted is None or match.lifted.always)
 
@@ -243,8 +234,7 @@ def _lifting_rule(export: Fact) -> LocalRule:
     def renamed(atom: Atom) -> Atom:
         return Atom(atom.predicate, tuple([lifted_name(term) for term in atom.terms]))
 
-    guard = renamed(Atom(node.birth.spawn.predicate, node.frontier))
+    guard = renamed(Atom(node.head.spawn.predicate, node.frontier))
     rest = Rule((renamed(export.atom),), (), origin=node.source.origin)
-    return LocalRule(
-        guard, tuple(map(renamed, sorted(export.assumed))), rest, frozenset(variables_of([guard]))
-    )
+    sides = tuple(map(renamed, sorted(export.assumed)))
+    return LocalRule(guard, sides, rest, frozenset(variables_of([guard])))

@@ -8,7 +8,7 @@ from typing import TypeAlias
 from wardlog.codegen.ruleset import Names, RuleSet
 from wardlog.frontend.analysis import strata
 from wardlog.frontend.analysis.graphs import linked_groups, reachable
-from wardlog.frontend.model import Atom, Constant, Rule, Term, Variable, variables_of
+from wardlog.frontend.model import Atom, Constant, Rule, Term, variables_of
 
 from .closures import linear_closure
 
@@ -28,39 +28,27 @@ def add_magic_sets(ruleset: RuleSet) -> RuleSet:
     t_wanted(?X), e(?X, ?Z) -> t_bound(?X, ?Z) .
     t_wanted(?X), t_bound(?X, ?Y), e(?Y, ?Z) -> t_bound(?X, ?Z) .
     """
-    if not any(
-        isinstance(term, Constant) for rule in ruleset.rules for atom in rule.body for term in atom.terms
-    ):
+    body_terms = (term for rule in ruleset.rules for atom in rule.body for term in atom.terms)
+    if not any(isinstance(term, Constant) for term in body_terms):
         return ruleset
     recursive = strata.recursive_predicates(ruleset.rules)
-    negated = reachable(
-        strata.dependencies(ruleset.rules), {a.predicate for rule in ruleset.rules for a in rule.negated}
-    )
+    under_not = {atom.predicate for rule in ruleset.rules for atom in rule.negated}
+    negated = reachable(strata.dependencies(ruleset.rules), under_not)
     candidates = reachable(strata.dependants(ruleset.rules), recursive) - negated - set(ruleset.outputs)
     non_linear = strata.non_linear_components(ruleset.rules, recursive)
     for _ in range(_MAX_ATTEMPTS):
         rewriting = _Rewriting(ruleset, candidates, recursive)
         if not rewriting.run():
             break
+        adornments = Counter(predicate for predicate, adornment in rewriting.calls if adornment)
         # A predicate that is derived whole anyway gains nothing from a second, partial copy.
-        twice = {
-            predicate
-            for predicate, adornment in rewriting.calls
-            if adornment and (predicate, ()) in rewriting.calls
-        }
+        twice = {predicate for predicate in adornments if (predicate, ()) in rewriting.calls}
         # Non-linear recursion that is called in several ways feeds its own demands, and ends up deriving more.
-        ways = Counter(predicate for predicate, adornment in rewriting.calls if adornment)
         twice |= {
-            predicate
-            for predicate, count in ways.items()
-            if count > 1 and recursive.get(predicate) in non_linear
+            name for name, count in adornments.items() if count > 1 and recursive.get(name) in non_linear
         }
         if not twice:
-            return (
-                ruleset.with_rules(rewriting.rules)
-                if any(adornment for _, adornment in rewriting.calls)
-                else ruleset
-            )
+            return ruleset.with_rules(rewriting.rules) if adornments else ruleset
         candidates -= twice
     return ruleset
 
@@ -96,10 +84,9 @@ class _Rewriting:
 
     def _call(self, predicate: str, adornment: Adornment) -> tuple[str, str]:
         if (predicate, adornment) not in self.calls:
-            names = [
-                self._names.fresh(predicate, role) if adornment else predicate for role in ("bound", "wanted")
-            ]
-            self.calls[predicate, adornment] = (names[0], names[1])
+            answers = self._names.fresh(predicate, "bound") if adornment else predicate
+            wanted = self._names.fresh(predicate, "wanted") if adornment else predicate
+            self.calls[predicate, adornment] = (answers, wanted)
             self._agenda.append((predicate, adornment))
         return self.calls[predicate, adornment]
 
@@ -111,11 +98,11 @@ class _Rewriting:
         remaining = list(rule.body)
         # Bindings pass only along joins that start at a constant: others restrict little and cost much.
         while reached := [atom for atom in remaining if _bound_positions(atom, bound)]:
-            atom = min(reached, key=lambda atom: self._urgency(atom, bound))
+            atom = min(reached, key=lambda atom: self._call_order(atom, bound))
             remaining.remove(atom)
             # Bindings from atoms that do not join each other would make a cross product of demands.
             groups = linked_groups(passing, lambda other: variables_of([other]))
-            group = max(groups, key=lambda atoms: _restriction(atom, atoms, wanted), default=[])
+            group = max(groups, key=lambda atoms: _selectivity(atom, atoms, wanted), default=[])
             positions = self._adornment(atom, set(variables_of(group)))
             called, asked = self._call(atom.predicate, positions)
             demand = Atom(asked, tuple(atom.terms[index] for index in positions))
@@ -128,24 +115,20 @@ class _Rewriting:
             self._call(atom.predicate, ())
         self.rules.append(rule._replace(head=(Atom(answers, terms),), body=(*passing, *remaining)))
 
-    def _urgency(self, atom: Atom, bound: set[Term]) -> tuple[int, bool]:
+    def _call_order(self, atom: Atom, bound: set[Term]) -> tuple[int, bool]:
         """The atom with the fewest open arguments goes first, and a stored one before one that is called."""
         return len(atom.terms) - len(_bound_positions(atom, bound)), atom.predicate in self._candidates
 
     def _adornment(self, atom: Atom, bound: set[Term]) -> Adornment:
-        if atom.predicate not in self._candidates:
+        if (name := atom.predicate) not in self._candidates:
             return ()
-        positions = tuple(
-            i for i in _bound_positions(atom, bound) if (atom.predicate, i) not in self._invented
-        )
-        if len(positions) == 2 and linear_closure(
-            atom.predicate, self._by_head[atom.predicate], self._recursive
-        ):
+        positions = tuple(i for i in _bound_positions(atom, bound) if (name, i) not in self._invented)
+        if len(positions) == 2 and linear_closure(name, self._by_head[name], self._recursive):
             return (1,) if isinstance(atom.terms[1], Constant) else (0,)
         return positions
 
 
-def _restriction(call: Atom, group: list[Atom], wanted: str) -> tuple[bool, bool, float]:
+def _selectivity(call: Atom, group: list[Atom], wanted: str) -> tuple[bool, bool, float]:
     """How well a group of joined atoms narrows a call: the more of its terms are constants, the better."""
     terms = [term for atom in group for term in atom.terms]
     joins = not set(variables_of(group)).isdisjoint(call.terms)
@@ -154,8 +137,5 @@ def _restriction(call: Atom, group: list[Atom], wanted: str) -> tuple[bool, bool
 
 
 def _bound_positions(atom: Atom, bound: set[Term]) -> list[int]:
-    return [
-        i
-        for i, term in enumerate(atom.terms)
-        if isinstance(term, Constant) or (isinstance(term, Variable) and term in bound)
-    ]
+    known = {*bound.intersection(variables_of([atom])), *(t for t in atom.terms if isinstance(t, Constant))}
+    return [index for index, term in enumerate(atom.terms) if term in known]

@@ -32,9 +32,8 @@ def composition(rule: Rule) -> tuple[str, str] | None:
     atoms = rule.head + rule.body
     if len(atoms) != 3 or rule.negated or rule.conditions or any(len(atom.terms) != 2 for atom in atoms):
         return None
-    if len(variables_of(atoms)) != 3 or not all(
-        isinstance(t, Variable) for atom in atoms for t in atom.terms
-    ):
+    terms = {term for atom in atoms for term in atom.terms}
+    if len(terms) != 3 or not all(isinstance(term, Variable) for term in terms):
         return None
     start, end = rule.head[0].terms
     for first, second in (rule.body, rule.body[::-1]):

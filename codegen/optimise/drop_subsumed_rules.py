@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from wardlog.codegen.ruleset import RuleSet
-from wardlog.frontend.model import Rule, Term
+from wardlog.frontend.model import Atom, Rule, Term
 from wardlog.frontend.simplify import matcher
 
 _MAX_RIVALS = 30
@@ -25,31 +25,25 @@ def drop_subsumed_rules(ruleset: RuleSet) -> RuleSet:
         read = dict.fromkeys([atom.predicate for atom in rule.body])
         rivals = (rival for name in ("", *read) for rival in kept.get((head, name), ())[:_MAX_RIVALS])
         if rule.head[0] not in rule.body and not any(subsumes(rival, rule) for rival in rivals):
-            kept.setdefault(
-                (head, min(read, key=lambda name: len(kept.get((head, name), ())), default="")), []
-            ).append(rule)
+            # Filed under one body predicate, which any rule that it subsumes must read too.
+            rarest = min(read, key=lambda name: len(kept.get((head, name), ())), default="")
+            kept.setdefault((head, rarest), []).append(rule)
             survivors.append(index)
     return ruleset.with_rules(ruleset.rules[index] for index in sorted(survivors))
 
 
 def _specificity(rule: Rule) -> tuple[int, int]:
-    return len(rule.body) + len(rule.negated) + len(rule.conditions), -len(
-        {t for a in rule.body for t in a.terms}
-    )
+    terms = {term for atom in rule.body for term in atom.terms}
+    return len(rule.body) + len(rule.negated) + len(rule.conditions), -len(terms)
 
 
 def subsumes(general: Rule, special: Rule) -> bool:
     if not {atom.predicate for atom in special.body}.issuperset([atom.predicate for atom in general.body]):
         return False
     # Function terms must agree in full, which the check of the finished mapping sees to.
-    plain = [
-        pair
-        for pair in zip(general.head[0].terms, special.head[0].terms, strict=True)
-        if not isinstance(pair[0], tuple)
-    ]
-    pattern, target = (
-        general.head[0]._replace(terms=tuple([pair[side] for pair in plain])) for side in (0, 1)
-    )
+    pairs = zip(general.head[0].terms, special.head[0].terms, strict=True)
+    plain = [pair for pair in pairs if not isinstance(pair[0], tuple)]
+    pattern, target = (Atom(general.head[0].predicate, tuple([pair[i] for pair in plain])) for i in (0, 1))
     start = matcher(pattern, target, {})
     return start is not None and any(
         image.head == special.head

@@ -57,7 +57,7 @@ class _Inliner:
         writers, readers = self._writers.get(predicate), self._readers.get(predicate)
         if not writers or not readers or predicate in self._negated or not writers.keys().isdisjoint(readers):
             return
-        if not _pays(predicate, [self.rules[n] for n in writers], [self.rules[n] for n in readers]):
+        if not _should_inline(predicate, [self.rules[n] for n in writers], [self.rules[n] for n in readers]):
             return
         definitions = [self._remove(number) for number in list(writers)]
         while readers:
@@ -68,32 +68,30 @@ class _Inliner:
                     self._add(unfolded)
 
 
-def _pays(predicate: str, definitions: list[Rule], readers: list[Rule]) -> bool:
-    if any(isinstance(term, tuple) for rule in definitions for term in rule.head[0].terms):
+def _has_function_terms(rule: Rule) -> bool:
+    return any(isinstance(term, tuple) for term in rule.head[0].terms)
+
+
+def _should_inline(predicate: str, definitions: list[Rule], readers: list[Rule]) -> bool:
+    if any(map(_has_function_terms, definitions)):
         return False  # Function terms may stand only in heads.
     first, reader = definitions[0], readers[0]
     if len(readers) == 1 and len(reader.body) == 1:
-        return len(definitions) == 1 or not (
-            reader.negated or any(isinstance(t, tuple) for t in reader.head[0].terms)
-        )
+        return len(definitions) == 1 or not (reader.negated or _has_function_terms(reader))
     # A definition that drops a variable also drops duplicates, which a larger join would have to carry.
     if len(definitions) > 1 or not set(first.head[0].terms).issuperset(variables_of(first.body)):
         return False
     if len(first.body) <= 1 and not first.negated and not first.conditions:
-        return (
-            all(isinstance(term, Variable) for atom in first.body for term in atom.terms) or len(readers) == 1
-        )
+        selects = any(not isinstance(term, Variable) for atom in first.body for term in atom.terms)
+        return not selects or len(readers) == 1
     read_once = len(readers) == 1 and sum(atom.predicate == predicate for atom in reader.body) == 1
     return read_once and len(first.body) + len(reader.body) <= _MAX_BODY
 
 
 def unfold(reader: Rule, atom: Atom, definition: Rule) -> Rule | None:
-    head = definition.head[0]
-    if (
-        len(reader.body) == 1
-        and atom.terms == head.terms == reader.head[0].terms
-        and not (reader.negated or reader.conditions)
-    ):
+    """The reader with `atom` replaced by the body of its definition. None if the result can never fire."""
+    same_terms = atom.terms == definition.head[0].terms == reader.head[0].terms
+    if same_terms and len(reader.body) == 1 and not (reader.negated or reader.conditions):
         return definition._replace(head=reader.head, origin=definition.origin or reader.origin)
     taken = set(variables_of(reader.body))
     apart: dict[Term, Term] = {}

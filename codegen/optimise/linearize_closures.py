@@ -17,21 +17,14 @@ def linearize_closures(ruleset: RuleSet) -> RuleSet:
     t(?X, ?Y), t_step(?Y, ?Z) -> t(?X, ?Z) .
     t(?X, ?X) -> q(?X) .
     """
-    transitive = {
-        rule.head[0].predicate: rule
-        for rule in ruleset.rules
-        if composition(rule) == (rule.head[0].predicate,) * 2
-    }
+    by_head = ((rule.head[0].predicate, rule) for rule in ruleset.rules)
+    transitive = {name: rule for name, rule in by_head if composition(rule) == (name, name)}
     if not transitive:
         return ruleset
     # If other rules feed the closure back into its steps, the steps grow as large as the closure.
-    feeding_back = recursive_predicates(
-        r for r in ruleset.rules if transitive.get(r.head[0].predicate) is not r
-    )
-    names = Names(ruleset)
-    steps = {
-        predicate: names.fresh(predicate, "step") for predicate in transitive if predicate not in feeding_back
-    }
+    others = [rule for rule in ruleset.rules if transitive.get(rule.head[0].predicate) is not rule]
+    feeding_back, names = recursive_predicates(others), Names(ruleset)
+    steps = {name: names.fresh(name, "step") for name in transitive if name not in feeding_back}
     rules = []
     for rule in ruleset.rules:
         predicate, terms = rule.head[0]

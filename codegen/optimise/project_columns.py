@@ -24,31 +24,22 @@ def project_columns(ruleset: RuleSet) -> RuleSet:
     if not kept:
         return ruleset
 
-    def narrowed(atoms: tuple[Atom, ...]) -> tuple[Atom, ...]:
-        return tuple(
-            dict.fromkeys(
-                [
-                    Atom(a.predicate, tuple([a.terms[i] for i in kept[a.predicate]]))
-                    if a.predicate in kept
-                    else a
-                    for a in atoms
-                ]
-            )
-        )
+    def narrowed(atom: Atom) -> Atom:
+        columns = kept.get(atom.predicate)
+        return atom if columns is None else Atom(atom.predicate, tuple([atom.terms[i] for i in columns]))
 
-    rules = [
-        Rule(narrowed(r.head), narrowed(r.body), r.negated, r.conditions, r.origin) for r in ruleset.rules
-    ]
-    inputs = {
-        name: source._replace(columns=tuple(source.columns[i] for i in kept[name]))
-        if name in kept
-        else source
-        for name, source in ruleset.inputs.items()
-    }
+    rules = []
+    for rule in ruleset.rules:
+        head, body = (tuple(dict.fromkeys(map(narrowed, atoms))) for atoms in (rule.head, rule.body))
+        rules.append(rule._replace(head=head, body=body))
+    inputs = dict(ruleset.inputs)
+    for name in kept.keys() & inputs:
+        inputs[name] = inputs[name]._replace(columns=tuple(inputs[name].columns[i] for i in kept[name]))
     return RuleSet(tuple(rules), inputs, ruleset.outputs)
 
 
 def _needed_positions(ruleset: RuleSet) -> set[Position]:
+    """Those that are output, negated, joined or tested, and all that such a position is copied from."""
     agenda = [(name, index) for name, arity in ruleset.outputs.items() for index in range(arity)]
     writers: dict[str, list[tuple[Atom, Rule]]] = {}
     for rule in ruleset.rules:
@@ -56,12 +47,8 @@ def _needed_positions(ruleset: RuleSet) -> set[Position]:
             writers.setdefault(atom.predicate, []).append((atom, rule))
         agenda += [(atom.predicate, index) for atom in rule.negated for index in range(len(atom.terms))]
         terms = [term for atom in rule.body for term in atom.terms]
-        if (
-            rule.negated
-            or rule.conditions
-            or len(set(terms)) < len(terms)
-            or not all(isinstance(t, Variable) for t in terms)
-        ):
+        only_copies = len(set(terms)) == len(terms) and all(isinstance(t, Variable) for t in terms)
+        if rule.negated or rule.conditions or not only_copies:
             uses = Counter([*terms, *rule.tested_variables])
             agenda += [
                 (atom.predicate, index)

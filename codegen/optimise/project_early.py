@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 from wardlog.codegen.ruleset import Names, RuleSet, canonical
 from wardlog.frontend.analysis.strata import recursive_predicates
 from wardlog.frontend.model import Atom, Rule, Variable, variables_of
@@ -20,8 +22,7 @@ def project_early(ruleset: RuleSet) -> RuleSet:
     helpers: dict[tuple[object, ...], str] = {}
     rules = []
     for rule in ruleset.rules:
-        component = recursive.get(rule.head[0].predicate, -1)
-        while len(rule.body) > 1 and (ear := _ear(rule, recursive, component)):
+        while len(rule.body) > 1 and (ear := _ear(rule, recursive)):
             atoms, kept = ear
             body, renaming = canonical(atoms)
             columns = tuple(renaming[variable] for variable in kept)
@@ -34,9 +35,9 @@ def project_early(ruleset: RuleSet) -> RuleSet:
     return ruleset.with_rules(rules)
 
 
-def _ear(
-    rule: Rule, recursive: dict[str, int], component: int
-) -> tuple[list[Atom], tuple[Variable, ...]] | None:
+def _ear(rule: Rule, recursive: Mapping[str, int]) -> tuple[list[Atom], tuple[Variable, ...]] | None:
+    """The atoms around a variable that can be projected away, and the variables that they must keep."""
+    component = recursive.get(rule.head[0].predicate, -1)
     fixed = {*variables_of(rule.head), *rule.tested_variables}
     holders: dict[Variable, list[Atom]] = {}
     for atom in rule.body:
@@ -44,11 +45,8 @@ def _ear(
             holders.setdefault(variable, []).append(atom)
     for variable, atoms in sorted(holders.items(), key=lambda entry: len(entry[1])):
         # A helper inside the recursion would add a round to every step.
-        if (
-            variable in fixed
-            or len(atoms) == len(rule.body)
-            or any(recursive.get(a.predicate) == component for a in atoms)
-        ):
+        is_recursive = any(recursive.get(atom.predicate) == component for atom in atoms)
+        if variable in fixed or len(atoms) == len(rule.body) or is_recursive:
             continue
         kept = tuple(v for v in variables_of(atoms) if v in fixed or any(a not in atoms for a in holders[v]))
         if any(set(atom.terms).issuperset(kept) for atom in atoms):

@@ -24,10 +24,7 @@ def split_predicates(ruleset: RuleSet) -> RuleSet:
     limit = _MAX_GROWTH * len(ruleset.rules) + 100
     for _ in range(_MAX_ROUNDS):
         splits = _constant_positions(ruleset)
-        if not splits:
-            break
-        rules = _Splitter(ruleset, splits).rules(limit)
-        if rules is None:
+        if not splits or (rules := _Splitter(ruleset, splits).rules(limit)) is None:
             break
         ruleset = ruleset.with_rules(rules)
     return ruleset
@@ -89,7 +86,6 @@ class _Splitter:
     def _renamed(self, atom: Atom) -> Atom:
         if atom.predicate not in self._splits:
             return atom
-        index = self._splits[atom.predicate]
-        return Atom(
-            self._parts[atom.predicate][atom.terms[index]], atom.terms[:index] + atom.terms[index + 1 :]
-        )
+        terms = list(atom.terms)
+        constant = terms.pop(self._splits[atom.predicate])
+        return Atom(self._parts[atom.predicate][constant], tuple(terms))

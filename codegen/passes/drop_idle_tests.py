@@ -13,8 +13,7 @@ def drop_idle_tests(ruleset: RuleSet, flow: NullFlow) -> RuleSet:
         if len(others) == len(rule.conditions):
             return rule
         held = flow.of(rule._replace(conditions=others))
-        return rule._replace(
-            conditions=tuple(c for c in rule.conditions if c in others or c.terms[0] in held)
-        )
+        needed = [test for test in rule.conditions if test in others or test.terms[0] in held]
+        return rule._replace(conditions=tuple(needed))
 
     return ruleset.with_rules(map(tidied, ruleset.rules))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 
 from wardlog.codegen.ruleset import RuleSet
-from wardlog.frontend.model import Rule, Variable, variables_of
+from wardlog.frontend.model import Rule, Term, Variable, variables_of
 
 
 def drop_repeated_atoms(ruleset: RuleSet) -> RuleSet:
@@ -20,20 +20,10 @@ def drop_repeated_atoms(ruleset: RuleSet) -> RuleSet:
 
 def _without_repeats(rule: Rule) -> Rule:
     while len({atom.predicate for atom in rule.body}) < len(rule.body):
-        uses = Counter(
-            [
-                *(term for atom in rule.body for term in atom.terms),
-                *variables_of(rule.head),
-                *rule.tested_variables,
-            ]
-        )
-        distinct = {
-            (
-                atom.predicate,
-                *(None if isinstance(t, Variable) and uses[t] == 1 else t for t in atom.terms),
-            ): atom
-            for atom in reversed(rule.body)
-        }
+        uses = Counter(term for atom in rule.body for term in atom.terms)
+        uses.update([*variables_of(rule.head), *rule.tested_variables])
+        blanks: dict[Term, Term] = {v: Variable("?_#") for v in variables_of(rule.body) if uses[v] == 1}
+        distinct = {atom.substituted(blanks): atom for atom in reversed(rule.body)}
         if len(distinct) == len(rule.body):
             break
         rule = rule._replace(body=tuple(sorted(distinct.values(), key=rule.body.index)))

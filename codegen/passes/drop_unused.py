@@ -18,16 +18,14 @@ def drop_unused(ruleset: RuleSet, *, whole_heads: bool = False) -> RuleSet:
     needed = reachable(dependencies(rules), ruleset.outputs)
     kept = []
     for rule in rules:
-        head = [atom for atom in rule.head if atom.predicate in needed]
-        if head:
-            kept.append(
-                rule if whole_heads or len(head) == len(rule.head) else rule._replace(head=tuple(head))
-            )
+        if head := tuple([atom for atom in rule.head if atom.predicate in needed]):
+            kept.append(rule if whole_heads or head == rule.head else rule._replace(head=head))
     inputs = {name: source for name, source in ruleset.inputs.items() if name in needed}
     return RuleSet(tuple(kept), inputs, ruleset.outputs)
 
 
 def able_to_fire(ruleset: RuleSet) -> list[Rule]:
+    """The rules whose body predicates can all get rows, without the negated atoms that cannot."""
     waiting: dict[str, list[int]] = {}
     missing = []
     for index, rule in enumerate(ruleset.rules):
@@ -35,10 +33,8 @@ def able_to_fire(ruleset: RuleSet) -> list[Rule]:
         for atom in rule.body:
             waiting.setdefault(atom.predicate, []).append(index)
     filled = set()
-    stack = [
-        *ruleset.inputs,
-        *(atom.predicate for rule in ruleset.rules if not rule.body for atom in rule.head),
-    ]
+    stated = [atom.predicate for rule in ruleset.rules if not rule.body for atom in rule.head]
+    stack = [*ruleset.inputs, *stated]
     while stack:
         predicate = stack.pop()
         filled.add(predicate)
@@ -46,10 +42,8 @@ def able_to_fire(ruleset: RuleSet) -> list[Rule]:
             missing[index] -= 1
             if not missing[index]:
                 stack += [atom.predicate for atom in ruleset.rules[index].head]
+    able = [rule for rule, count in zip(ruleset.rules, missing, strict=True) if not count]
     return [
-        rule._replace(negated=tuple(a for a in rule.negated if a.predicate in filled))
-        if rule.negated
-        else rule
-        for rule, count in zip(ruleset.rules, missing, strict=True)
-        if not count
+        r._replace(negated=tuple(a for a in r.negated if a.predicate in filled)) if r.negated else r
+        for r in able
     ]

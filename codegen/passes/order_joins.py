@@ -16,10 +16,8 @@ UNKNOWN_SIZE = 1000
 
 def estimate_sizes(ruleset: RuleSet, fact_counts: Mapping[str, int]) -> dict[str, float]:
     """Rough numbers of rows, good enough to tell small relations from large ones."""
-    sizes = {
-        name: float(fact_counts.get(source.predicate, UNKNOWN_SIZE))
-        for name, source in ruleset.inputs.items()
-    }
+    inputs = ruleset.inputs
+    sizes = {name: float(fact_counts.get(inputs[name].predicate, UNKNOWN_SIZE)) for name in inputs}
     by_head = ruleset.by_head()
     for component in strong_components(dependencies(ruleset.rules)):
         for predicate in component * min(2, len(component)):

@@ -24,7 +24,6 @@ def _pieces(rule: Rule) -> Iterator[Rule]:
         yield rule
         return
     existentials = set(rule.existentials)
-    for piece in linked_groups(
-        list(dict.fromkeys(rule.head)), lambda atom: existentials.intersection(atom.terms)
-    ):
+    atoms = list(dict.fromkeys(rule.head))
+    for piece in linked_groups(atoms, lambda atom: existentials.intersection(atom.terms)):
         yield rule._replace(head=tuple(piece))

@@ -1,4 +1,4 @@
-"""Turns a program and the questions put to it into a rule set with inputs and outputs."""
+"""Turns a program and its queries into a rule set with inputs and outputs."""
 
 from __future__ import annotations
 
@@ -35,15 +35,10 @@ def state_goals(
 
     # Where a query's own rules can demand constants, nulls never need to reach its head.
     asked = {program.labels.get(query, query): query for query in queries}
-    rules = [
-        _answer(rule, asked[head], nulls)
-        if (head := rule.head[0].predicate) in asked
-        and head not in read
-        and len(rule.head) == 1
-        and not rule.existentials
-        else rule
-        for rule in rules
-    ]
+    for index, rule in enumerate(rules):
+        head = rule.head[0].predicate
+        if head in asked and head not in read and len(rule.head) == 1 and not rule.existentials:
+            rules[index] = _answer(rule, asked[head], nulls)
     remaining = {*inputs, *(atom.predicate for rule in rules for atom in rule.head)}
     for predicate, query in asked.items():
         if predicate in remaining:
@@ -56,6 +51,5 @@ def state_goals(
 
 def _answer(rule: Rule, query: str, nulls: bool) -> Rule:
     tests = () if nulls else tuple(map(is_constant, variables_of(rule.head)))
-    return rule._replace(
-        head=(Atom(answer_predicate(query), rule.head[0].terms),), conditions=rule.conditions + tests
-    )
+    head = Atom(answer_predicate(query), rule.head[0].terms)
+    return rule._replace(head=(head,), conditions=rule.conditions + tests)

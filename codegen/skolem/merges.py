@@ -45,10 +45,8 @@ def merge_blockers(
         if merge in merges:
             held = flow.of(rule)
             values = terms if merge_key(merges[merge]) is None else terms[-1:]
-            writers[merge], merged[merge] = (
-                rule,
-                union([merged.get(merge, 0), *(held.get(v, 0) for v in values)]),
-            )
+            writers[merge] = rule
+            merged[merge] = union([merged.get(merge, 0), *(held.get(v, 0) for v in values)])
     for merge, symbols in merged.items():
         inventors = (other for other, own in zip(ruleset.rules, flow.invented, strict=True) if own & symbols)
         graph[merge] = [atom.predicate for other in inventors for atom in other.head]

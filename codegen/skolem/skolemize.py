@@ -1,4 +1,4 @@
-"""The functional transformation: each existential variable becomes a Skolem term, guarded where need be."""
+"""Skolemisation: each existential variable becomes a Skolem term, with a depth guard where terms may nest forever."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ _DEPTH = Variable("?Depth#")
 
 
 class Inventor(NamedTuple):
-    """An existential rule, as far as those who name and merge its nulls need to know it."""
+    """The Skolem functions of one existential rule: one for each of `existentials`, applied to `arguments`."""
 
     name: str
     arguments: tuple[Variable, ...]
@@ -84,15 +84,10 @@ class Skolemizer:
         rules = self._ruleset.rules
         unbounded = unbounded_rules(rules, self.flow, arguments)
         names = Names(ruleset)
-        self.inventors = {
-            index: Inventor(
-                names.fresh(rules[index].head[0].predicate, "rule"),
-                variables,
-                rules[index].existentials,
-                index in unbounded,
-            )
-            for index, variables in arguments.items()
-        }
+        self.inventors: dict[int, Inventor] = {}
+        for index, variables in arguments.items():
+            name = names.fresh(rules[index].head[0].predicate, "rule")
+            self.inventors[index] = Inventor(name, variables, rules[index].existentials, index in unbounded)
         self.terminates = not unbounded
         self._strata = rule_strata(rules) if unbounded else [0] * len(rules)
 
@@ -105,9 +100,8 @@ class Skolemizer:
             stratum = self._strata[index]
             if not self.terminates and any(c.operator == "!=" for c in rule.conditions):
                 count = 1 if index in self.inventors else len(rule.head)
-                stand_ins |= dict.fromkeys(
-                    range(len(rules), len(rules) + count), _depth(stratum, Variable("?X"), depth + 1)
-                )
+                is_stand_in = _depth(stratum, Variable("?X"), depth + 1)
+                stand_ins |= dict.fromkeys(range(len(rules), len(rules) + count), is_stand_in)
             if (inventor := self.inventors.get(index)) is None:
                 rules += [rule._replace(head=(atom,)) for atom in rule.head]
                 continue
@@ -162,11 +156,10 @@ class Skolemizer:
         held = self.flow.of(rule)
         nulls = inventor.terms("#deeper", tuple(v for v in inventor.arguments if v not in held))
         heads = [atom.substituted(dict(zip(inventor.existentials, nulls, strict=True))) for atom in rule.head]
+        negated = (_is_known(inventor),) if self._merging else ()
+        too_deep = Condition(">", (_DEPTH, depth))
         for atom in (*heads, *(_depth(stratum, null, depth + 1) for null in nulls)):
-            negated = (_is_known(inventor),) if self._merging else ()
-            yield Rule(
-                (atom,), (_measured(inventor),), negated, (Condition(">", (_DEPTH, depth)),), rule.origin
-            )
+            yield Rule((atom,), (_measured(inventor),), negated, (too_deep,), rule.origin)
 
     def _carry_depths_up(self) -> Iterator[Rule]:
         """Each stratum has its own table of depths, since a shared one would tie the strata into a cycle."""

@@ -37,46 +37,38 @@ def split_bounds(skolemized: Skolemized, bounded_outputs: Collection[str]) -> Ru
             optimistic = rule._replace(head=upper(*rule.head), body=upper(*rule.body))
             stand_in = skolemized.stand_ins.get(index)
             rules += _maybe_unequal(optimistic, upper(stand_in)[0], names) if stand_in else [optimistic]
-    rules += [
-        rule._replace(head=upper(*rule.head), body=upper(*rule.body)) for rule in skolemized.past_the_guard
-    ]
+    for rule in skolemized.past_the_guard:
+        rules.append(rule._replace(head=upper(*rule.head), body=upper(*rule.body)))
 
     outputs = dict(ruleset.outputs)
     for output in bounded_outputs:
         if output in inexact:
             # No rule may read an output, so the lower bound moves to a name of its own.
             sure = Atom(f"{output}#sure", numbered_variables(outputs[output]))
-            rules = [
-                r._replace(head=(Atom(sure.predicate, r.head[0].terms),))
-                if r.head[0].predicate == output
-                else r
-                for r in rules
-            ]
-            rules.append(Rule((Atom(output, sure.terms),), (sure,)))
-            rules.append(
-                Rule(
-                    (Atom(possible_predicate(output), sure.terms),), upper(Atom(output, sure.terms)), (sure,)
-                )
-            )
+            for index, rule in enumerate(rules):
+                if rule.head[0].predicate == output:
+                    rules[index] = rule._replace(head=(Atom(sure.predicate, rule.head[0].terms),))
+            answer, possible = Atom(output, sure.terms), Atom(possible_predicate(output), sure.terms)
+            rules += [Rule((answer,), (sure,)), Rule((possible,), upper(answer), (sure,))]
+
             outputs[possible_predicate(output)] = outputs[output]
     return RuleSet(tuple(rules), ruleset.inputs, outputs)
 
 
 def _maybe_unequal(rule: Rule, stand_in: Atom, names: Names) -> Iterator[Rule]:
     """One stand-in stands for many nulls, so it may differ from itself."""
-    doubtful = [
-        c for c in rule.conditions if c.operator == "!=" and all(isinstance(t, Variable) for t in c.terms)
-    ]
+    inequalities = [test for test in rule.conditions if test.operator == "!="]
+    on_variables = [test for test in inequalities if all(isinstance(term, Variable) for term in test.terms)]
     variables = variables_of(rule.body)
-    rest = rule._replace(conditions=tuple(c for c in rule.conditions if c not in doubtful))
+    rest = rule._replace(conditions=tuple(c for c in rule.conditions if c not in on_variables))
     # One inequality at a time, so that n of them make 2n rules and not 2^n.
-    for condition in doubtful:
-        last = condition is doubtful[-1]
+    for condition in on_variables:
+        last = condition is on_variables[-1]
         head = rule.head if last else (Atom(names.fresh(rule.head[0].predicate, "unequal"), variables),)
         left, right = condition.terms
         yield rest._replace(head=head, conditions=(*rest.conditions, condition))
         same = rest._replace(head=head, body=(*rest.body, stand_in.substituted({stand_in.terms[0]: left})))
         yield same.substituted({right: left})
         rest = Rule((), head, origin=rule.origin)
-    if not doubtful:
+    if not on_variables:
         yield rule

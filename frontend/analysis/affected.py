@@ -21,6 +21,8 @@ class Step(NamedTuple):
 
 
 class Affected:
+    """The least set of positions that has each existential variable's, and each dangerous variable's in a head."""
+
     def __init__(self, rules: Sequence[Rule]) -> None:
         self.steps: dict[Position, Step] = {}
         readers: dict[str, list[Rule]] = {}
@@ -62,9 +64,7 @@ class Affected:
 
     def shared_harmful(self, rule: Rule, atom: Atom) -> list[Variable]:
         elsewhere = set(variables_of(other for other in rule.body if other != atom))
-        return [
-            variable for variable in self.harmful(rule) if variable in atom.terms and variable in elsewhere
-        ]
+        return [v for v in self.harmful(rule) if v in atom.terms and v in elsewhere]
 
     def chain(self, rule: Rule, variable: Variable) -> list[Step]:
         """From the rule that invents a null to the harmful variable."""

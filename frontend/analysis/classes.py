@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from wardlog.frontend.model import Program, Rule, Variable, term_text, variables_of
 
 from .affected import Affected, Step
 from .nullflow import NullFlow, Position
+from .strata import negated_through
 from .termination import inventing_cycle, unbounded_rules
 
 
@@ -21,8 +22,11 @@ class Breach(NamedTuple):
     chain: Sequence[Step] = ()
 
 
+_Test: TypeAlias = Callable[[Rule], Breach | None]
+
+
 def position_text(position: Position) -> str:
-    return f"{position[0].split('#any')[0]}[{position[1] + 1}]"
+    return f"{negated_through(position[0]) or position[0]}[{position[1] + 1}]"
 
 
 def rules_and_queries(program: Program) -> tuple[list[Rule], list[Rule]]:
@@ -42,45 +46,28 @@ def classify(program: Program) -> dict[str, Breach | None]:
     rules, queries = rules_and_queries(program)
     affected = Affected(rules)
 
-    def first(test: Callable[[Rule], Breach | None], among: Iterable[Rule] = rules) -> Breach | None:
+    def first(test: _Test, among: Iterable[Rule] = rules) -> Breach | None:
         return next(filter(None, map(test, among)), None)
 
-    def guarding(
-        what: str, variables: Callable[[Rule], Sequence[Variable]]
-    ) -> Callable[[Rule], Breach | None]:
-        def test(rule: Rule) -> Breach | None:
-            needed = variables(rule)
-            if not needed or any(set(atom.terms).issuperset(needed) for atom in rule.body):
-                return None
-            return Breach(rule, f"no body atom has all {what}: {_names(needed)}")
-
-        return test
-
-    frontier_guard = guarding("frontier variables", lambda rule: rule.frontier)
-    weakly_frontier_guarded = first(guarding("dangerous variables", affected.dangerous))
+    frontier_guard = _unguarded("frontier variables", lambda rule: rule.frontier)
+    weakly_frontier_guarded = first(_unguarded("dangerous variables", affected.dangerous))
     warded = first(lambda rule: _unwarded(rule, affected))
-    observers = program.checks
-    negation_on_nulls = first(lambda rule: _negated_null(rule, affected, ()), [*rules, *observers]) or first(
-        lambda rule: _negated_null(rule, affected, variables_of(rule.head)), queries
-    )
+    negation_on_nulls = first(lambda rule: _negated_null(rule, affected, ()), [*rules, *program.checks])
+    in_queries = first(lambda rule: _negated_null(rule, affected, variables_of(rule.head)), queries)
     return {
         "datalog": first(_invents),
-        "linear": first(
-            lambda rule: Breach(rule, "the body has several atoms") if len(rule.body) > 1 else None
-        ),
-        "multi-linear": first(_uneven),
-        "guarded": first(guarding("variables", lambda rule: variables_of(rule.body))),
-        "weakly-guarded": first(guarding("harmful variables", affected.harmful)),
+        "linear": first(_joins),
+        "multi-linear": first(_not_multi_linear),
+        "guarded": first(_unguarded("variables", lambda rule: variables_of(rule.body))),
+        "weakly-guarded": first(_unguarded("harmful variables", affected.harmful)),
         "frontier-guarded": first(frontier_guard),
-        "nearly-frontier-guarded": first(
-            lambda rule: frontier_guard(rule) if affected.harmful(rule) else None
-        ),
+        "nearly-frontier-guarded": first(frontier_guard, filter(affected.harmful, rules)),
         "weakly-frontier-guarded": weakly_frontier_guarded,
         "warded": warded,
         "weakly-acyclic": _weakly_cyclic(rules),
         "jointly-acyclic": _jointly_cyclic(rules),
         "triq-1.0": weakly_frontier_guarded,
-        "triq-lite-1.0": warded or negation_on_nulls,
+        "triq-lite-1.0": warded or negation_on_nulls or in_queries,
     }
 
 
@@ -92,7 +79,21 @@ def _invents(rule: Rule) -> Breach | None:
     return Breach(rule, f"it invents {_names(rule.existentials)}") if rule.existentials else None
 
 
-def _uneven(rule: Rule) -> Breach | None:
+def _joins(rule: Rule) -> Breach | None:
+    return Breach(rule, "the body has several atoms") if len(rule.body) > 1 else None
+
+
+def _unguarded(what: str, variables: Callable[[Rule], Sequence[Variable]]) -> _Test:
+    def test(rule: Rule) -> Breach | None:
+        needed = variables(rule)
+        if not needed or any(set(atom.terms).issuperset(needed) for atom in rule.body):
+            return None
+        return Breach(rule, f"no body atom has all {what}: {_names(needed)}")
+
+    return test
+
+
+def _not_multi_linear(rule: Rule) -> Breach | None:
     if len({frozenset(variables_of([atom])) for atom in rule.body}) > 1:
         return Breach(rule, "the body atoms do not all have the same variables")
     return None

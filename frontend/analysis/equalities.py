@@ -37,11 +37,8 @@ def equality_kinds(equalities: Sequence[Equality], rules: Sequence[Rule]) -> lis
         if tested & union([held.get(term, 0) for index, term in enumerate(terms) if index not in key]):
             return EqualityKind.MERGING
         writers = ((rule, atom) for rule in rules for atom in rule.head if atom.predicate == predicate)
-        return (
-            EqualityKind.MERGING
-            if any(_conflicts(*pair, key, flow) for pair in writers)
-            else EqualityKind.KEY
-        )
+        conflicting = any(_conflicts(*pair, key, flow) for pair in writers)
+        return EqualityKind.MERGING if conflicting else EqualityKind.KEY
 
     kinds = [kind(equality) for equality in equalities]
     # One real merge can make any other body match anew.

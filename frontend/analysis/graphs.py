@@ -74,21 +74,25 @@ def component_numbers(graph: Mapping[Node, Iterable[Node]]) -> dict[Node, int]:
     return {node: number for number, nodes in enumerate(strong_components(graph)) for node in nodes}
 
 
+def find_root(parents: dict[Node, Node], node: Node) -> Node:
+    """The "find" of union-find, with path halving. A root has no entry in `parents`."""
+    while node in parents:
+        parents[node] = parents.get(parents[node], parents[node])
+        node = parents[node]
+    return node
+
+
 def linked_groups(items: Sequence[Item], links: Callable[[Item], Iterable[Hashable]]) -> list[list[Item]]:
     """Groups the items that share a link, directly or through others. Their order is kept."""
-    leader = list(range(len(items)))
-
-    def find(index: int) -> int:
-        while leader[index] != index:
-            leader[index] = leader[leader[index]]
-            index = leader[index]
-        return index
+    parents: dict[int, int] = {}
 
     first_holder: dict[Hashable, int] = {}
     for index, item in enumerate(items):
         for link in links(item):
-            leader[find(index)] = find(first_holder.setdefault(link, index))
+            one, other = find_root(parents, index), find_root(parents, first_holder.setdefault(link, index))
+            if one != other:
+                parents[one] = other
     groups: dict[int, list[Item]] = {}
     for index, item in enumerate(items):
-        groups.setdefault(find(index), []).append(item)
+        groups.setdefault(find_root(parents, index), []).append(item)
     return list(groups.values())

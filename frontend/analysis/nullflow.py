@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import reduce
 from heapq import heappop, heappush
+from operator import or_
 from typing import TypeAlias
 
 from wardlog.frontend.model import ORDER_OPERATORS, Rule, Term, Variable
@@ -39,6 +41,7 @@ class NullFlow:
             self._close(rules)
 
     def _close(self, rules: Sequence[Rule]) -> None:
+        """A worklist fixpoint. Sets only grow, and a rule is queued again when a position that it reads has grown."""
         # In dependency order, most rules are visited once.
         order = component_numbers(dependencies(rules))
         readers: dict[str, list[tuple[int, int]]] = {}
@@ -91,9 +94,7 @@ class NullFlow:
     def tested(self, rule: Rule) -> Symbols:
         """The nulls that the rule's negated atoms and inequalities may be asked about."""
         terms = [term for atom in rule.negated for term in atom.terms]
-        terms += [
-            term for condition in rule.conditions if condition.operator == "!=" for term in condition.terms
-        ]
+        terms += [term for operator, pair in rule.conditions if operator == "!=" for term in pair]
         held = self.of(rule) if terms else {}
         return union([held.get(term, 0) for term in terms])
 
@@ -107,14 +108,10 @@ class NullFlow:
             for atom in rule.negated
             for index, term in enumerate(atom.terms)
         ]
-        pairs += [
-            (held.get(t[0], 0), held.get(t[1], 0)) for operator, t in rule.conditions if operator == "!="
-        ]
+        unequal = [terms for operator, terms in rule.conditions if operator == "!="]
+        pairs += [(held.get(left, 0), held.get(right, 0)) for left, right in unequal]
         return union([a | b if self.merging else a & b for a, b in pairs if a and b])
 
 
 def union(sets: Sequence[Symbols]) -> Symbols:
-    result = 0
-    for symbols in sets:
-        result |= symbols
-    return result
+    return reduce(or_, sets, 0)

@@ -14,7 +14,8 @@ def unsafe_variables(
     """`equated` holds the terms of the equalities in the head; `declared` is the list after `exists`."""
     if not (rule.negated or rule.conditions or equated or declared is not None):
         return []
-    bound = _bound_variables(rule)
+    equations = [condition.terms for condition in rule.conditions if condition.operator == "="]
+    bound = assigned(set(variables_of(rule.body)), [*equations, *(pair[::-1] for pair in equations)])
     problems: dict[Variable, Diagnostic] = {}
 
     def report(variable: Variable, code: str, fault: str, hint: str | None) -> None:
@@ -26,9 +27,8 @@ def unsafe_variables(
     bind = "bind it in a positive atom of the body"
     for variable in variables_of(rule.negated):
         if variable not in bound and not variable.is_anonymous:
-            report(
-                variable, "unsafe-variable", "occurs only under `not`", f"{bind}, or write _ for any value"
-            )
+            hint = f"{bind}, or write _ for any value"
+            report(variable, "unsafe-variable", "occurs only under `not`", hint)
     for variable in variables_in(term for condition in rule.conditions for term in condition.terms):
         if variable not in bound:
             report(variable, "unsafe-variable", "is compared, but has no value", bind)
@@ -49,13 +49,12 @@ def unsafe_variables(
     return list(problems.values())
 
 
-def _bound_variables(rule: Rule) -> set[Variable]:
-    bound = set(variables_of(rule.body))
-    equations = [condition.terms for condition in rule.conditions if condition.operator == "="]
+def assigned(bound: set[Variable], assignments: Sequence[tuple[Term, ...]]) -> set[Variable]:
+    """The variables that have a value, if each pair (target, source) passes one on."""
 
     def has_value(term: Term) -> bool:
         return not isinstance(term, Variable) or term in bound
 
-    while fresh := {v for pair in equations if any(map(has_value, pair)) for v in variables_in(pair)} - bound:
-        bound |= fresh
+    while fresh := {*variables_in(target for target, source in assignments if has_value(source))} - bound:
+        bound = bound | fresh
     return bound

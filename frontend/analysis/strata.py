@@ -1,7 +1,8 @@
-"""Which predicates depend on which, and whether negation can be put in layers."""
+"""The dependency graph of the predicates, and the stratification of negation."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 
 from wardlog.frontend.diagnostics import Diagnostic
@@ -69,6 +70,12 @@ def rule_strata(rules: Sequence[Rule]) -> list[int]:
     return [stratum(rule) for rule in rules]
 
 
+def negated_through(predicate: str) -> str | None:
+    """For a helper that a reader made of `not p(?X, _)` or of Nemo's `~p(?x, ?y), ?y > 3`, the user's `p`."""
+    match = re.fullmatch(r"(.+)#(?:any|where)[0-9]+", predicate)
+    return match[1] if match else None
+
+
 def negation_cycles(rules: Sequence[Rule]) -> list[Diagnostic]:
     """One error for each group of predicates that depend on their own negation."""
     if not any(rule.negated for rule in rules):
@@ -79,7 +86,7 @@ def negation_cycles(rules: Sequence[Rule]) -> list[Diagnostic]:
     for rule in rules:
         for head, negated in ((h.predicate, n.predicate) for h in rule.head for n in rule.negated):
             if component[head] == component[negated] and component[head] not in errors:
-                chain = [name for name in shortest_path(graph, negated, head) if "#any" not in name]
+                chain = [name for name in shortest_path(graph, negated, head) if not negated_through(name)]
                 errors[component[head]] = Diagnostic(
                     "negation-cycle",
                     f"negation runs in a cycle: {head} depends on not {', which depends on '.join(chain)}",

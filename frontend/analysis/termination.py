@@ -1,4 +1,4 @@
-"""Proofs that the chase ends."""
+"""Sufficient conditions for the chase to end: joint and weak acyclicity."""
 
 from __future__ import annotations
 
@@ -32,7 +32,10 @@ def skolem_arguments(rules: Sequence[Rule], flow: NullFlow) -> dict[int, tuple[V
 def unbounded_rules(
     rules: Sequence[Rule], flow: NullFlow, arguments: Mapping[int, tuple[Variable, ...]]
 ) -> set[int]:
-    """The rules whose nulls may nest without end. There are none if the rules are jointly acyclic."""
+    """The rules whose nulls may nest without end. There are none if the rules are jointly acyclic.
+
+    A rule is bounded once all nulls that can reach its `arguments` come from bounded rules. The rest are returned.
+    """
     order = component_numbers(dependencies(rules))
     waiting = []
     for index in sorted(arguments, key=lambda i: min(order[atom.predicate] for atom in rules[i].head)):

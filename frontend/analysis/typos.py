@@ -30,7 +30,7 @@ def _looks_like(name: str, other: str) -> bool:
     # X1 beside X2, or C beside c, is a naming scheme and not a slip.
     if name.rstrip("0123456789") == other.rstrip("0123456789") or max(len(name), len(other)) < 3:
         return False
-    from difflib import SequenceMatcher
+    from difflib import SequenceMatcher  # Most programs never get here.
 
     name, other = name.lower(), other.lower()
     return sorted(name) == sorted(other) or SequenceMatcher(None, name, other).ratio() >= 0.8

@@ -10,10 +10,11 @@ from lark import Token
 from wardlog.frontend.diagnostics import Source, Span, warning
 from wardlog.frontend.model import Atom, Condition, Constant, Term, Variable, variables_in, variables_of
 from wardlog.frontend.parsing.statements import Statements
+from wardlog.frontend.sparql.iris import is_absolute
 from wardlog.frontend.values.keys import iri_key, literal_key, text_key
 from wardlog.frontend.values.types import XSD
 
-from .foreign import ForeignReader, has_scheme
+from .foreign import ForeignReader
 
 
 class DlgpReader(ForeignReader):
@@ -21,7 +22,7 @@ class DlgpReader(ForeignReader):
 
     grammar = Path(__file__).with_name("dlgp.lark")
     language = "DLGP"
-    lacking = (
+    unsupported_syntax = (
         (r"@(?:import|computed|view|patterns)\b", "directive \\g<0>"),
         (r"(?<!\w)-(?=[\w<(:])|(?<=\bnot )\S", "negation"),
         (r"[<>!]=|[<>](?=\s)", "comparison `\\g<0>`"),
@@ -66,7 +67,7 @@ class DlgpReader(ForeignReader):
         return self.string(token) if "\\" in token else token[1:-1]
 
     def _resolve(self, reference: str) -> str:
-        if self._base is None or has_scheme(reference):
+        if self._base is None or is_absolute(reference):
             return reference
         return self._base + reference
 
@@ -74,10 +75,6 @@ class DlgpReader(ForeignReader):
         if token.type == "PREFIXED":
             return self.expand(token.replace("\\", ""), lambda: self.span_of(token))
         return self._resolve(self._reference(token) if token.type == "IRI" else str(token))
-
-    @staticmethod
-    def _predicate(identifier: str) -> str:
-        return identifier if identifier.isidentifier() else f"<{identifier}>"
 
     def _term(self, item: Token | Constant) -> Term:
         if not isinstance(item, Token):
@@ -94,7 +91,7 @@ class DlgpReader(ForeignReader):
         if item.type == "WORD" and item in ("true", "false"):
             return Constant(literal_key(str(item), XSD + "boolean"))
         identifier = self._identifier(item)
-        if has_scheme(identifier):
+        if is_absolute(identifier):
             return Constant(iri_key(identifier))
         self._names.add(identifier)
         return Constant(text_key(identifier))
@@ -109,21 +106,17 @@ class DlgpReader(ForeignReader):
         return tuple(map(self._term, children))
 
     def atom(self, children: list[Any]) -> Atom:
-        return Atom(self._predicate(self._identifier(children[0])), children[1] or ())
+        return Atom(self.predicate_name(self._identifier(children[0])), children[1] or ())
 
     def plain_atom(self, children: list[Token]) -> Atom:
         reference, _, arguments = children[0][1:-1].partition(">(")
         if arguments not in self._argument_lists:
-            self._argument_lists[arguments] = tuple(
-                Variable("?" + name.strip()) for name in arguments.split(",")
-            )
-        return Atom(self._predicate(self._resolve(reference)), self._argument_lists[arguments])
+            names = arguments.split(",")
+            self._argument_lists[arguments] = tuple(Variable("?" + name.strip()) for name in names)
+        return Atom(self.predicate_name(self._resolve(reference)), self._argument_lists[arguments])
 
     def equality(self, children: list[Any]) -> Condition:
         return Condition("=", self.terms(children))
-
-    def literals(self, children: list[Atom | Condition]) -> list[Atom | Condition]:
-        return children
 
     def _body(self, literals: list[Atom | Condition] | None, span: Span) -> list[Atom | Condition]:
         """Everything is `@top`, so such an atom says nothing about a term that another atom binds."""
@@ -151,14 +144,12 @@ class DlgpReader(ForeignReader):
             if isinstance(part, Condition):
                 self._equality = self._equality or span
                 if not all(any(v in other.terms for other in body) for v in variables_in(part.terms)):
-                    self.refuse(
-                        "equality on an existential variable", span, "write the other term in its place"
-                    )
+                    hint = "write the other term in its place"
+                    self.refuse("equality on an existential variable", span, hint)
                     return
                 if not self._unique_names and len({t for t in part.terms if isinstance(t, Constant)}) == 2:
-                    self.refuse(
-                        "equality of two names", span, "use one name; with @una, this is an inconsistency"
-                    )
+                    hint = "use one name; with @una, this is an inconsistency"
+                    self.refuse("equality of two names", span, hint)
         self.statements.add_rule(head, body, span, trust_spelling=True)
 
     def rule(self, children: list[Any]) -> None:
@@ -188,7 +179,7 @@ class DlgpReader(ForeignReader):
 
     def top(self, children: list[Any]) -> None:
         self.statement_span(children[1] or children[0])
-        self._top = self._predicate(self._identifier(children[0]))
+        self._top = self.predicate_name(self._identifier(children[0]))
 
     def marker(self, children: list[Any]) -> None:
         """Sections only organise a file, and `@una` asks for what always holds here."""

@@ -1,4 +1,4 @@
-"""Vadalog and Nemo write atoms and function calls alike. This keeps the atoms, and refuses the rest by name."""
+"""Expressions in Vadalog and Nemo, which write atoms and function calls alike. All but the atoms are refused."""
 
 from __future__ import annotations
 
@@ -76,9 +76,6 @@ class ExpressionReader(ForeignReader):
         if len(children) > 3:
             return Refused() if self._refusal else self.refused("chain of comparisons", children[3])
         return Operation(children[1], (self.value(children[0]), self.value(children[2])))
-
-    def literals(self, children: list[Any]) -> list[Any]:
-        return [child for child in children if child is not None]
 
     def tokens_of(self, item: Any) -> list[Token]:
         """The values in one part of a statement."""

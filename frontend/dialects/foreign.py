@@ -7,16 +7,15 @@ from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 from os.path import exists
 from pathlib import Path
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from lark import Lark, UnexpectedInput
 
+from wardlog.frontend.analysis.graphs import find_root
 from wardlog.frontend.diagnostics import Span
 from wardlog.frontend.model import Atom, Condition, Term, Variable, variables_of
 from wardlog.frontend.parsing.reader import Reader
 from wardlog.frontend.parsing.statements import Literal, Negation, Statements
-
-has_scheme = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:").match
 
 
 def refuse(statements: Statements, feature: str, span: Span, hint: str | None = None) -> None:
@@ -25,17 +24,24 @@ def refuse(statements: Statements, feature: str, span: Span, hint: str | None = 
 
 class ForeignReader(Reader):
     language: ClassVar[str]
-    lacking: ClassVar[Sequence[tuple[str, str]]] = ()
+    unsupported_syntax: ClassVar[Sequence[tuple[str, str]]] = ()
     """Features that the grammar leaves out: the text at which the parser stops on each, and its name."""
 
     def refuse(self, feature: str, span: Span, hint: str | None = None) -> None:
         refuse(self.statements, f"{self.language}'s {feature}", span, hint)
 
+    @staticmethod
+    def predicate_name(name: str) -> str:
+        return name if name.isidentifier() else f"<{name}>"
+
+    def literals(self, children: list[Any]) -> list[Any]:
+        return [child for child in children if child is not None]
+
     def _recover(self, error: UnexpectedInput, parser: Lark) -> None:
         super()._recover(error, parser)
         found = self.statements.errors.pop()
         assert found._span is not None
-        for pattern, feature in self.lacking:
+        for pattern, feature in self.unsupported_syntax:
             if match := re.compile(pattern).match(self.source.text, found._span.start):
                 self.refuse(match.expand(feature), found._span._replace(end=match.end()))
                 return
@@ -66,29 +72,22 @@ def with_local_negation(body: Sequence[Literal], reader: ForeignReader, span: Sp
     return [Negation(part.atom.substituted(local)) if isinstance(part, Negation) else part for part in body]
 
 
-class Meetings:
-    """Groups the argument positions whose values can be copied to one another or tested for equality."""
+class PositionClasses:
+    """Union-find on the argument positions whose values can be copied to one another or tested for equality."""
 
     def __init__(self) -> None:
-        self._leaders: dict[Hashable, Hashable] = {}
+        self._parents: dict[Hashable, Hashable] = {}
         self._kinds: dict[Hashable, set[str]] = {}
 
-    def _leader(self, place: Hashable) -> Hashable:
-        leaders = self._leaders
-        while (above := leaders.get(place, place)) != place:
-            leaders[place] = leaders.get(above, above)
-            place = leaders[place]
-        return place
-
     def join(self, first: Hashable, second: Hashable) -> None:
-        first, second = self._leader(first), self._leader(second)
+        first, second = find_root(self._parents, first), find_root(self._parents, second)
         if first != second:
-            self._leaders[second] = first
+            self._parents[second] = first
             self.kinds(first).update(self._kinds.pop(second, ()))
 
     def kinds(self, place: Hashable) -> set[str]:
         """What the group of a place is known to hold. Add to it as values are seen."""
-        return self._kinds.setdefault(self._leader(place), set())
+        return self._kinds.setdefault(find_root(self._parents, place), set())
 
     def link(self, number: int, parts: Iterable[Literal]) -> list[tuple[Hashable, Term]]:
         """Joins what the statement with this number joins. Returns its constants, each with its place."""

@@ -12,6 +12,7 @@ from itertools import combinations
 from typing import Any
 
 from wardlog.frontend.sparql.evaluate.terms import Kind, term_of
+from wardlog.frontend.sparql.iris import NAME_START
 from wardlog.frontend.values.keys import number_key, text_key
 from wardlog.frontend.values.numbers import INTEGER_RANGES
 
@@ -19,11 +20,8 @@ from .vocabulary import LITERAL, key, keys
 
 _INTEGERS = {f"<{name}>": bounds for name, bounds in INTEGER_RANGES.items()}
 _NUMBERS = [key(name) for name in ("owl:real", "owl:rational", "xsd:decimal")]
-_NAME_START = (
-    r"A-Z_a-z\xc0-\xd6\xd8-\xf6\xf8-\u02ff\u0370-\u037d\u037f-\u1fff\u200c\u200d\u2070-\u218f"
-    r"\u2c00-\u2fef\u3001-\ud7ff\uf900-\ufdcf\ufdf0-\ufffd\U00010000-\U000effff"
-)
-_NAME_PART = rf"{_NAME_START}0-9.\-\xb7\u0300-\u036f\u203f\u2040"
+
+_NAME_PART = rf"{NAME_START}0-9.\-\xb7\u0300-\u036f\u203f\u2040"
 """XML's name characters. Python's word characters lack the combining marks, which many scripts need."""
 _STRINGS = {
     key("rdf:PlainLiteral"): r"(?s).*",
@@ -31,17 +29,17 @@ _STRINGS = {
     key("xsd:normalizedString"): r"[^\t\r\n]*",
     key("xsd:token"): r"(?:[^\t\r\n ]+(?: [^\t\r\n ]+)*)?",
     key("xsd:NMTOKEN"): rf"[:{_NAME_PART}]+",
-    key("xsd:Name"): rf"[:{_NAME_START}][:{_NAME_PART}]*",
-    key("xsd:NCName"): rf"[{_NAME_START}][{_NAME_PART}]*",
+    key("xsd:Name"): rf"[:{NAME_START}][:{_NAME_PART}]*",
+    key("xsd:NCName"): rf"[{NAME_START}][{_NAME_PART}]*",
     key("xsd:language"): r"[a-zA-Z]{1,8}(?:-[a-zA-Z0-9]{1,8})*",
 }
 """Each holds the next."""
 _PLAIN, _STRING, *_ = _STRINGS
 _TAGGED, _MOMENT, _STAMP = key("rdf:langString"), key("xsd:dateTime"), key("xsd:dateTimeStamp")
-_APART = keys("xsd", "float double boolean anyURI hexBinary base64Binary date") | {key("rdf:XMLLiteral")}
+_PRIMITIVE = keys("xsd", "float double boolean anyURI hexBinary base64Binary date") | {key("rdf:XMLLiteral")}
 _BY_SPELLING = keys("xsd", "time duration gYear gYearMonth gMonth gMonthDay gDay") | {key("rdf:XMLLiteral")}
 """Their spellings are not checked, and two spellings may be one value."""
-_KNOWN = {LITERAL, _TAGGED, _MOMENT, _STAMP, *_INTEGERS, *_NUMBERS, *_STRINGS, *_APART, *_BY_SPELLING}
+_KNOWN = {LITERAL, _TAGGED, _MOMENT, _STAMP, *_INTEGERS, *_NUMBERS, *_STRINGS, *_PRIMITIVE, *_BY_SPELLING}
 
 BUILT_IN_DATATYPES = frozenset(
     {LITERAL, key("rdf:XMLLiteral"), _MOMENT, _STAMP, *_INTEGERS, *_NUMBERS, *_STRINGS}
@@ -119,11 +117,9 @@ def _value(literal: str) -> tuple[str, Any] | None:
         return (_STRING, term.text) if re.fullmatch(_STRINGS[datatype], term.text) else None
     if term.kind is Kind.NUMBER:
         # In OWL 2 the two zeros of a float differ, and NaN is itself.
-        return (
-            (datatype, repr(term.value))
-            if datatype in _APART
-            else (_NUMBERS[0], Fraction(Decimal(term.text)))
-        )
+        if datatype in _PRIMITIVE:
+            return datatype, repr(term.value)
+        return _NUMBERS[0], Fraction(Decimal(term.text))
     if term.kind in (Kind.DATE_TIME, Kind.DATE):
         moment = (term.value.instant, term.value.offset_minutes if term.value.zone else None)
         is_allowed = datatype != _STAMP or term.value.zone

@@ -1,4 +1,4 @@
-"""What the translation of an ontology needs to know of the graph. The bulk of the data stays where it is."""
+"""The view of an RDF graph that the translation of an ontology needs. The bulk of the data stays where it is."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What could not be taken into account, by kind, count and example."""
+"""Warnings about the parts of an ontology that a regime leaves out, grouped by kind, with a count and an example."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ class Omissions:
     def axiom(self, reason: Outside, axiom: object) -> None:
         self._axioms.setdefault((reason.kind, reason.hint), set()).add(axiom)
 
-    def doubt(self, code: str, message: str, hint: str | None = None) -> None:
+    def warn(self, code: str, message: str, hint: str | None = None) -> None:
         self._others[warning(code, message, None, hint)] = None
 
     def warnings(self) -> list[Diagnostic]:

@@ -27,7 +27,7 @@ MAX_ERRORS = 20
 
 _STRING_ESCAPES = {"n": "\n", "r": "\r", "t": "\t", "b": "\b", "f": "\f", '"': '"', "'": "'", "\\": "\\"}
 _UP_TO_A_FULL_STOP = re.compile(r'"(?:[^"\\\n]|\\.)*"|<[^\s<>"]*>|%.*|(\.(?![0-9]))')
-_SPACE = re.compile(r"(?:\s|%.*)*")
+
 _TERMINAL_WORDS = {
     "$END": "the end of the file",
     "_ASKS": "`<-`",
@@ -69,6 +69,7 @@ class Reader:
     """Reads one file. A subclass has a method for each rule of its grammar, which takes the children."""
 
     grammar: ClassVar[Path]
+    space = re.compile(r"(?:\s|%.*)*")
 
     def __init__(self, source: Source, statements: Statements) -> None:
         self.source = source
@@ -106,7 +107,7 @@ class Reader:
 
     def statement_span(self, last: Token) -> Span:
         """From the end of the last statement to the end of this one."""
-        space = _SPACE.match(self.source.text, self._position)
+        space = self.space.match(self.source.text, self._position)
         assert space is not None and last.end_pos is not None
         self._position = last.end_pos
         return Span(self.source, space.end(), last.end_pos)
@@ -131,9 +132,8 @@ class Reader:
             hint: str | None = "the statement before this may lack its full stop"
             resume = span.start
         else:
-            hint = next(
-                (h for start, h in _FOREIGN_SYNTAX if re.compile(start).match(text, span.start)), None
-            )
+            hints = (hint for start, hint in _FOREIGN_SYNTAX if re.compile(start).match(text, span.start))
+            hint = next(hints, None)
             stops = (match.end() for match in _UP_TO_A_FULL_STOP.finditer(text, span.start) if match[1])
             resume = next(stops, len(text))
         message = f"expected {_alternatives(expected, parser)}, found {found}"

@@ -182,9 +182,8 @@ def in_scope(part: Part) -> Iterator[Variable]:
     """The variables that a solution may bind, in order, with repeats."""
     match part:
         case Triples():
-            yield from (
-                n for triple in part.triples for n in triple if isinstance(n, Variable) and is_named(n)
-            )
+            nodes = (node for triple in part.triples for node in triple)
+            yield from (node for node in nodes if isinstance(node, Variable) and is_named(node))
         case Group(parts=inner) | Union(branches=inner):
             for each in inner:
                 yield from in_scope(each)

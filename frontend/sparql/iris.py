@@ -7,6 +7,11 @@ import re
 _PARTS = re.compile(r"([A-Za-z][A-Za-z0-9+.-]*:)?(//[^/?#]*)?([^?#]*)(\?[^#]*)?(#.*)?", re.DOTALL)
 has_illegal_character = re.compile(r'[\x00-\x20<>"{}|^`\\]').search
 is_absolute = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:").match
+NAME_START = (
+    r"A-Z_a-z\xc0-\xd6\xd8-\xf6\xf8-\u02ff\u0370-\u037d\u037f-\u1fff\u200c\u200d\u2070-\u218f"
+    r"\u2c00-\u2fef\u3001-\ud7ff\uf900-\ufdcf\ufdf0-\ufffd\U00010000-\U000effff"
+)
+"""The characters that can start a name in XML, but for the colon."""
 
 
 def _split(iri: str) -> tuple[str, ...]:

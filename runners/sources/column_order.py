@@ -1,4 +1,4 @@
-"""Lines up the sources of one predicate by the names of their columns."""
+"""Aligns the sources of one predicate by the names of their columns."""
 
 from __future__ import annotations
 
@@ -75,16 +75,16 @@ def _headers(sources: Sequence[NamedSource], arity: int | None) -> list[_Header]
     return headers
 
 
-def _doubt(header: _Header, message: str) -> Diagnostic:
+def _order_warning(header: _Header, message: str) -> Diagnostic:
     spec = header.source.spec
     option = spec.saying("columns=[...]")
     return warning("column-order", message, spec.origin, f"name the order: {option}" if option else None)
 
 
-def line_up(sources: Sequence[NamedSource], arity: int | None) -> list[Diagnostic]:
-    """Of the sources that name the same columns, the first sets the order. Returns what stays in doubt."""
+def align_columns(sources: Sequence[NamedSource], arity: int | None) -> list[Diagnostic]:
+    """Of the sources that name the same columns, the first sets the order. Returns warnings."""
     settled: dict[tuple[tuple[str, ...], bool], _Header] = {}
-    doubts = []
+    warnings = []
     for header in _headers(sources, arity):
         # Another tool's language takes columns by position, whatever their names.
         if not header.is_chosen and not header.source.spec.is_foreign:
@@ -94,7 +94,7 @@ def line_up(sources: Sequence[NamedSource], arity: int | None) -> list[Diagnosti
                 header.source.reorder(order)
                 if lead.source.spec.path is None:
                     message = f"{header} is read in the order of {lead}, which only happens to come first"
-                    doubts.append(_doubt(lead, message))
+                    warnings.append(_order_warning(lead, message))
                 header = header._replace(names=[header.names[index] for index in order])
         key = tuple(header.names), header.is_chosen
         if key in settled:
@@ -105,7 +105,7 @@ def line_up(sources: Sequence[NamedSource], arity: int | None) -> list[Diagnosti
                     f"{earlier} and {header} give a column of the same name to different arguments "
                     f"of {header.source.spec.predicate}"
                 )
-                doubts.append(_doubt(earlier if header.is_chosen else header, message))
+                warnings.append(_order_warning(earlier if header.is_chosen else header, message))
                 break
         settled[key] = header
-    return doubts
+    return warnings

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -35,9 +36,8 @@ def chosen_columns(names: Sequence[str], spec: InputSpec, arity: int, origin: st
     types = column_types(spec, arity)
     listed = f"its columns are {', '.join(names[:30])}"
     if spec.columns is None and len(names) != arity:
-        message = (
-            f"{origin} has {len(names)} column{'s' * (len(names) != 1)}, but {spec.predicate} needs {arity}"
-        )
+        count = f"{len(names)} column{'s' * (len(names) != 1)}"
+        message = f"{origin} has {count}, but {spec.predicate} needs {arity}"
         hint = f"{listed}; choose with {spec.saying('columns=[...]')}"
         raise data_error("arity-mismatch", message, spec.origin, hint)
     positions = []
@@ -59,6 +59,25 @@ def chosen_names(names: Sequence[str], spec: InputSpec, arity: int | None, origi
 def reordered(spec: InputSpec, order: Sequence[int]) -> InputSpec:
     """For a spec that chooses no columns itself."""
     return replace(spec, columns=tuple(index + 1 for index in order))
+
+
+class NamedColumns(ABC):
+    """A table that names its columns itself, as one in a database does."""
+
+    def __init__(self, origin: str, spec: InputSpec) -> None:
+        self.origin, self.spec = origin, spec
+
+    @abstractmethod
+    def _names(self) -> list[str]: ...
+
+    def arity(self) -> int | None:
+        return declared_arity(self.spec) or len(self._names())
+
+    def argument_names(self, arity: int | None) -> list[str]:
+        return chosen_names(self._names(), self.spec, arity, self.origin)
+
+    def reorder(self, order: Sequence[int]) -> None:
+        self.spec = reordered(self.spec, order)
 
 
 def bad_value(origin: str, column: str, reason: object, spec: InputSpec) -> DataError:

@@ -1,17 +1,15 @@
-"""A file whose cells another tool reads in its own way."""
+"""A source whose cells are converted to the values that Nemo or Vadalog would read."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Sequence
-from typing import TYPE_CHECKING
 
 from wardlog.frontend.diagnostics import data_error
 from wardlog.frontend.model import InputSpec
 from wardlog.runners.tables.table import MemoryTable, Row, StoredTable, Table
 from wardlog.runners.workspace.workspace import Workspace
 
-if TYPE_CHECKING:
-    from .source import Source
+from .source import Source
 
 
 class ConvertedSource:
@@ -46,10 +44,9 @@ class ConvertedSource:
 
     def check_arity(self, arity: int) -> None:
         if arity != len(self._converters):
-            message = (
-                f"{self._spec.predicate} has {arity} arguments, but {len(self._converters)} are imported"
-            )
-            raise data_error("arity-mismatch", message, self._spec.origin)
+            spec = self._spec
+            message = f"{spec.predicate} has {arity} arguments, but {len(self._converters)} are imported"
+            raise data_error("arity-mismatch", message, spec.origin)
 
     def table(self, arity: int, columns: Sequence[int], workspace: Workspace) -> Table:
         self.check_arity(arity)

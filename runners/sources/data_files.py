@@ -84,6 +84,5 @@ def unloaded_warnings(
     more = f" and {len(names) - _MAX_NAMED:,} more" if len(names) > _MAX_NAMED else ""
     verb = "looks like data, but is" if len(names) == 1 else "look like data, but are"
     message = f"{', '.join(names[:_MAX_NAMED])}{more} {verb} not loaded"
-    return [
-        warning("data-not-loaded", message, None, f"{FORMATS_HINT}; a folder inside needs its own --data")
-    ]
+    hint = f"{FORMATS_HINT}; a folder inside needs its own --data"
+    return [warning("data-not-loaded", message, None, hint)]

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, TypeAlias, Union
 
 from wardlog.codegen.ruleset import Input
 from wardlog.frontend.diagnostics import Diagnostic
-from wardlog.runners.tables.table import Table
+from wardlog.runners.tables.table import Row, Table
 from wardlog.runners.workspace.workspace import Workspace
 
 from .source import Source, TableSource
@@ -42,8 +42,11 @@ class Dataset:
     def estimated_rows(self, predicate: str) -> int:
         return sum(source.estimated_rows() for source in self.sources.get(predicate, ()))
 
+    def rows(self, predicate: str, arity: int, workspace: Workspace) -> list[Row]:
+        """All of a predicate's rows, each once, sorted by their keys."""
+        tables = self.tables(Input.whole(predicate, arity), workspace)
+        return sorted({row for table in tables for row in table.rows()})
+
     def tables(self, wanted: Input, workspace: Workspace) -> list[Table]:
-        return [
-            source.table(wanted.width, wanted.columns, workspace)
-            for source in self.sources.get(wanted.predicate, ())
-        ]
+        sources = self.sources.get(wanted.predicate, ())
+        return [source.table(wanted.width, wanted.columns, workspace) for source in sources]

@@ -78,8 +78,6 @@ def table_name(path: Path, spec: InputSpec, tables: Iterable[str]) -> str:
     names = sorted(tables, key=lambda name: name != wanted)
     if found := next((name for name in names if name.casefold() == wanted.casefold()), None):
         return found
-    hint = (
-        nearest_name_hint(wanted, names)
-        or f'it has {", ".join(names[:30]) or "none"}; choose with table="..."'
-    )
+    listed = f'it has {", ".join(names[:30]) or "none"}; choose with table="..."'
+    hint = nearest_name_hint(wanted, names) or listed
     raise data_error("unknown-table", f"{path} has no table {wanted}", spec.origin, hint)

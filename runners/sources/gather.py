@@ -16,7 +16,7 @@ from wardlog.frontend.model import Program, Variable, is_generated
 from wardlog.frontend.text import format_suffix
 from wardlog.runners.tables.table import MemoryTable
 
-from .column_order import NamedSource, line_up
+from .column_order import NamedSource, align_columns
 from .converted import ConvertedSource
 from .data_files import folder_files, is_folder, predicate_of, require_file, unloaded_warnings
 from .dataset import Data, Dataset, Facts
@@ -62,9 +62,7 @@ def _rdf_sources(files: Sequence[Path]) -> Mapping[str, Sequence[Source]]:
 
 
 def _converted(source: Source, spec: InputSpec) -> Source:
-    if not spec.convert:
-        return source
-    return ConvertedSource(source, spec)
+    return ConvertedSource(source, spec) if spec.convert else source
 
 
 class _Gatherer:
@@ -99,14 +97,11 @@ class _Gatherer:
         for predicate, given in facts.items():
             self._add_python(predicate, given)
         self._add_rdf(rdf_files, graphs)
-        return Dataset(self._sources, partial(self._warnings, others, self._line_up()))
+        return Dataset(self._sources, partial(self._warnings, others, self._align_columns()))
 
     def _add(self, predicate: str, sources: Sequence[Source]) -> None:
-        if (
-            is_generated(predicate)
-            and predicate in self._program.arities
-            and predicate not in self._program.facts
-        ):
+        program = self._program
+        if is_generated(predicate) and predicate in program.arities and predicate not in program.facts:
             raise data_error("reserved-name", f"{predicate} is a name of Wardlog's own, and takes no data")
         if sources:
             self._sources.setdefault(predicate, []).extend(sources)
@@ -127,11 +122,11 @@ class _Gatherer:
         self._tabular.setdefault(spec.predicate, []).append(source)
         self._add(spec.predicate, [_converted(source, spec)])
 
-    def _line_up(self) -> list[Diagnostic]:
+    def _align_columns(self) -> list[Diagnostic]:
         warnings = []
         for predicate, sources in self._tabular.items():
             if len(sources) > 1:
-                warnings += line_up(sources, self._program.arities.get(predicate))
+                warnings += align_columns(sources, self._program.arities.get(predicate))
         for file in self._text_files:
             arity, others = self._program.arities.get(file.spec.predicate), self._tabular[file.spec.predicate]
             for other in others if file.spec.header is None else ():
@@ -159,9 +154,8 @@ class _Gatherer:
         if spec.search_data and not os.path.exists(path):
             name = re.split(r"[/\\]", str(path))[-1]
             path = next((file for file in candidates if file.name == name), path)
-        require_file(
-            path, spec.origin, "give the folder that holds it with --data" if spec.search_data else None
-        )
+        hint = "give the folder that holds it with --data" if spec.search_data else None
+        require_file(path, spec.origin, hint)
         return path
 
     def _bind(self, path: Path, spec: InputSpec) -> None:
@@ -170,10 +164,8 @@ class _Gatherer:
         format = self._format(path, spec)
         format.check_options(path, spec)
         if format is RDF:
-            sources = _rdf_sources([path])[
-                "quad" if self._program.arities.get(spec.predicate) == 4 else "triple"
-            ]
-            if not sources:
+            kind = "quad" if self._program.arities.get(spec.predicate) == 4 else "triple"
+            if not (sources := _rdf_sources([path])[kind]):
                 message = f"{path} has no named graphs, so {spec.predicate} must have 3 arguments"
                 raise data_error("arity-mismatch", message, spec.origin)
             self._add(spec.predicate, [_converted(source, spec) for source in sources])

@@ -20,9 +20,8 @@ def libraries_of(given: object) -> list[str]:
 def is_frame(given: object) -> bool:
     libraries = libraries_of(given)
     if "pandas" in libraries or "polars" in libraries:
-        return any(
-            kind.__name__ in ("DataFrame", "LazyFrame", "Series", "Index") for kind in type(given).__mro__
-        )
+        classes = {kind.__name__ for kind in type(given).__mro__}
+        return not classes.isdisjoint(("DataFrame", "LazyFrame", "Series", "Index"))
     return hasattr(type(given), "__arrow_c_stream__") or hasattr(type(given), "__arrow_c_array__")
 
 

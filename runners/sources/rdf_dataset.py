@@ -48,10 +48,8 @@ class SuppliedGraphs:
         if not clauses:
             return data
         supplied = data.sources.get("quad", ())
-        names = {
-            *self.declared,
-            *(row[0] for s in supplied for row in read_source(s, 4, [3], workspace).rows()),
-        }
+        names = {row[0] for source in supplied for row in read_source(source, 4, [3], workspace).rows()}
+        names.update(self.declared)
         triples: list[Source] = []
         quads = list(supplied)
         for iri, named, span in clauses:
@@ -68,16 +66,15 @@ class SuppliedGraphs:
 
 def _graph_key(name: str) -> str:
     if not isinstance(name, str) or not is_absolute(name) or has_illegal_character(name):
-        raise usage_error(
-            f"the name of a graph is an absolute IRI, such as http://example.org/g, not {name!r}"
-        )
+        message = f"the name of a graph is an absolute IRI, such as http://example.org/g, not {name!r}"
+        raise usage_error(message)
     return iri_key(str(name))
 
 
 def _file_of(key: str) -> str:
     if not key.startswith("<file:///") or "%00" in (iri := unquote(key[1:-1])):
         return ""
-    from urllib.request import url2pathname
+    from urllib.request import url2pathname  # Imports http and ssl.
 
     return os.path.realpath(url2pathname(iri.removeprefix("file://")))
 

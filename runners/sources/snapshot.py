@@ -10,6 +10,7 @@ from functools import cached_property
 from pathlib import Path
 
 from wardlog.runners.tables.table import BULK_ROWS, MemoryTable, StoredTable, Table
+from wardlog.runners.workspace.sql import sql_path, sql_text
 from wardlog.runners.workspace.workspace import Workspace
 
 from .dataset import Dataset
@@ -27,7 +28,6 @@ class _SavedTable:
         return self._length
 
     def table(self, arity: int, columns: Sequence[int], workspace: Workspace) -> Table:
-        from wardlog.runners.workspace.database import sql_path
 
         query = f"SELECT * FROM read_parquet({sql_path(self._path)}, hive_partitioning = false)"
         return StoredTable(workspace, query, arity, self._length).projected(columns)
@@ -49,19 +49,15 @@ class Snapshot:
 
     def of(self, data: Dataset, arities: Mapping[str, int], workspace: Workspace) -> Dataset:
         """The sources of the predicates in `arities`, in the same order, needing their files no longer."""
-        return Dataset(
-            {
-                name: [self._source(source, arities[name], workspace) for source in sources]
-                for name, sources in data.sources.items()
-                if name in arities
-            }
-        )
+        saved = {}
+        for name in (name for name in data.sources if name in arities):
+            saved[name] = [self._source(source, arities[name], workspace) for source in data.sources[name]]
+        return Dataset(saved)
 
     def _source(self, source: Source, arity: int, workspace: Workspace) -> Source:
         table = source.table(arity, range(arity), workspace)
         if len(table) < BULK_ROWS or not arity:
             return TableSource(MemoryTable(table.rows(), arity))
-        from wardlog.runners.workspace.database import sql_text
 
         path = self._folder / workspace.unique("table")
         copy = f"COPY ({table.query(workspace)}) TO {sql_text(str(path))} (FORMAT parquet)"

@@ -1,4 +1,4 @@
-"""What every reader of facts offers."""
+"""The Source protocol, which every reader of facts implements."""
 
 from __future__ import annotations
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from enum import Enum
 from functools import partial
 
-from wardlog.runners.workspace.database import sql_text
+from wardlog.runners.workspace.sql import sql_text
 from wardlog.runners.workspace.workspace import Workspace
 
 from .key_sql import is_number_sql, print_order_sql, starts_with_a_letter
@@ -27,10 +27,8 @@ class _Simple(Enum):
         if self is _Simple.INTEGER:
             return f"coalesce(TRY_CAST({key} AS BIGINT)::VARCHAR = {key}, false)"
         if is_rdf:
-            pattern = (
-                f"[A-Za-z](?:{_PLAIN_IN_RDF}| )*" if self is _Simple.TEXT else f"<[A-Za-z]{_PLAIN_IN_RDF}*>"
-            )
-            return f"regexp_full_match({key}, '{pattern}')"
+            text, iri = f"[A-Za-z](?:{_PLAIN_IN_RDF}| )*", f"<[A-Za-z]{_PLAIN_IN_RDF}*>"
+            return f"regexp_full_match({key}, '{text if self is _Simple.TEXT else iri}')"
         start = starts_with_a_letter(key) if self is _Simple.TEXT else f"{key} LIKE '<%'"
         return f"{start} AND NOT contains({key}, '%') AND NOT contains({key}, ',')"
 
@@ -46,9 +44,8 @@ def _survey(table: Table, is_rdf: bool, workspace: Workspace) -> list[_Simple | 
     """Most columns hold one simple kind of key, which can be sorted and printed as it is."""
 
     def everywhere(test: str) -> bool:
-        return not workspace.database.rows(
-            f"SELECT 1 FROM ({table.query(workspace)}) WHERE NOT ({test}) LIMIT 1"
-        )
+        exception = f"SELECT 1 FROM ({table.query(workspace)}) WHERE NOT ({test}) LIMIT 1"
+        return not workspace.database.rows(exception)
 
     return [
         next((kind for kind in _Simple if everywhere(kind.test(f"c{index}", is_rdf))), None)

@@ -6,7 +6,7 @@ from collections.abc import Collection
 
 from wardlog.frontend.values.keys import ESCAPED_CHARACTERS, MARKERS, NUMBER_CELL
 from wardlog.frontend.values.order import NUMBERS, TEXTS
-from wardlog.runners.workspace.database import sql_text
+from wardlog.runners.workspace.sql import sql_text
 
 
 def starts_with_a_letter(text: str) -> str:

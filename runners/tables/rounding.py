@@ -24,26 +24,21 @@ def rounded(table: Table, workspace: Workspace, *, distinct: bool = True) -> Tab
     if isinstance(table, RemoteTable):
         rounding = Computation("", "", rounded_rows, "rounding", True, apart_by=tuple(range(table.arity)))
         if (remote := table.computed(rounding, table.arity)) is not None:
-            return (
-                remote.selection(f"SELECT DISTINCT * FROM ({remote.sql})", table.arity)
-                if distinct
-                else remote
-            )
+            query = f"SELECT DISTINCT * FROM ({remote.sql})"
+            return remote.selection(query, table.arity) if distinct else remote
     found = rounded_rows(table.rows())
     rows = list(dict.fromkeys(found) if distinct else found)
     if isinstance(table, StoredTable):
-        return table_of_lines(
-            "".join(["\t".join(row) + "\n" for row in rows]).encode(), table.arity, workspace
-        )
+        lines = "".join(["\t".join(row) + "\n" for row in rows])
+        return table_of_lines(lines.encode(), table.arity, workspace)
     return MemoryTable(rows, table.arity)
 
 
 def _has_quotients(table: Table, workspace: Workspace) -> bool:
     if isinstance(table, MemoryTable) or not table.arity or not len(table):
         return any(key.startswith(QUOTIENT_PREFIX) for row in table.rows() for key in row)
-    test = " OR ".join(
-        f"left(c{i}, {len(QUOTIENT_PREFIX)}) = '{QUOTIENT_PREFIX}'" for i in range(table.arity)
-    )
+    starts = [f"left(c{index}, {len(QUOTIENT_PREFIX)})" for index in range(table.arity)]
+    test = " OR ".join(f"{start} = '{QUOTIENT_PREFIX}'" for start in starts)
     if isinstance(table, RemoteTable):
         return len(table.selection(f"SELECT c0 FROM ({table.sql}) WHERE {test} LIMIT 1", 1)) > 0
     return bool(workspace.database.rows(f"SELECT 1 FROM ({table.query(workspace)}) WHERE {test} LIMIT 1"))

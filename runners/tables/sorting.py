@@ -38,8 +38,5 @@ def sorted_rows(
 def python_rows(table: Table, workspace: Workspace) -> list[tuple[Value, ...]]:
     rows = sorted_rows(table, workspace)
     value = cache(decode)
-    return (
-        list(zip(*(map(value, column) for column in zip(*rows, strict=True)), strict=True))
-        if table.arity
-        else [()] * len(rows)
-    )
+    columns = [map(value, column) for column in zip(*rows, strict=True)]
+    return list(zip(*columns, strict=True)) if table.arity else [()] * len(rows)

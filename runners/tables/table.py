@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from shutil import copyfileobj
 from typing import BinaryIO, TypeAlias
 
 from wardlog.codegen.targets.sql.dialect import DUCKDB, Dialect
 from wardlog.codegen.targets.sql.select import UNIT, column_names
 from wardlog.frontend.model import Computation
+from wardlog.runners.workspace.sql import sql_text
 from wardlog.runners.workspace.workspace import Workspace
 
 Row: TypeAlias = tuple[str, ...]
@@ -44,9 +46,8 @@ class MemoryTable:
         if len(self._rows) <= _MAX_INLINE_ROWS or not self.arity:
             rows = self._rows[:_MAX_INLINE_ROWS] or [("",) * self.arity]
             values = ", ".join(f"({', '.join(map(DUCKDB.text, row)) or UNIT})" for row in rows)
-            return f"SELECT * FROM (VALUES {values}) AS t({', '.join(columns)})" + (
-                "" if self._rows else " WHERE FALSE"
-            )
+            query = f"SELECT * FROM (VALUES {values}) AS t({', '.join(columns)})"
+            return query if self._rows else f"{query} WHERE FALSE"
         path = workspace.new_path("rows")
         lines = ["\t".join(row) for row in self._rows]
         path.write_bytes("\n".join(["\t".join(columns), *lines, ""]).encode())
@@ -72,20 +73,15 @@ class StoredTable:
         if list(columns) == list(range(self.arity)):
             return self
         values = ", ".join(f"c{old} AS c{new}" for new, old in enumerate(columns)) or f"{UNIT} AS c0"
-        return StoredTable(
-            self._workspace, f"SELECT DISTINCT {values} FROM ({self._query})", len(columns), self._length
-        )
+        query = f"SELECT DISTINCT {values} FROM ({self._query})"
+        return StoredTable(self._workspace, query, len(columns), self._length)
 
     def write(self, stream: BinaryIO, layout: Sequence[str]) -> None:
-        from shutil import copyfileobj
-
-        from wardlog.runners.workspace.database import sql_text
 
         parts = [f"{sql_text(piece)}, c{index}" for index, piece in enumerate(layout[:-1])]
         path = self._workspace.new_path("lines")
-        self._workspace.database.write_columns(
-            f"SELECT concat({', '.join([*parts, sql_text(layout[-1])])}) FROM ({self._query})", path
-        )
+        line = f"concat({', '.join([*parts, sql_text(layout[-1])])})"
+        self._workspace.database.write_columns(f"SELECT {line} FROM ({self._query})", path)
         with path.open("rb") as lines:
             copyfileobj(lines, stream)
         path.unlink()
@@ -164,9 +160,8 @@ def table_of_lines(content: bytes, arity: int, workspace: Workspace) -> Table:
     columns = column_names(arity)
     with path.open("wb") as stream:
         stream.writelines(["\t".join(columns).encode() + b"\n", content])
-    name, length = workspace.database.create(
-        workspace.database.reading_keys(path, columns, longest_line(content))
-    )
+    query = workspace.database.reading_keys(path, columns, longest_line(content))
+    name, length = workspace.database.create(query)
     path.unlink()
     return StoredTable(workspace, f"SELECT * FROM {name}", arity, length)
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import glob
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -14,20 +13,12 @@ import duckdb
 from wardlog.frontend.diagnostics import Diagnostic, EngineError
 
 from .resources import Resources
+from .sql import sql_path, sql_text
 
 _MANAGED_SHARE = 0.65
 """DuckDB's limit covers its buffers only, so it gets this share of the user's."""
 
 MAX_LINE_BYTES = 2_000_000
-
-
-def sql_text(text: str) -> str:
-    return "'" + text.replace("'", "''").replace("\0", "' || chr(0) || '") + "'"
-
-
-def sql_path(path: Path) -> str:
-    """A path for DuckDB to read, which would otherwise take it for a pattern or a URL."""
-    return sql_text(glob.escape(str(path.absolute())))
 
 
 class Database:
@@ -112,11 +103,9 @@ class Database:
     def reading_keys(path: Path, columns: Sequence[str], longest_line: int) -> str:
         """A query for the rows of a tab-separated file of keys. It has a header, to shield a leading U+FEFF."""
         types = ", ".join(f"{name}: 'VARCHAR'" for name in columns)
-        limit = (
-            f", max_line_size = {longest_line + 1}, buffer_size = {2 * longest_line}"
-            if longest_line > MAX_LINE_BYTES
-            else ""
-        )
+        limit = ""
+        if longest_line > MAX_LINE_BYTES:
+            limit = f", max_line_size = {longest_line + 1}, buffer_size = {2 * longest_line}"
         return (
             f"SELECT * FROM read_csv({sql_path(path)}, auto_detect = false, header = true, delim = '\t', quote = '', "
             f"escape = '', hive_partitioning = false, compression = 'none', columns = {{{types}}}{limit})"

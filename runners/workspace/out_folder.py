@@ -1,4 +1,4 @@
-"""Writes files into a folder so that each appears whole, only after all were written, and never over an input."""
+"""Atomic writes to the output folder: files appear whole, only after all were written, and never over an input."""
 
 from __future__ import annotations
 
@@ -39,9 +39,8 @@ class OutFolder(NamedTuple):
             try:
                 yield staging
                 moves = [(file, folder / file.relative_to(staging)) for file in staging.rglob("*")]
-                self.refuse_to_replace_inputs(
-                    file.relative_to(staging) for file, _ in moves if not file.is_dir()
-                )
+                files = [file.relative_to(staging) for file, _ in moves if not file.is_dir()]
+                self.refuse_to_replace_inputs(files)
                 for source, target in moves:
                     if target.exists() and target.is_dir() != source.is_dir():
                         raise FileExistsError(0, f"{target} is in the way")
@@ -68,9 +67,7 @@ def file_names(queries: Iterable[str], suffix: str) -> dict[str, Path]:
     names: dict[str, Path] = {}
     taken = set()
     for query in queries:
-        name = stem = (
-            re.sub(r"[^\w-]+", "_", query).strip("_")[-60:] if not query.isidentifier() else query[:60]
-        )
+        name = stem = query[:60] if query.isidentifier() else re.sub(r"[^\w-]+", "_", query).strip("_")[-60:]
         number = 1
         while not name or name.casefold() in taken:
             number += 1

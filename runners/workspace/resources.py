@@ -80,6 +80,5 @@ class Resources:
 
 
 def time_limit_error(seconds: float) -> LimitError:
-    return LimitError(
-        Diagnostic("time-limit", f"the run passed its limit of {seconds:g} s", None, "raise --timeout")
-    )
+    message = f"the run passed its limit of {seconds:g} s"
+    return LimitError(Diagnostic("time-limit", message, None, "raise --timeout"))

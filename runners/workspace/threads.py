@@ -17,6 +17,7 @@ def run_in_threads(
     threads: int,
     interrupt: Callable[[], None],
 ) -> None:
+    """An item starts once those that `after` lists for it are done. After a failure, `interrupt` stops the rest."""
     missing = [len(earlier) for earlier in after]
     waiting: dict[int, list[int]] = {}
     for number, earlier in enumerate(after):

@@ -1,4 +1,4 @@
-"""What one run holds and must give back: a temporary folder, an engine process, a database, time and memory."""
+"""The resources of one run, released at its end: a temporary folder, an engine process and a database."""
 
 from __future__ import annotations
 
@@ -95,9 +95,8 @@ class Workspace(Resources):
             for item in items:
                 work(item)
         else:
-            run_in_threads(
-                work, items, after or [()] * len(items), min(self.threads, _MAX_STATEMENTS), self._interrupt
-            )
+            threads = min(self.threads, _MAX_STATEMENTS)
+            run_in_threads(work, items, after or [()] * len(items), threads, self._interrupt)
 
     def _interrupt(self) -> None:
         if "database" in vars(self):

@@ -9,7 +9,8 @@ from tests.helpers.sparql import UNSETTLED, lines
 from wardlog.frontend.diagnostics import warning
 from wardlog.frontend.load import load_text
 from wardlog.frontend.model import Atom
-from wardlog.planning.sparql.regimes import table
+from wardlog.planning.sparql.regimes import rdfs
+from wardlog.planning.sparql.regimes.regime import Regime
 
 EATS = "triple(?X, ex:is, ex:Animal) -> triple(?X, ex:eats, ?Y), triple(?Y, ex:is, ex:Food) ."
 ANIMALS = ":dog :is :Animal . :cat :is :Animal ; :eats :fish, :mouse . :rock :is :Stone ."
@@ -103,25 +104,23 @@ def test_rules_must_leave_triple_its_arity(ask):
         ask("ASK { ?s ?p ?o }", "", "triple(a, b) .")
 
 
-class Symmetric:
+class Symmetric(Regime):
     """A regime in which every property is symmetric, and an axiom is always dropped."""
 
-    well_formed = False
-    dropped = (warning("dropped-axiom", "an axiom was dropped"),)
-
-    def __init__(self, premises):
-        self.matcher, self._data = self, premises.data
+    def matcher(self):
+        self.well_formed, self.dropped = False, (warning("dropped-axiom", "an axiom was dropped"),)
+        return self
 
     def atom(self, subject, verb, object, graph):
         return Atom("either", (subject, verb, object))
 
     def completed(self, program):
         added = load_text("triple(?S, ?P, ?O) -> either(?S, ?P, ?O), either(?O, ?P, ?S) .")
-        return replace(program, rules=program.rules + added.rules), self._data
+        return replace(program, rules=program.rules + added.rules), self.data
 
 
 def test_a_regime_that_drops_axioms(ask, monkeypatch):
-    monkeypatch.setitem(table.REGIMES, "rdfs", Symmetric)
+    monkeypatch.setattr(rdfs, "Rdfs", Symmetric)
     result = ask("SELECT ?x { ?x :p ?y } ORDER BY ?x", ":a :p :b .", entailment="rdfs")
     assert (result.status, lines(result)) == ("incomplete", [":a", ":b"])
     assert [doubt.code for doubt in result.warnings] == ["dropped-axiom"]

@@ -68,17 +68,14 @@ class Crosscheck:
         for difference in self.differences[:_MAX_SHOWN]:
             row = ", ".join(source_text(encode(value)) for value in difference.row)
             claim = f"{difference.query}({row})" if difference.query else "inconsistency"
-            lines.append(
-                f"{claim}: found by {', '.join(difference.found_by)}; ruled out by {', '.join(difference.ruled_out_by)}"
-            )
+            found, ruled_out = ", ".join(difference.found_by), ", ".join(difference.ruled_out_by)
+            lines.append(f"{claim}: found by {found}; ruled out by {ruled_out}")
         if self.differences:
             lines.append(f"The runs DISAGREE on {len(self.differences):,} points.")
+        elif self.agree:
+            lines.append(f"All {len(self.trials)} runs agree.")
         else:
-            lines.append(
-                f"All {len(self.trials)} runs agree."
-                if self.agree
-                else "Not every run gave a result; those that did agree."
-            )
+            lines.append("Not every run gave a result; those that did agree.")
         return "\n".join(map(printable, lines))
 
 
@@ -92,15 +89,13 @@ def crosscheck(job: Job, asked: Sequence[str], options: Options, limits: Limits)
     notes = [] if asked else [reason for engine in LOCAL_ENGINES if (reason := engine.absence())]
     trials = []
 
-    def run(engine: str, strategy: str) -> Result:
-        cluster = options.cluster if engine == remote else None
-        return result_of(job, replace(options, engine=engine, strategy=strategy, cluster=cluster), limits)
-
     for strategy in ("skolem", "fold"):
         for engine in engines:
             started = time.monotonic()
+            cluster = options.cluster if engine == remote else None
             try:
-                result = run(engine, strategy)
+                settings = replace(options, engine=engine, strategy=strategy, cluster=cluster)
+                result = result_of(job, settings, limits)
                 trials.append(Trial(engine, result.strategy, time.monotonic() - started, result, None))
             except (EngineError, LimitError) as error:
                 trials.append(Trial(engine, strategy, time.monotonic() - started, None, error))

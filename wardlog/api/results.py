@@ -5,8 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from wardlog.formats.frames import arrow_table, pandas_frame, polars_frame
-from wardlog.formats.html import result_html
+from wardlog.formats import frames
 from wardlog.planning.job import Job
 from wardlog.planning.options import Options
 from wardlog.planning.outcome import Answers, Outcome, ValueRows, column_names
@@ -26,27 +25,28 @@ class Result(Answers[ValueRows]):
     def to_pandas(self, query: str | None = None) -> Any:
         """A query's rows as a `pandas.DataFrame`. The name may be left out if there is one query."""
 
-        return pandas_frame(self, query)
+        return frames.pandas_frame(self, query)
 
     def to_polars(self, query: str | None = None) -> Any:
         """A query's rows as a `polars.DataFrame`."""
 
-        return polars_frame(self, query)
+        return frames.polars_frame(self, query)
 
     def to_arrow(self, query: str | None = None) -> Any:
         """A query's rows as a `pyarrow.Table`."""
 
-        return arrow_table(self, query)
+        return frames.arrow_table(self, query)
 
     def _repr_html_(self) -> str:
+
+        from wardlog.formats.html import result_html  # Only a notebook needs `html`.
 
         return result_html(self)
 
 
 def _verdict(job: Job, outcome: Outcome) -> dict[str, Any]:
-    columns = {
-        query: column_names(job.program, query, table.arity) for query, table in outcome.tables.items()
-    }
+    tables = outcome.tables
+    columns = {query: column_names(job.program, query, tables[query].arity) for query in tables}
     shared = ("status", "reason", "possible", "violations", "engine", "strategy")
     return {"columns": columns, "warnings": job.warnings, **{name: getattr(outcome, name) for name in shared}}
 

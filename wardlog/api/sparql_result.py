@@ -40,9 +40,8 @@ class SparqlResult:
         if self.status == "inconsistent":
             raise usage_error("the data and rules are inconsistent, so there is no answer; see `violations`")
         if forms and self.form not in forms:
-            raise usage_error(
-                f"this is the result of {self.form.upper()}, not of {' or '.join(forms).upper()}"
-            )
+            wanted = " or ".join(forms).upper()
+            raise usage_error(f"this is the result of {self.form.upper()}, not of {wanted}")
         return self._answer
 
     @cached_property
@@ -80,12 +79,11 @@ class SparqlResult:
 
     def to_rdflib(self) -> rdflib.query.Result:
         """The object that `rdflib.Graph.query` would return. It has no status, so look at this one's first."""
-        from rdflib import Variable
-        from rdflib.query import Result
+        import rdflib.query
 
-        result = Result(self.form.upper())
+        result = rdflib.query.Result(self.form.upper())
         if self.form == "select":
-            result.vars = names = list(map(Variable, self.variables))
+            result.vars = names = list(map(rdflib.Variable, self.variables))
             pairs = (zip(names, row, strict=True) for row in self.rows)
             result.bindings = [{name: term for name, term in row if term is not None} for row in pairs]
         elif self.form == "ask":

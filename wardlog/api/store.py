@@ -147,9 +147,8 @@ class Store:
         from wardlog.export.rdf import export_query
 
         parsed, reading = _parsed(query), Reading(entailment, anonymous, accept_dropped)
-        folder = self._job.out_folder(
-            None if out is None else Path(out), [] if isinstance(query, str) else [Path(query)]
-        )
+        inputs = [] if isinstance(query, str) else [Path(query)]
+        folder = self._job.out_folder(None if out is None else Path(out), inputs)
         return export_query(self._job, parsed, reading, target, folder, Options())
 
     def close(self) -> None:

@@ -49,18 +49,16 @@ def execute(arguments: Namespace, progress: Progress) -> int:
         arguments.data = [*graphs, *arguments.data]
         if queries:
             query, job = sparql.load(queries[0], rules, arguments, progress)
-            source = export_query(
-                job, query, reading, arguments.target, job.out_folder(arguments.out, queries), options
-            )
+            out = job.out_folder(arguments.out, queries)
+            source = export_query(job, query, reading, arguments.target, out, options)
         elif arguments.query:
             raise usage_error("--query does not go with --entailment", "give a SPARQL query (.rq)")
         else:
             job = load_job(arguments, progress, rules)
             source = export_ontology(job, reading, arguments.target, job.out_folder(arguments.out), options)
     elif graphs:
-        raise usage_error(
-            f"{graphs[0]} is RDF, not rules", "give data with --data; an ontology needs --entailment"
-        )
+        hint = "give data with --data; an ontology needs --entailment"
+        raise usage_error(f"{graphs[0]} is RDF, not rules", hint)
     elif arguments.graph or arguments.rules or reading != Reading():
         raise usage_error(
             "--graph, --rules and --anonymous go with a SPARQL query (.rq), or with --entailment"

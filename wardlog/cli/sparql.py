@@ -85,20 +85,20 @@ def load(file: Path, rules: Sequence[Path], arguments: Namespace, progress: Prog
 
 
 @contextmanager
-def _last_resort(timeout: float | None) -> Iterator[None]:
+def _hard_timeout(timeout: float | None) -> Iterator[None]:
     """Only a signal can stop a regular expression. It comes late, so that any other way of stopping goes first."""
     try:
         with alarm(timeout and timeout + _GRACE_SECONDS):
             yield
     except LimitError as error:
-        raise (
-            time_limit_error(timeout) if timeout and error.diagnostics[0].code == "time-limit" else error
-        ) from None
+        is_timeout = error.diagnostics[0].code == "time-limit"
+        raise (time_limit_error(timeout) if timeout and is_timeout else error) from None
 
 
 def execute(arguments: Namespace, progress: Progress) -> int:
+    # Imported late, since `compile` and `--help` import this module for its options.
     from wardlog.frontend.owl.forms import ONTOLOGY_SOURCE
-    from wardlog.planning.sparql.query import MAY_BE_WRONG, answered
+    from wardlog.planning.sparql.query import UNSOUND_REASON, answered
 
     from .sparql_output import print_answer
 
@@ -111,7 +111,7 @@ def execute(arguments: Namespace, progress: Progress) -> int:
         hint = f"{query.form.upper()} gives table, {', '.join(RESULT_FORMATS)}"
         raise usage_error(f"the format {form} is for CONSTRUCT and DESCRIBE", hint)
     with ExitStack() as stack:
-        with _last_resort(arguments.timeout):
+        with _hard_timeout(arguments.timeout):
             answer, workspace = stack.enter_context(answered(job, query, reading(arguments), options, limits))
         progress.stop()
         outcome = answer.outcome
@@ -122,7 +122,7 @@ def execute(arguments: Namespace, progress: Progress) -> int:
     for violation in outcome.violations:
         place = f"the rule at {ONTOLOGY_SOURCE}:{violation.line}"
         progress.say(violation_text(violation).replace(place, "this axiom", 1))
-    if (outcome.reason or "").startswith(MAY_BE_WRONG):
+    if (outcome.reason or "").startswith(UNSOUND_REASON):
         progress.say(f"incomplete: {outcome.reason}")
     elif outcome.status == "incomplete":
         unproved = query.form == "ask" and not len(answer.table)

@@ -1,11 +1,10 @@
-"""What compiling an ontology needs beyond what compiling rules does."""
+"""Exports an ontology: as a rule file, or for one SQL query over a table for each class and property."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
 
-from wardlog.codegen.ruleset import Input
 from wardlog.frontend.analysis.graphs import reachable
 from wardlog.frontend.analysis.strata import dependencies
 from wardlog.frontend.diagnostics import printable, unsupported_error
@@ -39,14 +38,10 @@ def rule_file(program: Program, data: Dataset, workspace: Workspace, notes: Sequ
         raise unsupported_error("unsupported-export", message, first.origin, "leave out --rules")
     facts = dict(program.facts)
     for name in sorted(name for name in data.sources if "#" in name):
-        tables = data.tables(Input.whole(name, program.arities[name]), workspace)
-        facts[name] = sorted({row for table in tables for row in table.rows()})
-    program = replace(
-        program,
-        facts=facts,
-        rules=tuple(map(_spelled, program.rules)),
-        constraints=tuple(map(_spelled, program.constraints)),
-    )
+        facts[name] = data.rows(name, program.arities[name], workspace)
+    rules = tuple(map(_without_constant_tests, program.rules))
+    constraints = tuple(map(_without_constant_tests, program.constraints))
+    program = replace(program, facts=facts, rules=rules, constraints=constraints)
     program = _without_idle_thing(_able_to_match(program))
     if any(atom.predicate == _TERM for rule in program.statements for atom in rule.body):
         ends = Variable("?X"), Variable("?P"), Variable("?Y")
@@ -55,7 +50,7 @@ def rule_file(program: Program, data: Dataset, workspace: Workspace, notes: Sequ
     return "".join([*(f"% {printable(note)}\n" for note in notes), program_text(program), "\n"])
 
 
-def _spelled(rule: Rule) -> Rule:
+def _without_constant_tests(rule: Rule) -> Rule:
     """The language has no test for a constant, but the terms of the graph are just those."""
     terms = [Atom(_TERM, test.terms) for test in rule.conditions if test.operator == "constant"]
     others = tuple([test for test in rule.conditions if test.operator != "constant"])
@@ -91,6 +86,5 @@ def _able_to_match(program: Program) -> Program:
         return tuple([rule._replace(negated=tuple(filter(has_rows, rule.negated))) for rule in able(rules)])
 
     equalities = tuple([equality for equality in program.equalities if able([equality.when])])
-    return replace(
-        program, rules=tidied(program.rules), constraints=tidied(program.constraints), equalities=equalities
-    )
+    rules, constraints = tidied(program.rules), tidied(program.constraints)
+    return replace(program, rules=rules, constraints=constraints, equalities=equalities)

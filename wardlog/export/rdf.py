@@ -24,7 +24,7 @@ def export_query(
         raise usage_error("this is SPARQL already", "the target rules shows it as rules")
     with job.context(tuned_for_sparql(job, options), Limits()) as context:
         purpose = Purpose.TABLES if target == "sql-query" else Purpose.EXPORT
-        translation, data, regime, _, _ = prepare(job, query, reading, context, purpose)
+        translation, data, regime, _ = prepare(job, query, reading, context, purpose)
         program = translation.program
         queries = {name: program.arities[name] for name in program.outputs}
         if purpose is Purpose.TABLES and reading.entailment != "simple":
@@ -40,11 +40,11 @@ def export_ontology(job: Job, reading: Reading, target: str, out: OutFolder | No
         everything = parse_query("CONSTRUCT WHERE { ?subject ?predicate ?object }")
         return export_query(job, everything, reading, target, out, options)
     with job.context(options, Limits()) as context:
-        regime, premises = start_regime(job, (), reading, context, Purpose.READ)
+        regime = start_regime(job, (), reading, context, Purpose.READ)
         program, data = regime.completed(job.program)
-        notes = [*premises.notes, *_notes(regime)]
+        notes = [*regime.notes, *_notes(regime)]
         return published(rule_file(program, data, context.workspace, notes), "ontology.wlog", out)
 
 
 def _notes(regime: Regime) -> list[str]:
-    return [f"Incomplete: {' '.join(doubt.message.split())}" for doubt in regime.dropped]
+    return [f"Incomplete: {' '.join(warning.message.split())}" for warning in regime.dropped]

@@ -29,16 +29,14 @@ def rewrite(program: Program, queries: Mapping[str, int], stored: Collection[str
     problem = state_problem(program, queries, stored, nulls=False)
     if problem.merges:
         message = "this equality rule merges nulls, which no SQL query can do"
-        raise unsupported_error(
-            "unsupported-rewriting", message, next(iter(problem.merges.values())).when.origin
-        )
+        origin = next(iter(problem.merges.values())).when.origin
+        raise unsupported_error("unsupported-rewriting", message, origin)
     strategy = replace(context, options=replace(context.options, strategy="fold")).strategy_for(problem)
 
     def optimised(ruleset: RuleSet) -> RuleSet:
         # Magic sets would add recursion.
-        return [ruleset, *(step for _, step in optimise(ruleset, {"magic-sets", *context.options.disabled}))][
-            -1
-        ]
+        steps = list(optimise(ruleset, {"magic-sets", *context.options.disabled}))
+        return steps[-1][1] if steps else ruleset
 
     unfolded = unfold_recursion(optimised(strategy.at_depth(0)), context.workspace.checkpoint)
     ruleset = optimised(drop_unused(unfolded))

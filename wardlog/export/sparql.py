@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from wardlog.codegen.ruleset import Input
 from wardlog.codegen.targets.sparql import emit_facts, emit_query, refusal
 from wardlog.frontend.analysis.graphs import reachable
 from wardlog.frontend.analysis.strata import dependencies
@@ -12,7 +11,6 @@ from wardlog.frontend.diagnostics import usage_error
 from wardlog.frontend.model import Program, Rule
 from wardlog.planning.outcome import column_names
 from wardlog.runners.sources.dataset import Dataset
-from wardlog.runners.tables.table import Row
 from wardlog.runners.workspace.out_folder import OutFolder, file_names
 from wardlog.runners.workspace.workspace import Workspace
 
@@ -29,17 +27,14 @@ def export_sparql(
     predicates = {query: program.labels.get(query, query) for query in queries}
     arities = {**program.arities, **{predicates[query]: arity for query, arity in queries.items()}}
     graph = dependencies(program.rules)
-    facts: dict[str, list[Row]] = {}
-    for name in sorted(reachable(graph, predicates.values()).intersection(data.sources)):
-        tables = data.tables(Input.whole(name, arities[name]), workspace)
-        facts[name] = sorted({row for table in tables for row in table.rows()})
+    stored = sorted(reachable(graph, predicates.values()).intersection(data.sources))
+    facts = {name: data.rows(name, arities[name], workspace) for name in stored}
     inlined = {name: rows for name, rows in facts.items() if rows and out is None}
     texts = {}
     for query, predicate in predicates.items():
         rules = _defining(program, reachable(graph, [predicate]))
-        texts[query] = emit_query(
-            predicate, column_names(program, query, queries[query]), rules, facts, inlined
-        )
+        columns = column_names(program, query, queries[query])
+        texts[query] = emit_query(predicate, columns, rules, facts, inlined)
     if out is not None:
         with out.atomic_write() as folder:
             (folder / "facts.ttl").write_bytes(emit_facts(facts).encode())

@@ -106,9 +106,8 @@ def polars_frame(result: Answers[ValueRows], query: str | None) -> Any:
         "string": polars.String,
     }
     columns = _columns(result, query).items()
-    return polars.DataFrame(
-        [polars.Series(name, *_typed(column, types, polars.Decimal)) for name, column in columns]
-    )
+    series = [polars.Series(name, *_typed(column, types, polars.Decimal)) for name, column in columns]
+    return polars.DataFrame(series)
 
 
 def arrow_table(result: Answers[ValueRows], query: str | None) -> Any:

@@ -28,10 +28,8 @@ def value_json(value: Value | None) -> str:
     elif isinstance(value, Null):
         plain = {"null": value.number}
     elif isinstance(value, Literal):
-        plain = {
-            "text": value.text,
-            **({"language": value.language} if value.language else {"datatype": value.datatype}),
-        }
+        tag = {"language": value.language} if value.language else {"datatype": value.datatype}
+        plain = {"text": value.text, **tag}
     return json.dumps(plain, ensure_ascii=False)
 
 

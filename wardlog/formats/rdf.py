@@ -21,9 +21,8 @@ from wardlog.runners.workspace.workspace import Workspace
 def write_graph(answer: Answer, form: str, stream: BinaryIO, workspace: Workspace) -> None:
     """A large graph is a line for each triple in either format, since N-Triples is Turtle too."""
     if form == "nt" or len(answer.table) >= BULK_ROWS:
-        write_lines(
-            answer.table, LineFormat(full_text, " ", end=" .", is_rdf=True), stream, workspace, answer.order
-        )
+        layout = LineFormat(full_text, " ", end=" .", is_rdf=True)
+        write_lines(answer.table, layout, stream, workspace, answer.order)
     else:
         stream.write("\n".join(_paragraphs(answer.rows(workspace), answer.prefixes)).encode())
 

@@ -50,12 +50,11 @@ def _aligned(titles: Sequence[str], rows: Sequence[Sequence[str]]) -> list[str]:
     width_of = cache(_display_width)
     widths = [min(_MAX_PADDING, max(map(width_of, column))) for column in zip(*header, *rows, strict=True)]
     header += [["-" * width for width in widths]] if header else []
-    return [
-        "  ".join(
-            [cell + " " * (width - width_of(cell)) for cell, width in zip(row, widths, strict=True)]
-        ).rstrip()
-        for row in (*header, *rows)
-    ]
+    lines = []
+    for row in (*header, *rows):
+        cells = [cell + " " * (width - width_of(cell)) for cell, width in zip(row, widths, strict=True)]
+        lines.append("  ".join(cells).rstrip())
+    return lines
 
 
 def _counted(rows: int) -> str:
@@ -68,16 +67,13 @@ def write_tables(
     for number, (query, table) in enumerate(tables.items()):
         count = len(table)
         lines = [""] if number else []
-        lines.append(
-            f"{printable(query)}: {_counted(count) if table.arity else 'true' if count else 'false'}"
-        )
+        summary = _counted(count) if table.arity else "true" if count else "false"
+        lines.append(f"{printable(query)}: {summary}")
         if table.arity and count:
             rows = [[_shown(key) for key in row] for row in sorted_rows(table, workspace, limit)]
             lines += [f"  {line}" for line in _aligned(column_titles(program, query), rows)]
-            if count > len(rows):
-                lines.append(
-                    f"  ... and {count - len(rows):,} more; --format csv or --out DIR gives them all"
-                )
+            if (hidden := count - len(rows)) > 0:
+                lines.append(f"  ... and {hidden:,} more; --format csv or --out DIR gives them all")
         stream.write("".join(line + "\n" for line in lines).encode())
 
 

@@ -65,16 +65,17 @@ class Assumptions:
         if not claims:
             return True
         self._context.observer.phase(f"confirming {len(claims):,} negated atoms and inequalities")
-        self._confirmed.update(claims[int(number)] for (number,) in self._run(_Question(claims, self._nulls)))
+        rows = self._run(_ClaimQuery(claims, self._nulls))
+        self._confirmed.update(claims[int(number)] for (number,) in rows)
         self.unconfirmed.update(claim for claim in claims if claim not in self._confirmed)
         return self._confirmed.issuperset(claims)
 
-    def _run(self, question: _Question) -> Sequence[Row]:
+    def _run(self, query: _ClaimQuery) -> Sequence[Row]:
         program = self._program
-        tables = {name: MemoryTable(rows, len(rows[0])) for name, rows in question.facts.items()}
+        tables = {name: MemoryTable(rows, len(rows[0])) for name, rows in query.facts.items()}
         program = replace(
             program,
-            rules=(*(question.logging.get(id(rule), rule) for rule in program.rules), *question.rules),
+            rules=(*(query.logged_rules.get(id(rule), rule) for rule in program.rules), *query.rules),
             constraints=(),
             arities={**program.arities, **{name: table.arity for name, table in tables.items()}},
         )
@@ -94,36 +95,35 @@ def place_of(rule: Rule) -> tuple[str, int] | None:
     return (rule.origin.source.name, rule.origin.line) if rule.origin else None
 
 
-class _Question:
+class _ClaimQuery:
     """Rules and facts under which _CONFIRMED has the number of each claim that holds."""
 
     def __init__(self, claims: Sequence[Claim], nulls: Nulls) -> None:
         self.rules: list[Rule] = []
         self.facts: dict[str, list[Row]] = {}
-        self.logging: dict[int, Rule] = {}
+        self.logged_rules: dict[int, Rule] = {}
         """By the identity of an existential rule, the same rule with a head atom that shows its nulls."""
         self._tables: dict[tuple[object, ...], str] = {}
         number = Variable("?Claim")
         for index, (operator, predicate, row) in enumerate(claims):
-            for body, values in self._filed((operator, predicate), row, (number,), (str(index),)):
+            for body, values in self._add_row((operator, predicate), row, (number,), (str(index),)):
                 negated = (Atom(predicate, values),) if operator == NEGATION else ()
                 conditions = () if negated else (Condition(operator, values),)
                 self.rules.append(Rule((Atom(_CONFIRMED, (number,)),), body, negated, conditions))
         queue = list(dict.fromkeys(key for _, _, row in claims for key in row if is_null(key)))
         seen = set(queue)
         for null in queue:
-            birth = nulls.births[null]
+            term = nulls.skolem_terms[null]
             name = Variable("?Name#")
-            for body, values in self._filed(
-                (birth.clause, birth.position), birth.arguments, (name,), (_name(null),)
-            ):
-                made = birth.clause.existentials
-                head = Atom(_NAMED, (name, made[birth.position]))
-                self.rules.append(Rule((head,), (*body, Atom(self._log(birth.clause), values + made))))
-            queue += [key for key in dict.fromkeys(birth.arguments) if is_null(key) and key not in seen]
-            seen.update(birth.arguments)
+            kind = (term.clause, term.position)
+            for body, values in self._add_row(kind, term.arguments, (name,), (_name(null),)):
+                made = term.clause.existentials
+                head = Atom(_NAMED, (name, made[term.position]))
+                self.rules.append(Rule((head,), (*body, Atom(self._log(term.clause), values + made))))
+            queue += [key for key in dict.fromkeys(term.arguments) if is_null(key) and key not in seen]
+            seen.update(term.arguments)
 
-    def _filed(
+    def _add_row(
         self, kind: tuple[object, ...], row: Row, labels: tuple[Term, ...], label_keys: Row
     ) -> Iterator[tuple[tuple[Atom, ...], tuple[Term, ...]]]:
         """Adds a row to its table. For a new table, yields a body that reads it, and the variables for the row."""
@@ -138,10 +138,10 @@ class _Question:
 
     def _log(self, clause: Clause) -> str:
         rule = clause.rule
-        if id(rule) not in self.logging:
-            log = Atom(f"made#{len(self.logging)}", clause.arguments + clause.existentials)
-            self.logging[id(rule)] = rule._replace(head=(*rule.head, log))
-        return self.logging[id(rule)].head[-1].predicate
+        if id(rule) not in self.logged_rules:
+            log = Atom(f"made#{len(self.logged_rules)}", clause.arguments + clause.existentials)
+            self.logged_rules[id(rule)] = rule._replace(head=(*rule.head, log))
+        return self.logged_rules[id(rule)].head[-1].predicate
 
 
 def _name(null: str) -> str:

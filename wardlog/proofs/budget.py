@@ -1,4 +1,4 @@
-"""What a search may spend: matches, and the time and memory of its run."""
+"""The limits of a proof search: matches, time and memory."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from wardlog.frontend.diagnostics import Diagnostic, LimitError
 from wardlog.runners.workspace.workspace import Workspace
 
 
-class Spent(Exception):
+class OutOfEffort(Exception):
     """The matches are used up."""
 
 
@@ -18,7 +18,7 @@ class Budget:
     def spend(self) -> None:
         self.spent += 1
         if self.spent > self.limit:
-            raise Spent
+            raise OutOfEffort
         if not self.spent & 0xFFF:
             self.checkpoint()
 

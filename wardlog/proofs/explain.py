@@ -6,6 +6,7 @@ import gc
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from typing import NamedTuple
 
 from wardlog.frontend.diagnostics import LimitError, usage_error
 from wardlog.frontend.model import Atom, Constant, Equality, Program, Rule, Variable
@@ -20,12 +21,13 @@ from wardlog.runners.sources.dataset import Dataset
 from wardlog.runners.workspace.resources import Limits
 
 from .assumptions import place_of
-from .budget import Spent
+from .budget import OutOfEffort
 from .explanation import Explanation
 from .prover import GOAL, Prover
 from .spelling import Question, Spelling
 from .step import Step
 
+_INCONSISTENT = "The rules and facts are inconsistent"
 _SHARE_WHEN_UNDECIDED = 20
 """A fact that the run left open gets this fraction of the effort: the search may see deeper than the run did."""
 
@@ -38,21 +40,16 @@ def explain(
     program, spelling = job.program, Spelling(job.program)
     meanings = [] if question is None else spelling.read(question, job.data)
     with job.context(options, limits) as context:
+        arities = {fact.predicate: len(fact.terms) for fact in meanings}
+        program = replace(program, arities={**program.arities, **arities})
+        explainer = _Explainer(program, job.data, context, effort)
         if not meanings:
-            explanation = _of_consistency(
-                program, evaluate(program, {}, job.data, context), job.data, context, effort
-            )
-        else:
-            arities = {fact.predicate: len(fact.terms) for fact in meanings}
-            program = replace(program, arities={**program.arities, **arities})
-            found = (
-                _of_fact(program, exact, spelling.pattern(fact), job.data, context, effort)
-                for fact in meanings
-                for exact in [_unrounded(program, fact, job.data, context)]
-            )
-            explanation = next(found)
-            if explanation.status == "false":
-                explanation = next(found, explanation)
+            explanation = explainer.of_consistency(evaluate(program, {}, job.data, context))
+        for fact in meanings:
+            exact = _unrounded(program, fact, job.data, context)
+            explanation = explainer.of_fact(exact, spelling.pattern(fact))
+            if explanation.status != "false":
+                break
     return replace(explanation, warnings=job.warnings)
 
 
@@ -76,34 +73,6 @@ def _unrounded(program: Program, fact: Atom, data: Dataset, context: Context) ->
     return pattern.substituted(dict(zip(long_numbers.values(), map(Constant, min(rows)), strict=True)))
 
 
-def _of_fact(
-    program: Program, fact: Atom, text: str, data: Dataset, context: Context, effort: int
-) -> Explanation:
-    goal = Rule((Atom(GOAL, ()),), (fact,))
-    outcome = evaluate(replace(program, rules=(*program.rules, goal)), {GOAL: 0}, data, context)
-    if outcome.status == "inconsistent":
-        found = _of_consistency(program, outcome, data, context, effort)
-        return replace(found, reason=f"{found.reason} Everything follows from that, {text} too.")
-    holds = len(outcome.tables[GOAL]) > 0
-    if not holds and outcome.status == "complete":
-        return Explanation(
-            status="false", reason=f"{text} does not follow from the rules and facts. The run was complete."
-        )
-    share = effort if holds else effort // _SHARE_WHEN_UNDECIDED
-    searches = holds or _has_time(context)
-    steps, obstacle = _search(program, [goal], (), data, context, share) if searches else ((), "")
-    if steps and steps[-1].kind == "contradiction":
-        return Explanation(status="inconsistent", reason="The rules and facts are inconsistent.", steps=steps)
-    if steps:
-        return Explanation(status="proved", reason=f"{text} holds.", steps=steps)
-    if holds:
-        return Explanation(status="unexplained", reason=f"{text} holds, but {obstacle}.")
-    doubt = (outcome.reason or "").replace(f"{GOAL} may have up to 1 more row", "the run was incomplete")
-    return Explanation(
-        status="unknown", reason=f"{text} was not proved, and may still hold: {doubt.replace(GOAL, 'it')}"
-    )
-
-
 def _has_time(context: Context) -> bool:
     """An incomplete run goes deeper until the time is up, and its verdict then stands."""
     try:
@@ -113,46 +82,61 @@ def _has_time(context: Context) -> bool:
     return True
 
 
-def _of_consistency(
-    program: Program, outcome: Outcome, data: Dataset, context: Context, effort: int
-) -> Explanation:
-    if outcome.status == "complete":
-        return Explanation(
-            status="consistent", reason="The rules and facts are consistent: there is nothing to explain."
-        )
-    if outcome.status == "incomplete":
-        return Explanation(status="unknown", reason=f"No inconsistency was found, but {outcome.reason}")
-    places = [(violation.file, violation.line) for violation in outcome.violations]
-    goals = [
-        rule._replace(head=(Atom(GOAL, ()),)) for rule in program.constraints if place_of(rule) in places
-    ]
-    broken = [equality for equality in program.equalities if place_of(equality.when) in places]
-    steps, obstacle = _search(program, goals, broken, data, context, effort)
-    reason = "The rules and facts are inconsistent"
-    if not steps:
-        reason += f": the rule at {places[0][0]}:{places[0][1]} is broken, but {obstacle}"
-    return Explanation(status="inconsistent", reason=f"{reason}.", steps=steps)
+class _Explainer(NamedTuple):
+    program: Program
+    data: Dataset
+    context: Context
+    effort: int
 
+    def of_fact(self, fact: Atom, text: str) -> Explanation:
+        program, data, context, effort = self
+        goal = Rule((Atom(GOAL, ()),), (fact,))
+        outcome = evaluate(replace(program, rules=(*program.rules, goal)), {GOAL: 0}, data, context)
+        if outcome.status == "inconsistent":
+            found = self.of_consistency(outcome)
+            return replace(found, reason=f"{found.reason} Everything follows from that, {text} too.")
+        holds = len(outcome.tables[GOAL]) > 0
+        if not holds and outcome.status == "complete":
+            reason = f"{text} does not follow from the rules and facts. The run was complete."
+            return Explanation(status="false", reason=reason)
+        share = effort if holds else effort // _SHARE_WHEN_UNDECIDED
+        steps, obstacle = self._search([goal], (), share) if holds or _has_time(context) else ((), "")
+        if steps and steps[-1].kind == "contradiction":
+            return Explanation(status="inconsistent", reason=f"{_INCONSISTENT}.", steps=steps)
+        if steps:
+            return Explanation(status="proved", reason=f"{text} holds.", steps=steps)
+        if holds:
+            return Explanation(status="unexplained", reason=f"{text} holds, but {obstacle}.")
+        why = (outcome.reason or "").replace(f"{GOAL} may have up to 1 more row", "the run was incomplete")
+        reason = f"{text} was not proved, and may still hold: {why.replace(GOAL, 'it')}"
+        return Explanation(status="unknown", reason=reason)
 
-def _search(
-    program: Program,
-    goals: Sequence[Rule],
-    broken: Sequence[Equality],
-    data: Dataset,
-    context: Context,
-    effort: int,
-) -> tuple[tuple[Step, ...], str]:
-    """The proof, and what to say if there is none."""
-    context.observer.phase("searching for a proof")
-    try:
-        with _collector_paused():
-            steps = Prover(program, goals, broken, data, context, effort).prove()
-    except Spent:
-        return (), f"no proof was found in {effort:,} matches; raise --effort"
-    return (
-        steps,
-        "each proof that was found needs a negated atom, inequality or computed value that no run confirms",
-    )
+    def of_consistency(self, outcome: Outcome) -> Explanation:
+        if outcome.status == "complete":
+            reason = "The rules and facts are consistent: there is nothing to explain."
+            return Explanation(status="consistent", reason=reason)
+        if outcome.status == "incomplete":
+            return Explanation(status="unknown", reason=f"No inconsistency was found, but {outcome.reason}")
+        places = [(violation.file, violation.line) for violation in outcome.violations]
+        violated = [rule for rule in self.program.constraints if place_of(rule) in places]
+        goals = [rule._replace(head=(Atom(GOAL, ()),)) for rule in violated]
+        broken = [equality for equality in self.program.equalities if place_of(equality.when) in places]
+        steps, obstacle = self._search(goals, broken, self.effort)
+        detail = "" if steps else f": the rule at {places[0][0]}:{places[0][1]} is broken, but {obstacle}"
+        return Explanation(status="inconsistent", reason=f"{_INCONSISTENT}{detail}.", steps=steps)
+
+    def _search(
+        self, goals: list[Rule], broken: Sequence[Equality], effort: int
+    ) -> tuple[tuple[Step, ...], str]:
+        """The proof, and what to say if there is none."""
+        self.context.observer.phase("searching for a proof")
+        try:
+            with _collector_paused():
+                steps = Prover(self.program, goals, broken, self.data, self.context, effort).prove()
+        except OutOfEffort:
+            return (), f"no proof was found in {effort:,} matches; raise --effort"
+        needs = "a negated atom, inequality or computed value that no run confirms"
+        return steps, f"each proof that was found needs {needs}"
 
 
 @contextmanager

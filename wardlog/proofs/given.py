@@ -1,29 +1,18 @@
-"""The facts that need no proof. A relation is read, and an index built, when the search first asks for it."""
+"""The input facts, with indexes for the proof search. Each is read or built when the search first asks for it."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Sequence
-from operator import itemgetter
+from collections.abc import Collection, Sequence
 from typing import TypeAlias
 
-from wardlog.codegen.ruleset import Input
 from wardlog.frontend.model import Program
 from wardlog.frontend.parsing.loaded import LoadedProgram
+from wardlog.frontend.rows import picker
 from wardlog.runners.sources.dataset import Dataset
 from wardlog.runners.tables.table import Row
 from wardlog.runners.workspace.workspace import Workspace
 
-Picker: TypeAlias = Callable[[Sequence[str]], Row]
 Place: TypeAlias = tuple[str | None, int | None]
-
-
-def picker(indices: Sequence[int]) -> Picker:
-    if len(indices) > 1:
-        return itemgetter(*indices)
-    if not indices:
-        return lambda values: ()
-    index = indices[0]
-    return lambda values: (values[index],)
 
 
 class Given:
@@ -34,11 +23,9 @@ class Given:
 
     def rows(self, predicate: str) -> list[Row]:
         if predicate not in self._rows:
-            tables = self.data.tables(
-                Input.whole(predicate, self._program.arities[predicate]), self._workspace
-            )
+            arity = self._program.arities[predicate]
             # Sorted, since a database returns rows in any order, and the same question should get the same proof.
-            self._rows[predicate] = sorted({row for table in tables for row in table.rows()})
+            self._rows[predicate] = self.data.rows(predicate, arity, self._workspace)
         return self._rows[predicate]
 
     def matching(self, predicate: str, positions: tuple[int, ...], values: Row) -> Sequence[Row]:

@@ -1,4 +1,4 @@
-"""The values that a search invents, and the equalities that it has proved of them."""
+"""The nulls of a proof search as Skolem terms, and a union-find of their merges that can explain each."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Hashable, Iterator
 from typing import NamedTuple
 
+from wardlog.frontend.analysis.graphs import find_root
 from wardlog.frontend.values.keys import NULL_MARKER, is_null
 from wardlog.runners.tables.table import Row
 
@@ -13,7 +14,9 @@ from .facts import Fact
 from .plans import Clause
 
 
-class Birth(NamedTuple):
+class SkolemTerm(NamedTuple):
+    """What a null stands for: a Skolem function of `clause`, applied to `arguments`."""
+
     clause: Clause
     arguments: Row
     position: int
@@ -28,19 +31,19 @@ class Nulls:
     """One null for each existential variable and each value of its clause's arguments."""
 
     def __init__(self) -> None:
-        self.births: dict[str, Birth] = {}
+        self.skolem_terms: dict[str, SkolemTerm] = {}
         self._made: dict[tuple[Clause, Row], Row] = {}
         self._shapes: dict[tuple[Clause, Row], int] = {}
 
     def of(self, clause: Clause, arguments: Row) -> Row:
         if (made := self._made.get((clause, arguments))) is None:
-            births, known = self.births, len(self._shapes)
-            blanked = tuple(["" if key in births else key for key in arguments])
+            terms, known = self.skolem_terms, len(self._shapes)
+            blanked = tuple(["" if key in terms else key for key in arguments])
             shape = self._shapes.setdefault((clause, blanked), known)
-            repeats = 0 if shape == known else 1 + max([births[k].repeats for k in arguments if k in births])
-            made = tuple([f"{NULL_MARKER}{len(births) + i + 1}" for i in range(len(clause.existentials))])
+            repeats = 0 if shape == known else 1 + max([terms[k].repeats for k in arguments if k in terms])
+            made = tuple([f"{NULL_MARKER}{len(terms) + i + 1}" for i in range(len(clause.existentials))])
             for position, null in enumerate(made):
-                births[null] = Birth(clause, arguments, position, (shape, position), repeats)
+                terms[null] = SkolemTerm(clause, arguments, position, (shape, position), repeats)
             self._made[clause, arguments] = made
         return made
 
@@ -58,20 +61,15 @@ class Merges:
         return bool(self._merged_into)
 
     def find(self, key: str) -> str:
-        merged_into = self._merged_into
-        while key in merged_into:
-            merged_into[key] = merged_into.get(merged_into[key], merged_into[key])
-            key = merged_into[key]
-        return key
+        return find_root(self._merged_into, key)
 
     def members(self, key: str) -> list[str]:
         return self._members.get(key) or [key]
 
     def add(self, equation: Fact) -> bool:
         """False, and no change, if that would make two constants one."""
-        kept, dropped = sorted(
-            map(self.find, equation.row), key=lambda key: int(key[1:]) if is_null(key) else 0
-        )
+        roots = map(self.find, equation.row)
+        kept, dropped = sorted(roots, key=lambda key: int(key[1:]) if is_null(key) else 0)
         if kept == dropped:
             return True
         if not is_null(dropped):

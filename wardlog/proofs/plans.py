@@ -1,4 +1,4 @@
-"""Turns rules into plans for one kind of question each: these arguments are known, and those are wanted."""
+"""Join plans for the proof search: one for each rule and adornment (the arguments that are known, and wanted)."""
 
 from __future__ import annotations
 
@@ -9,8 +9,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from wardlog.frontend.model import Atom, Rule, Term, Variable, variables_in, variables_of
-
-from .given import Picker, picker
+from wardlog.frontend.rows import Picker, picker
 
 NEGATION = "not"
 
@@ -79,9 +78,8 @@ class Plan:
         self.clause = clause
         known = [head.terms[position] for position in call.known]
         self.inputs = [clause.slots[term] for term in known]
-        self.known_null = next(
-            ((clause.slots[t], clause.existentials.index(t)) for t in known if t in clause.existentials), None
-        )
+        nulls = [(clause.slots[t], clause.existentials.index(t)) for t in known if t in clause.existentials]
+        self.known_null = nulls[0] if nulls else None
         """The slot of an existential variable whose value is asked about, and its place among them."""
         self.argument_slots = [clause.slots[variable] for variable in clause.arguments]
         self.null_slots = [clause.slots[variable] for variable in clause.existentials]
@@ -115,6 +113,7 @@ class Planner:
         return call.plans
 
     def _plan(self, number: int, head: Atom, call: Call) -> Plan:
+        """Orders the body greedily, and runs each test at the first stage at which its variables are known."""
         if number not in self._clauses:
             self._clauses[number] = Clause(self._rules[number], self._arguments.get(number))
         clause = self._clauses[number]
@@ -124,12 +123,9 @@ class Planner:
         for variables in (known, wanted):
             if not variables.isdisjoint(clause.existentials):
                 variables.update(clause.arguments)
-        tests = [
-            (Test(c.operator, "", clause.pick(c.terms)), {*variables_in(c.terms)}) for c in rule.conditions
-        ]
-        tests += [
-            (Test(NEGATION, a.predicate, clause.pick(a.terms)), {*variables_of([a])}) for a in rule.negated
-        ]
+        checks = [(operator, "", terms) for operator, terms in rule.conditions]
+        checks += [(NEGATION, predicate, terms) for predicate, terms in rule.negated]
+        tests = [(Test(op, name, clause.pick(terms)), {*variables_in(terms)}) for op, name, terms in checks]
         left = dict(enumerate(rule.body))
         links = _links_of_a_closure(rule)
         live: set[Variable] = set()  # Those that the call fixes are the same in all its matches.
@@ -167,26 +163,17 @@ class Planner:
         return reach, derived, -joined, self._size(atom.predicate)
 
     def _match(
-        self,
-        stage: Stage,
-        atom: Atom,
-        known: Collection[Variable],
-        later: Collection[Term],
-        barred: int | None,
+        self, stage: Stage, atom: Atom, known: set[Variable], later: set[Variable], barred: int | None
     ) -> None:
         clause, counts = stage.plan.clause, Counter(atom.terms)
-        open_ = {
-            i: term for i, term in enumerate(atom.terms) if isinstance(term, Variable) and term not in known
-        }
+        open_ = {i: t for i, t in enumerate(atom.terms) if isinstance(t, Variable) and t not in known}
         fixed = [position for position in range(len(atom.terms)) if position not in open_]
         wanted = [position for position, term in open_.items() if term in later or counts[term] > 1]
         stage.call = self.call(atom.predicate, fixed, wanted, barred)
         stage.is_given = atom.predicate not in self._writers
         stage.pick_known = clause.pick([atom.terms[position] for position in fixed])
         stage.binds = [(position, clause.slots[term]) for position, term in open_.items()]
-        stage.repeats = [
-            (position, clause.slots[term]) for position, term in open_.items() if counts[term] > 1
-        ]
+        stage.repeats = [(position, slot) for position, slot in stage.binds if counts[open_[position]] > 1]
 
 
 def _links_of_a_closure(rule: Rule) -> tuple[int, ...]:

@@ -70,20 +70,18 @@ class Prover:
         self._first_suspects = len(broken)
 
     def prove(self) -> tuple[Step, ...]:
-        """No steps, if there is no proof. Raises Spent."""
+        """No steps, if there is no proof. Raises OutOfEffort."""
         assumptions = self._setting.assumptions
         detour = 0
         while True:
             attempt = _Attempt(self._setting, self._suspects, self._first_suspects)
-            writer = StepWriter(
-                self._program, self._setting, attempt.merges, self._computed, attempt.derivation
-            )
+            merges, derivation = attempt.merges, attempt.derivation
+            writer = StepWriter(self._program, self._setting, merges, self._computed, derivation)
             found = attempt.reach(self._setting.planner.call(GOAL), ())
             steps = writer.write(found) if found else ()
             if assumptions.pending:
-                attempt.search.run_on(
-                    detour
-                )  # Each confirmation takes a run, so it pays to ask for more at once.
+                # Each confirmation takes a run, so more assumptions are collected first.
+                attempt.search.run_on(detour)
             all_stand = assumptions.settle()
             if all_stand or (steps and assumptions.unconfirmed.isdisjoint(writer.claims)):
                 return steps

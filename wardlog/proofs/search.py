@@ -1,4 +1,4 @@
-"""A search for derivations that starts from the goal, keeps each subgoal's answers, and uses no recursion.
+"""Tabled top-down resolution: it starts from the goal, keeps each subgoal's answers, and uses no recursion.
 
 Every answer is a ground fact with the match that derived it from older facts, so whatever it finds is a proof.
 An answer that hands on a null waits the longer, the more that null is like others seen before. Each waits
@@ -57,9 +57,9 @@ class Search:
     """Holds for one state of the merges. New equations are collected, and take effect in the next search."""
 
     def __init__(self, setting: Setting, merges: Merges) -> None:
-        self._planner, self._given, self._nulls, self._assumptions, self._budget, self._equality_calls = (
-            setting
-        )
+        self._planner, self._given, self._nulls = setting.planner, setting.given, setting.nulls
+        self._assumptions, self._budget = setting.assumptions, setting.budget
+        self._equality_calls = setting.equality_calls
         self._merges = merges
         self.equations: list[Fact] = []
         self._subgoals: dict[tuple[Call, Row], Subgoal] = {}
@@ -144,12 +144,12 @@ class Search:
         slot, position = plan.known_null
         self._equate(match[slot])
         for member in self._merges.members(match[slot]):
-            birth = self._nulls.births.get(member)
-            if birth is None or birth.clause is not plan.clause or birth.position != position:
+            term = self._nulls.skolem_terms.get(member)
+            if term is None or term.clause is not plan.clause or term.position != position:
                 continue
-            if self._merges and any(self._merges.find(key) != key for key in birth.arguments):
+            if self._merges and any(self._merges.find(key) != key for key in term.arguments):
                 continue  # It was made from a null that has since been merged away.
-            if (filled := _filled(match, plan.argument_slots, birth.arguments)) is not None:
+            if (filled := _filled(match, plan.argument_slots, term.arguments)) is not None:
                 self._enter(plan.first, filled, None, subgoal)
 
     def _extend(self, task: _Task, row: Row, fact: Fact | None) -> None:
@@ -177,9 +177,8 @@ class Search:
     def _derive(self, plan: Plan, match: list[str], used: Used, subgoal: Subgoal) -> None:
         call = subgoal.call
         if plan.null_slots:
-            for slot, null in zip(
-                plan.null_slots, self._nulls.of(plan.clause, plan.pick_arguments(match)), strict=True
-            ):
+            nulls = self._nulls.of(plan.clause, plan.pick_arguments(match))
+            for slot, null in zip(plan.null_slots, nulls, strict=True):
                 match[slot] = null
         made = row = plan.pick_head(match)
         if plan.null_slots:
@@ -189,23 +188,22 @@ class Search:
         if call.pick_wanted(row) in subgoal.seen:
             return
         if (fact := self._facts.get((call.predicate, row))) is None:
-            fact = self._facts[call.predicate, row] = Fact(
-                call.predicate, row, plan.clause, made, match, used
-            )
+            fact = Fact(call.predicate, row, plan.clause, made, match, used)
+            self._facts[call.predicate, row] = fact
             if call.predicate.startswith(EQUATION):
                 self.equations.append(fact)
                 self._clash |= not any(map(is_null, row))
         self._answer(subgoal, fact)
 
     def _answer(self, subgoal: Subgoal, fact: Fact) -> None:
-        handed_on, seen, births = subgoal.call.pick_wanted(fact.row), subgoal.seen, self._nulls.births
+        handed_on, seen, terms = subgoal.call.pick_wanted(fact.row), subgoal.seen, self._nulls.skolem_terms
         if handed_on in seen:
             return
         seen[handed_on] = delay = 0
-        if nulls := [key for key in handed_on if key in births]:
-            shape = tuple([births[key].shape if key in births else key for key in handed_on])
+        if nulls := [key for key in handed_on if key in terms]:
+            shape = tuple([terms[key].shape if key in terms else key for key in handed_on])
             seen[shape] = seen.get(shape, -1) + 1
-            delay = seen[shape] + max([births[null].repeats for null in nulls])
+            delay = seen[shape] + max([terms[null].repeats for null in nulls])
         if delay:
             heappush(self._delayed, (delay, next(self._arrivals), subgoal, fact))
         else:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeAlias
 
 from wardlog.frontend.diagnostics import Source, Span, nearest_name_hint, program_error, usage_error
-from wardlog.frontend.model import Atom, Constant, Program, Variable, is_generated
+from wardlog.frontend.model import Atom, Constant, Program, Variable, is_generated, variables_of
 from wardlog.frontend.parsing.loaded import LoadedProgram
 from wardlog.frontend.parsing.statements import Statements
 from wardlog.frontend.values.keys import decode, encode, source_text
@@ -28,11 +28,8 @@ class Spelling:
         self.labels = {predicate: label for label, predicate in program.labels.items()}
 
     def name(self, predicate: str) -> str:
-        if (
-            predicate[0] == "<"
-            and (parts := _PREFIXED.fullmatch(predicate[1:-1]))
-            and parts[1] in self._short
-        ):
+        parts = _PREFIXED.fullmatch(predicate[1:-1]) if predicate[0] == "<" else None
+        if parts and parts[1] in self._short:
             return f"{self._short[parts[1]]}:{parts[2]}"
         return self.labels.get(predicate, predicate)
 
@@ -47,12 +44,8 @@ class Spelling:
 
     def pattern(self, atom: Atom) -> str:
         """A variable keeps its name only where that says something: that two values are the same."""
-        terms = [
-            (str(term) if atom.terms.count(term) > 1 else "_")
-            if isinstance(term, Variable)
-            else self.value(str(term))
-            for term in atom.terms
-        ]
+        names = {term: str(term) if atom.terms.count(term) > 1 else "_" for term in variables_of([atom])}
+        terms = [names[term] if isinstance(term, Variable) else self.value(str(term)) for term in atom.terms]
         return f"{self.name(atom.predicate)}({', '.join(terms)})"
 
     def read(self, question: Question, data: Dataset) -> list[Atom]:

@@ -6,9 +6,11 @@ from collections.abc import Callable, Generator, Hashable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any, TypeAlias
 
+from wardlog.frontend import model
+from wardlog.frontend.analysis.strata import negated_through
 from wardlog.frontend.diagnostics import Span
 from wardlog.frontend.dialects.nemo.values import LEAST_NUMBER
-from wardlog.frontend.model import Atom, Computation, Program, Variable, is_generated
+from wardlog.frontend.model import Atom, Computation, Condition, Constant, Program, Rule, Term, Variable
 from wardlog.frontend.values.keys import NULL_MARKER, decode, is_null
 from wardlog.frontend.values.types import Null
 from wardlog.runners.tables.table import Row
@@ -41,7 +43,8 @@ class StepWriter:
     ) -> None:
         self._setting, self._merges, self._computed, self._derivation = setting, merges, computed, derivation
         self._spelling = Spelling(program)
-        self._projections = {r.head[0].predicate: r for r in program.rules if "#any" in r.head[0].predicate}
+        by_head = {rule.head[0].predicate: rule for rule in program.rules}
+        self._helpers = {name: rule for name, rule in by_head.items() if negated_through(name)}
         self._steps: list[Step] = []
         self._written: dict[Hashable, Sequence[int]] = {}
         self._given: dict[str, dict[Row, int]] = {}
@@ -101,9 +104,8 @@ class StepWriter:
     def _clash(self, equation: Fact) -> _Writing:
         merges, (left, right) = self._merges, equation.row
         ends = merges.find(left), merges.find(right)
-        premises = yield from self._all(
-            [*merges.chain(ends[0], left), equation, *merges.chain(right, ends[1])]
-        )
+        chain = [*merges.chain(ends[0], left), equation, *merges.chain(right, ends[1])]
+        premises = yield from self._all(chain)
         form = "false: {} and {} are different values"
         return [self._add("contradiction", "=", ends, form, premises=tuple(premises))]
 
@@ -123,10 +125,9 @@ class StepWriter:
         else:
             steps = yield from self._premises(fact)
             if fact.predicate.startswith(EQUATION):
-                steps = [
-                    self._add("equality", "=", fact.row, "{} = {}", premises=tuple(steps), **self._rule(fact))
-                ]
-            elif not is_generated(fact.predicate) or fact.predicate in self._spelling.labels:
+                details = {"premises": tuple(steps), **self._rule(fact)}
+                steps = [self._add("equality", "=", fact.row, "{} = {}", **details)]
+            elif not model.is_generated(fact.predicate) or fact.predicate in self._spelling.labels:
                 steps = yield from self._derived(fact, steps)
         return self._written.setdefault((fact.predicate, fact.row), steps)
 
@@ -141,9 +142,8 @@ class StepWriter:
         step = self._add("rule", fact.predicate, made, **details)
         if made == fact.row:
             return [step]
-        equations = yield from self._all(
-            [e for pair in zip(made, fact.row, strict=True) for e in merges.chain(*pair)]
-        )
+        chains = map(merges.chain, made, fact.row)
+        equations = yield from self._all([equation for chain in chains for equation in chain])
         return [self._add("merge", fact.predicate, fact.row, premises=(step, *dict.fromkeys(equations)))]
 
     def _rule(self, fact: Fact) -> dict[str, Any]:
@@ -180,14 +180,33 @@ class StepWriter:
         claim = (NEGATION, atom.predicate, row)
         self.claims.add(claim)
         if claim not in self._written:
-            if projection := self._projections.get(atom.predicate):
-                values = dict(zip(projection.head[0].terms, row, strict=True))
-                atom = projection.body[0]
-                row = tuple(
-                    [values.get(term, "") if isinstance(term, Variable) else str(term) for term in atom.terms]
-                )
-            self._written[claim] = [self._add("absence", atom.predicate, row)]
+            if helper := self._helpers.get(atom.predicate):
+                self._written[claim] = [self._unfolded_absence(helper, row)]
+            else:
+                self._written[claim] = [self._add("absence", atom.predicate, row)]
         return self._written[claim]
+
+    def _unfolded_absence(self, helper: Rule, row: Row) -> int:
+        """Shows the atom that the user negated, with the comparisons that Nemo makes part of a negation."""
+        head, (predicate, terms) = helper.head[0].terms, helper.body[0]
+        keys: dict[Term, str] = {term: term for term in (*head, *terms) if isinstance(term, Constant)}
+        tests = [test for test in helper.conditions if test.terms[-1] != LEAST_NUMBER]
+        for term, key in zip(head, row, strict=True):
+            if keys.setdefault(term, key) != key:  # The reader made an equality a constant or a repeat here.
+                tests.append(Condition("=", (term, Constant(key))))
+        tested = {term for test in tests for term in test.terms}
+
+        def spelled(term: Term) -> str:
+            if isinstance(term, Variable) and term not in keys:
+                return term if term in tested else "_"
+            return self._spelling.value(self._shown([keys.get(term, str(term))])[0])
+
+        step = self._add("absence", predicate, [keys.get(term, "") for term in terms])
+        if tests:
+            where = ", ".join(f" {test.operator} ".join(map(spelled, test.terms)) for test in tests)
+            text = f"not {self._spelling.name(predicate)}({', '.join(map(spelled, terms))}) where {where}"
+            self._steps[step] = replace(self._steps[step], text=text)
+        return step
 
     def _computation(self, computation: Computation, row: Row) -> _Writing:
         """A function shows its inputs. An aggregate rests on every match in its group."""
@@ -216,6 +235,5 @@ def _used_by(root: int, steps: Sequence[Step]) -> tuple[Step, ...]:
     if len(used) == len(steps):
         return tuple(steps)
     numbers = {old: new for new, old in enumerate(sorted(used))}
-    return tuple(
-        [replace(steps[old], premises=tuple([numbers[p] for p in steps[old].premises])) for old in numbers]
-    )
+    kept = [steps[old] for old in numbers]
+    return tuple([replace(step, premises=tuple([numbers[old] for old in step.premises])) for step in kept])

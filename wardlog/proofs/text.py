@@ -68,9 +68,8 @@ def proof_text(steps: Sequence[Step]) -> str:
             if step.rule is not None and step.kind != "computation":
                 lines.append(f"{margin}{'│' if step.premises else ' '}    {rule_text(step.rule)}")
             for number, premise in enumerate(reversed(step.premises)):
-                stack.append(
-                    (premise, margin + ("├─ " if number else "└─ "), margin + ("│  " if number else "   "))
-                )
+                fork, below = ("├─ ", "│  ") if number else ("└─ ", "   ")
+                stack.append((premise, margin + fork, margin + below))
     return "\n".join(map(printable, lines))
 
 
@@ -82,10 +81,8 @@ def explanation_json(status: str, reason: str, proof: Sequence[Step], remarks: S
 
 
 def _step_json(index: int, step: Step) -> str:
-    plain = {
-        name: getattr(step, name)
-        for name in ("kind", "text", "predicate", "premises", "rule", "file", "line")
-    }
+    fields = ("kind", "text", "predicate", "premises", "rule", "file", "line")
+    plain = {name: getattr(step, name) for name in fields}
     bindings = ", ".join(f"{value_json(name)}: {value_json(value)}" for name, value in step.bindings.items())
     return (
         f"{json.dumps({'id': index, **plain}, ensure_ascii=False)[:-1]}, "

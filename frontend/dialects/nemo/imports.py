@@ -27,8 +27,8 @@ def transfer(
     given = settings.get("format", ())
     formats = (given,) if isinstance(given, str) else given
     resource = str(settings.get("resource", "" if export else f"{predicate}.{kind}"))
-    if lacking := _lacking(export, kind, settings, formats, resource):
-        refuse(statements, f"Nemo's {lacking}", span)
+    if feature := _unsupported(export, kind, settings, formats, resource):
+        refuse(statements, f"Nemo's {feature}", span)
     elif export:
         statements.outputs.setdefault(predicate, span)
         if resource and not any(other.code == "output-not-written" for other in statements.warnings):
@@ -69,7 +69,7 @@ def _wording(name: str, value: str) -> str | None:
     }.get(name)
 
 
-def _lacking(
+def _unsupported(
     export: bool, kind: str, settings: Settings, formats: tuple[str, ...], resource: str
 ) -> str | None:
     directive = "@export" if export else "@import"
@@ -77,12 +77,8 @@ def _lacking(
         return f"{directive} of named graphs"
     if kind not in (*_DELIMITERS, *_RDF_SUFFIXES):
         return f"{directive} of {kind}"
-    known = {
-        "resource",
-        "format",
-        "compression",
-        *(("delimiter", "ignore_headers") if kind in _DELIMITERS else ()),
-    }
+    known = {"resource", "format", "compression"}
+    known.update(("delimiter", "ignore_headers") if kind in _DELIMITERS else ())
     for name, value in settings.items():
         if name not in known and (name, value) != ("quoting", "true"):
             return f"{directive} option {name}"

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from wardlog.frontend.analysis.safety import assigned
 from wardlog.frontend.diagnostics import Span
 from wardlog.frontend.dialects.foreign import ForeignReader
-from wardlog.frontend.model import Atom, Condition, Rule, Term, Variable, variables_in, variables_of
+from wardlog.frontend.model import Atom, Condition, Rule, Variable, variables_in, variables_of
 from wardlog.frontend.parsing.statements import Literal, Negation
 from wardlog.frontend.simplify import simplified
 
@@ -56,11 +57,6 @@ def with_filtered_negation(
 def _assigned(bound: set[Variable], tests: Sequence[Condition]) -> set[Variable]:
     """Of two variables, Nemo's `=` gives a value only to the left one."""
 
-    def has_value(term: Term) -> bool:
-        return not isinstance(term, Variable) or term in bound
-
     equations = [test.terms for test in tests if test.operator == "="]
     ways = [terms if isinstance(terms[0], Variable) else terms[::-1] for terms in equations]
-    while fresh := {*variables_in(target for target, source in ways if has_value(source))} - bound:
-        bound = bound | fresh
-    return bound
+    return assigned(bound, ways)

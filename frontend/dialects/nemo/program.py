@@ -1,4 +1,4 @@
-"""Holds Nemo's statements until all are read, since how a value is spelled depends on what it can meet."""
+"""Collects Nemo's statements until all are read, since a constant's key depends on the values it is joined with."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from wardlog.frontend.analysis.nullflow import NullFlow
 from wardlog.frontend.diagnostics import Span
-from wardlog.frontend.dialects.foreign import Meetings, places_in, refuse
+from wardlog.frontend.dialects.foreign import PositionClasses, places_in, refuse
 from wardlog.frontend.input_spec import InputSpec
 from wardlog.frontend.model import ORDER_OPERATORS, Atom, Condition, Constant, Term, Variable, variables_of
 from wardlog.frontend.parsing.statements import Literal, Negation, Statements
@@ -32,13 +32,13 @@ class NemoProgram:
         self.imports: list[Import] = []
         self._rules: list[tuple[Sequence[Atom], Sequence[Literal], Span]] = []
         self._arities: dict[str, int] = {}
-        self._meetings = Meetings()
+        self._classes = PositionClasses()
 
     def add(self, head: Sequence[Atom], body: Sequence[Literal], span: Span) -> None:
         """Without a body, facts."""
-        for place, constant in self._meetings.link(len(self._rules), [*head, *body]):
+        for place, constant in self._classes.link(len(self._rules), [*head, *body]):
             if kind := kind_of(str(constant)):
-                self._meetings.kinds(place).add(kind)
+                self._classes.kinds(place).add(kind)
         for part in (*head, *body):
             if not isinstance(part, Condition):
                 atom = part.atom if isinstance(part, Negation) else part
@@ -57,7 +57,7 @@ class NemoProgram:
         ]
         for spec, formats in imports:
             for position, form in enumerate(formats):
-                self._meetings.kinds((spec.predicate, position)).update(_KINDS.get(form, ()))
+                self._classes.kinds((spec.predicate, position)).update(_KINDS.get(form, ()))
         for number, (head, body, span) in enumerate(self._rules):
             parts = [self._respelled(part, (number, index)) for index, part in enumerate([*head, *body])]
             atoms = [part for part in parts[: len(head)] if isinstance(part, Atom)]
@@ -73,35 +73,29 @@ class NemoProgram:
 
     def _respelled(self, part: Literal, own: Hashable) -> Literal:
         terms = tuple(
-            [
-                Constant(respelled(term, self._meetings.kinds(place))) if isinstance(term, Constant) else term
-                for place, term in places_in(part, own)
-            ]
+            Constant(respelled(term, self._classes.kinds(place))) if isinstance(term, Constant) else term
+            for place, term in places_in(part, own)
         )
-        return (
-            Negation(part.atom._replace(terms=terms))
-            if isinstance(part, Negation)
-            else part._replace(terms=terms)
-        )
+        if isinstance(part, Negation):
+            return Negation(part.atom._replace(terms=terms))
+        return part._replace(terms=terms)
 
     def _import(self, spec: InputSpec, formats: tuple[str, ...]) -> None:
         assert spec.origin is not None
         if not formats:
             if spec.predicate in self.statements.outputs:
                 message = f"nothing says how many arguments {spec.predicate} has"
-                self.statements.error(
-                    "bad-option", message, spec.origin, "add format=(any, any), or the like"
-                )
+                hint = "add format=(any, any), or the like"
+                self.statements.error("bad-option", message, spec.origin, hint)
             self.statements.inputs.append(spec)
             return
         convert = tuple(
-            _converter(form, self._meetings.kinds((spec.predicate, position)))
+            _converter(form, self._classes.kinds((spec.predicate, position)))
             for position, form in enumerate(formats)
         )
-        types = (
-            None if formats == RDF_FORMATS else tuple("auto" if form == "any" else "text" for form in formats)
-        )
-        self.statements.inputs.append(replace(spec, types=types, convert=convert))
+        types = tuple("auto" if form == "any" else "text" for form in formats)
+        spec = replace(spec, types=None if formats == RDF_FORMATS else types, convert=convert)
+        self.statements.inputs.append(spec)
 
     def _refuse_tests_of_nulls(self) -> None:
         """Nemo invents a value only where none serves yet. Positive rules cannot tell; `~` and `!=` can."""
@@ -137,15 +131,9 @@ def _on_numbers(body: Sequence[Literal]) -> list[Literal]:
     def is_numeric(term: Term) -> bool:
         return isinstance(term, Constant) and (magnitude(term) or (None,))[0] == NUMBERS
 
-    return [
-        *body,
-        *(
-            Condition(">=", (part.terms[0], LEAST_NUMBER))
-            for part in body
-            if isinstance(part, Condition) and part.operator in ORDER_OPERATORS
-            if not any(map(is_numeric, part.terms))
-        ),
-    ]
+    orders = [part for part in body if isinstance(part, Condition) and part.operator in ORDER_OPERATORS]
+    untyped = [order.terms[0] for order in orders if not any(map(is_numeric, order.terms))]
+    return [*body, *(Condition(">=", (term, LEAST_NUMBER)) for term in untyped)]
 
 
 def _with_plain_variables(head: Sequence[Atom], body: Sequence[Literal]) -> list[Atom]:

@@ -23,14 +23,10 @@ from .negation import with_filtered_negation
 from .program import NemoProgram
 from .values import number_of, typed_key
 
-_SPACE = re.compile(r"(?:\s|%.*|/\*(?:[^*]|\*(?!/))*\*/)*")
-_TESTS = (
-    (
-        "isInteger isFloat isDouble isIri isNumeric isNull isString contains strStarts strEnds regex and or not "
-        "equality unequality numGreater numGreaterEq numLess numLessEq"
-    )
-    .lower()
-    .split()
+_TESTS = re.compile(
+    "isInteger|isFloat|isDouble|isIri|isNumeric|isNull|isString|contains|strStarts|strEnds|regex|and|or|not|"
+    "equality|unequality|numGreater|numGreaterEq|numLess|numLessEq",
+    re.IGNORECASE | re.ASCII,
 )
 """The built-in functions that can stand in a body as if they were atoms."""
 
@@ -48,7 +44,8 @@ class _Tuple(NamedTuple):
 class NemoReader(ExpressionReader):
     grammar = Path(__file__).with_name("nemo.lark")
     language = "Nemo"
-    lacking = (
+    space = re.compile(r"(?:\s|%.*|/\*(?:[^*]|\*(?!/))*\*/)*")
+    unsupported_syntax = (
         (r'f"', "format string"),
         (r"\{", "map"),
         (r"_:\w+", "blank node \\g<0> in a rule file"),
@@ -67,11 +64,6 @@ class NemoReader(ExpressionReader):
         for action in self._later:
             if len(self.statements.errors) < MAX_ERRORS:
                 action()
-
-    def statement_span(self, last: Token) -> Span:
-        space = _SPACE.match(self.source.text, self._position)
-        assert space is not None
-        return super().statement_span(last)._replace(start=space.end())
 
     def function_kind(self, name: str) -> str:
         return "aggregate" if name[0] == "#" else "function"
@@ -93,17 +85,15 @@ class NemoReader(ExpressionReader):
         return token[1:-1] if token.type == "IRI" else self._base + token
 
     def _predicate(self, token: Token) -> str:
-        name = self._iri(token)
-        return name if name.isidentifier() else f"<{name}>"
+        return self.predicate_name(self._iri(token))
 
     def _given(self, item: Any) -> Any:
         """The value of a parameter, in place of its name."""
         if isinstance(item, Token) and item.type == "GLOBAL":
             if item not in self._parameters:
                 message = f"the parameter {item} has no value"
-                self.statements.error(
-                    "unknown-parameter", message, self.span_of(item), f"@parameter {item} = ... ."
-                )
+                hint = f"@parameter {item} = ... ."
+                self.statements.error("unknown-parameter", message, self.span_of(item), hint)
             return self._parameters.get(item, item)
         return item
 
@@ -112,11 +102,9 @@ class NemoReader(ExpressionReader):
         try:
             if isinstance(item, _Tagged):
                 item, tag = item
-                text = _text(item)
-                is_language = tag.type == "LANGUAGE"
-                return Constant(
-                    literal_key(text, language=tag[1:]) if is_language else typed_key(text, self._iri(tag))
-                )
+                if tag.type == "LANGUAGE":
+                    return Constant(literal_key(_text(item), language=tag[1:]))
+                return Constant(typed_key(_text(item), self._iri(tag)))
             if item.type == "NUMBER":
                 return Constant(number_of(item))
         except ValueError as error:
@@ -137,7 +125,7 @@ class NemoReader(ExpressionReader):
         if not isinstance(call, Call):
             self.statements.error("syntax", "expected an atom or a comparison, found a value", span)
             return Condition("=", (Constant("0"), Constant("0")))
-        if call.name.lower() in _TESTS:
+        if _TESTS.fullmatch(call.name):
             self.refuse(f"function {call.name}", self.span_of(call.name))
         atom = Atom(self._predicate(call.name), tuple(map(self._term, call.arguments)))
         return atom if call is item else Negation(atom)
@@ -211,8 +199,7 @@ class NemoReader(ExpressionReader):
         item = children[2]
         return children[0], item if isinstance(item, _Tuple | Refused) else self.value(item)
 
-    def options(self, children: list[Any]) -> list[Any]:
-        return [child for child in children if child is not None]
+    options = ExpressionReader.literals
 
     def transfer(self, children: list[Any]) -> None:
         directive, name, (kind, *options), conditions, stop = children
@@ -220,15 +207,14 @@ class NemoReader(ExpressionReader):
         if conditions or not isinstance(name, Token):
             self.refused(f"{directive} with variables or conditions", directive)
         if self.is_whole():
-            self._later.append(
-                partial(self._transfer, directive == "@export", name, str(kind), options, span)
-            )
+            export = directive == "@export"
+            self._later.append(partial(self._transfer, export, name, str(kind), options, span))
 
     def _transfer(
         self, export: bool, name: Token, kind: str, options: list[tuple[Token, Any]], span: Span
     ) -> None:
         settings = {
-            str(key): tuple(self._setting(i) for i in item.items)
+            str(key): tuple(map(self._setting, item.items))
             if isinstance(item, _Tuple)
             else self._setting(item)
             for key, item in options

@@ -12,8 +12,8 @@ import re
 from collections.abc import Set
 from decimal import Decimal
 
-from wardlog.frontend.dialects.foreign import has_scheme
 from wardlog.frontend.model import Constant
+from wardlog.frontend.sparql.iris import is_absolute
 from wardlog.frontend.values.keys import decode, encode, iri_key, is_number, literal_key, text_key
 from wardlog.frontend.values.numbers import INTEGER_RANGES, parse_xsd_number
 from wardlog.frontend.values.types import IRI, XSD, Literal
@@ -52,9 +52,9 @@ def typed_key(text: str, datatype: str) -> str:
         return encode(Decimal(text))
     if datatype == XSD + "double":
         return _double_key(text)
-    return literal_key(
-        {"1": "true", "0": "false"}.get(text, text) if datatype == XSD + "boolean" else text, datatype
-    )
+    if datatype == XSD + "boolean":
+        text = {"1": "true", "0": "false"}.get(text, text)
+    return literal_key(text, datatype)
 
 
 def rdf_key(key: str) -> str:
@@ -71,9 +71,8 @@ def cell_of(form: str, key: str) -> str:
         try:
             return typed_key(cell, XSD + ("integer" if form == "int" else form))
         except ValueError as error:
-            raise ValueError(
-                f"{error}; Nemo would drop the row. For a header, set ignore_headers=true"
-            ) from None
+            message = f"{error}; Nemo would drop the row. For a header, set ignore_headers=true"
+            raise ValueError(message) from None
     cell = cell.strip()
     if len(cell) > 1 and cell[0] + cell[-1] == "<>":
         return iri_key(cell[1:-1])
@@ -96,7 +95,7 @@ def kind_of(key: str) -> str | None:
     if isinstance(value, Literal):
         return DOUBLE if value.datatype == XSD + "double" else None
     text = value.value if isinstance(value, IRI) else str(value)
-    if key[0] == "_" or has_scheme(text) or not _is_unspaced(text):
+    if key[0] == "_" or is_absolute(text) or not _is_unspaced(text):
         return None
     return NAME if isinstance(value, IRI) else STRING
 

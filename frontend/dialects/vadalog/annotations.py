@@ -9,7 +9,7 @@ from os.path import join
 from typing import Any, NamedTuple
 
 from wardlog.frontend.diagnostics import Span, warning
-from wardlog.frontend.dialects.foreign import Meetings, data_path, refuse
+from wardlog.frontend.dialects.foreign import PositionClasses, data_path, refuse
 from wardlog.frontend.model import InputSpec
 from wardlog.frontend.parsing.statements import Literal, Statements
 from wardlog.frontend.values.keys import decode, encode, is_number, source_text
@@ -72,14 +72,14 @@ class Annotations:
         self._inputs: dict[str, Span] = {}
         self._binds: list[tuple[str, str, str, Span]] = []
         self._mappings: dict[str, dict[int, _Mapping]] = {}
-        self._meetings = Meetings()
+        self._classes = PositionClasses()
         self._numbers = count()
-        self.doubtful: dict[str, Span] = {}
+        self.possible_built_ins: dict[str, Span] = {}
         """Atoms with the name of a built-in test. They are that test, unless the program defines them."""
 
     def note(self, parts: Sequence[Literal]) -> None:
-        for place, constant in self._meetings.link(next(self._numbers), parts):
-            self._meetings.kinds(place).add("number" if is_number(str(constant)) else "text")
+        for place, constant in self._classes.link(next(self._numbers), parts):
+            self._classes.kinds(place).add("number" if is_number(str(constant)) else "text")
 
     def add(self, name: str, values: Sequence[Any], span: Span) -> None:
         if name not in _SIGNATURES:
@@ -95,9 +95,8 @@ class Annotations:
         elif name == "mapping":
             mapping = _Mapping(values[2], values[3].lower(), span)
             if self._mappings.setdefault(values[0], {}).setdefault(values[1], mapping)[:2] != mapping[:2]:
-                self._statements.error(
-                    "bad-option", f"position {values[1]} of {values[0]} is mapped twice", span
-                )
+                message = f"position {values[1]} of {values[0]} is mapped twice"
+                self._statements.error("bad-option", message, span)
         elif values[1].strip() not in ("unique", "certain"):  # Answers here are always both.
             refuse(self._statements, f"Vadalog's @post directive {values[1][:40]}", span)
 
@@ -105,7 +104,7 @@ class Annotations:
         statements = self._statements
         for predicate, mappings in self._mappings.items():
             for position, mapping in mappings.items():
-                self._meetings.kinds((predicate, position)).add(_TYPES.get(mapping.type, "?")[0])
+                self._classes.kinds((predicate, position)).add(_TYPES.get(mapping.type, "?")[0])
         written = []
         for predicate, source, path, span in self._binds:
             if predicate in statements.outputs and predicate not in self._inputs:
@@ -119,16 +118,15 @@ class Annotations:
         self._refuse_built_in_tests()
         if written:
             message = "the @bind of an output is not followed: answers are printed"
-            statements.warnings.append(
-                warning("output-not-written", message, written[0], "--out DIR saves them")
-            )
+            hint = "--out DIR saves them"
+            statements.warnings.append(warning("output-not-written", message, written[0], hint))
 
     def _refuse_built_in_tests(self) -> None:
-        if self.doubtful:
+        if self.possible_built_ins:
             program = self._statements.program()
             defined = {*program.facts, *(spec.predicate for spec in program.inputs)}
             defined.update(atom.predicate for rule in program.rules for atom in rule.head)
-            for name, span in self.doubtful.items():
+            for name, span in self.possible_built_ins.items():
                 if name not in defined:
                     refuse(self._statements, f"Vadalog's function {name}", span, "for data, add an @input")
 
@@ -165,13 +163,12 @@ class Annotations:
             options["columns"] = tuple(mappings[i].column if i in mappings else i + 1 for i in range(arity))
         if columns:
             options["types"], options["convert"] = zip(*columns, strict=True)
-        self._statements.inputs.append(
-            InputSpec(predicate, path, origin=span, search_data=True, wording=_wording, **options)
-        )
+        spec = InputSpec(predicate, path, origin=span, search_data=True, wording=_wording, **options)
+        self._statements.inputs.append(spec)
 
     def _column(self, predicate: str, position: int) -> tuple[str, Callable[[str], str]]:
         """Vadalog reads an unmapped column as text. That shows only where the rules make it meet text."""
         mapping = self._mappings.get(predicate, {}).get(position)
         if mapping and mapping.type in _TYPES:
             return _TYPES[mapping.type]
-        return "text" if self._meetings.kinds((predicate, position)) == {"text"} else "auto", _not_null
+        return "text" if self._classes.kinds((predicate, position)) == {"text"} else "auto", _not_null

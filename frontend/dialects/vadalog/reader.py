@@ -1,4 +1,4 @@
-"""The reader of Vadalog's rules. `vadalog_annotations` gives the annotations their meaning."""
+"""The reader of Vadalog's rules. `annotations.py` gives the annotations their meaning."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ _AGGREGATES = ("msum", "mprod", "mcount", "mmin", "mmax", "mavg", "munion", "max
 class VadalogReader(ExpressionReader):
     grammar = Path(__file__).with_name("vadalog.lark")
     language = "Vadalog"
-    lacking = (
+    unsupported_syntax = (
         (r"\$\{\w+\}", "parameter \\g<0>"),
         (r"(?i:select|with)\b", "SQL in a rule"),
         (r"(?<=\[[-+])\]|<[-+]>|@[\[(]", "temporal operator"),
@@ -62,7 +62,7 @@ class VadalogReader(ExpressionReader):
     def _part(self, item: Any, span: Span) -> Literal:
         if isinstance(item, Call):
             if item.name in _TESTS:
-                self._annotations.doubtful.setdefault(str(item.name), self.span_of(item.name))
+                self._annotations.possible_built_ins.setdefault(str(item.name), self.span_of(item.name))
             return Atom(str(item.name), tuple(map(self._term, item.arguments)))
         if isinstance(item, Token):
             if item.type == "WORD":

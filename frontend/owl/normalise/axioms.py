@@ -41,9 +41,8 @@ class Normaliser(ClassNormaliser):
         """Adds the axioms that go without saying, for the reserved names that are `used`."""
         normal = self.normal
         if NOTHING in used:
-            normal.inclusions.append(
-                Inclusion((NOTHING,), normal.clash(form("ClassAssertion", NOTHING, "_:")))
-            )
+            clash = normal.clash(form("ClassAssertion", NOTHING, "_:"))
+            normal.inclusions.append(Inclusion((NOTHING,), clash))
         for name in (name for name in (v.BOTTOM_OBJECT, v.BOTTOM_DATA) if name in used):
             empty = normal.clash(form("PropertyDomain", Role(name), NOTHING))
             normal.lookups.append(Lookup(Role(name), ANYTHING, empty))

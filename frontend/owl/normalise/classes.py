@@ -11,6 +11,10 @@ from wardlog.frontend.owl.vocabulary import LITERAL, NOTHING, THING
 from .normal_form import ANYTHING, Demand, Inclusion, Lookup, NormalForm
 
 
+def _is_union_of_one(expression: Form) -> bool:
+    return expression.kind == "UnionOf" and len(expression.parts) == 1
+
+
 class ClassNormaliser:
     def __init__(self, regime: str, omissions: Omissions, own_datatypes: set[str]) -> None:
         self.regime, self.omissions, self._own_datatypes = regime, omissions, own_datatypes
@@ -136,9 +140,8 @@ class ClassNormaliser:
         elif kind == "OneOf":
             self.needs_el(kind)
             for value in parts:
-                normal.inclusions.append(
-                    Inclusion((normal.nominals.setdefault(value, normal.helper()),), name)
-                )
+                nominal = normal.nominals.setdefault(value, normal.helper())
+                normal.inclusions.append(Inclusion((nominal,), name))
         elif kind == "HasSelf":
             self.needs_el(kind)
             normal.loop_tests.append((self.role(parts[0], NOTHING), name, self.axiom))
@@ -182,10 +185,7 @@ class ClassNormaliser:
             if isinstance(expression, str):
                 if expression not in (THING, LITERAL):
                     normal.inclusions.append(Inclusion(premises, self._conclusion(expression)))
-            elif expression.kind == "IntersectionOf" or (expression.kind, len(expression.parts)) == (
-                "UnionOf",
-                1,
-            ):
+            elif expression.kind == "IntersectionOf" or _is_union_of_one(expression):
                 for part in expression.parts:
                     self.assert_of(premises, part)
             elif expression.kind == "ComplementOf":
@@ -206,9 +206,8 @@ class ClassNormaliser:
                 self.needs_el("HasValue")
                 normal.values.append((premise, role, filler.parts[0]))
             else:
-                normal.demands.append(
-                    Demand(premise, role, ANYTHING if filler in (THING, LITERAL) else self.asserted(filler))
-                )
+                name = ANYTHING if filler in (THING, LITERAL) else self.asserted(filler)
+                normal.demands.append(Demand(premise, role, name))
         elif kind == "HasValue":
             self._restrict(premise, form("SomeValuesFrom", parts[0], form("OneOf", parts[1])))
         elif kind == "AllValuesFrom":
@@ -217,9 +216,8 @@ class ClassNormaliser:
                 if premise != THING:
                     self.needs_el(kind)
                 conclusion = self._conclusion(filler) if isinstance(filler, str) else self.asserted(filler)
-                normal.lookups.append(
-                    Lookup(role.inverse, ANYTHING if premise == THING else premise, conclusion)
-                )
+                subject = ANYTHING if premise == THING else premise
+                normal.lookups.append(Lookup(role.inverse, subject, conclusion))
         elif kind == "HasSelf":
             self.needs_el(kind)
             normal.loops.append((premise, self.role(parts[0], NOTHING)))

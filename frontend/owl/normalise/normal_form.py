@@ -20,7 +20,7 @@ class Inclusion(NamedTuple):
 
 
 class Lookup(NamedTuple):
-    """What has a `role` in `filler` is in the conclusion."""
+    """An existential restriction on the left: what has a `role` in `filler` is in the conclusion."""
 
     role: Role
     filler: str
@@ -28,7 +28,7 @@ class Lookup(NamedTuple):
 
 
 class Demand(NamedTuple):
-    """What is in the premise has a `role` in `filler`."""
+    """An existential restriction on the right: what is in the premise has a `role` in `filler`."""
 
     premise: str
     role: Role
@@ -82,6 +82,13 @@ class NormalForm:
     data_properties: set[str] = field(default_factory=set)
     object_properties: set[str] = field(default_factory=set)
     helpers: int = 0
+
+    @property
+    def compared_roles(self) -> list[Role]:
+        """Those whose values an axiom tests for equality."""
+        disjoint = [role for *pair, _ in self.disjoint_roles for role in pair]
+        keyed = [role for _, parts, _ in self.keys for role in parts]
+        return [*(role for role, _ in self.functional), *disjoint, *keyed]
 
     def helper(self) -> str:
         self.helpers += 1

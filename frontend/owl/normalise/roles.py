@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-
+from wardlog.frontend.analysis.graphs import reachable
 from wardlog.frontend.owl.forms import Role
 from wardlog.frontend.owl.omissions import Omissions, Outside
 from wardlog.frontend.owl.vocabulary import THING
@@ -11,18 +10,8 @@ from wardlog.frontend.owl.vocabulary import THING
 from .normal_form import ANYTHING, Chain, Inclusion, Lookup, NormalForm
 
 
-def _reached(edges: Mapping[Role, Iterable[Role]], start: Role) -> frozenset[Role]:
-    found, waiting = {start}, [start]
-    while waiting:
-        for role in edges.get(waiting.pop(), ()):
-            if role not in found:
-                found.add(role)
-                waiting.append(role)
-    return frozenset(found)
-
-
 class Roles:
-    """Removes from the normal form what OWL 2 forbids about chains, since it cannot be decided."""
+    """The role hierarchy. It drops the chains that are not regular, since they make reasoning undecidable."""
 
     def __init__(self, normal: NormalForm, omissions: Omissions) -> None:
         self._normal = normal
@@ -49,9 +38,8 @@ class Roles:
         needing_simple += [(role, axiom) for *pair, axiom in normal.disjoint_roles for role in pair]
         for role, axiom in needing_simple:
             if not self.is_simple(role):
-                omissions.axiom(
-                    Outside("a constraint or HasSelf on a property that is transitive or has a chain"), axiom
-                )
+                reason = Outside("a constraint or HasSelf on a property that is transitive or has a chain")
+                omissions.axiom(reason, axiom)
 
     def _index_chains(self) -> None:
         self._chains: dict[Role, dict[Chain, None]] = {}
@@ -64,12 +52,12 @@ class Roles:
 
     def above(self, role: Role) -> frozenset[Role]:
         if role not in self._above:
-            self._above[role] = _reached(self._up, role)
+            self._above[role] = frozenset(reachable(self._up, [role]))
         return self._above[role]
 
     def below(self, role: Role) -> frozenset[Role]:
         if role not in self._below:
-            self._below[role] = _reached(self._down, role)
+            self._below[role] = frozenset(reachable(self._down, [role]))
         return self._below[role]
 
     def canonical(self, role: Role) -> Role:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 
 from wardlog.frontend.owl import vocabulary as v
 from wardlog.frontend.owl.forms import Form, form
@@ -38,11 +38,8 @@ CHARACTERISTICS = keys(
     ReflexiveProperty IrreflexiveProperty""",
 )
 _DECLARATIONS = (
-    keys(
-        "owl",
-        "Class Restriction ObjectProperty DatatypeProperty AnnotationProperty OntologyProperty Ontology",
-    )
-    | keys("owl", "Axiom Annotation DataRange DeprecatedClass DeprecatedProperty")
+    keys("owl", "Class Restriction ObjectProperty DatatypeProperty AnnotationProperty OntologyProperty")
+    | keys("owl", "Ontology Axiom Annotation DataRange DeprecatedClass DeprecatedProperty")
     | keys("rdfs", "Class Datatype Resource Container ContainerMembershipProperty")
     | keys("rdf", "Property List Statement Bag Seq Alt")
 )
@@ -156,21 +153,13 @@ class Ontology:
 
 def report_imports(triples: Sequence[Sequence[str]], files: Collection[str], omissions: Omissions) -> None:
     """`files` are the IRIs of the files that were read."""
-    supplied = {*files, *_ontology_names(triples)}
-    supplied = {name[:-1].rstrip("#/") for name in supplied}
-    missing = sorted(
-        {o for _, verb, o in triples if verb == v.IMPORTS and o[:-1].rstrip("#/") not in supplied}
-    )
+    versions = [name for _, verb, name in triples if verb == v.VERSION]
+    ontologies = [name for name, verb, kind in triples if verb == v.TYPE and kind == v.ONTOLOGY]
+    supplied = {name[:-1].rstrip("#/") for name in (*files, *versions, *ontologies)}
+    imported = {name for _, verb, name in triples if verb == v.IMPORTS}
+    missing = sorted(name for name in imported if name[:-1].rstrip("#/") not in supplied)
     # The reserved vocabularies mean what they mean without their files.
     if missing := [name for name in missing if not v.is_reserved(name[:-1] + "#")]:
         count = "1 ontology was" if len(missing) == 1 else f"{len(missing):,} ontologies were"
         message = f"owl:imports: {count} not supplied, such as {short(missing[0])}"
-        omissions.doubt("missing-import", message, "Wardlog fetches nothing; give each file with --data")
-
-
-def _ontology_names(triples: Sequence[Sequence[str]]) -> Iterator[str]:
-    for subject, verb, object in triples:
-        if verb == v.VERSION:
-            yield object
-        elif verb == v.TYPE and object == v.ONTOLOGY:
-            yield subject
+        omissions.warn("missing-import", message, "Wardlog fetches nothing; give each file with --data")

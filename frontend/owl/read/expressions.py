@@ -99,9 +99,8 @@ class ExpressionReader:
             raise _malformed(f"an expression that contains itself, or nests over {_MAX_DEPTH} deep")
         verbs = [verb for verb in self.nodes[node] if verb in _CONSTRUCTORS]
         if len(verbs) != 1:
-            raise _malformed(
-                f"a class expression with {'several constructors' if verbs else 'no constructor'}"
-            )
+            fault = "several constructors" if verbs else "no constructor"
+            raise _malformed(f"a class expression with {fault}")
         kind, value = _CONSTRUCTORS[verbs[0]], self.one(node, verbs[0])
         if kind in ("IntersectionOf", "UnionOf"):
             return Form(kind, tuple([self.expression(item, depth + 1) for item in self.items(value)]))

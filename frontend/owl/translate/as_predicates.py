@@ -44,7 +44,7 @@ class AsPredicates(Encoding):
 
     def _conclude(self, name: str, term: Term, *body: Atom) -> None:
         if name in self.normal.clashes:
-            self.writer.constraints.append(self.writer.check(self.normal.clashes[name], *body))
+            self.writer.forbid(self.normal.clashes[name], *body)
         else:
             self.writer.rule(self.member(name, term), *body)
 
@@ -64,7 +64,8 @@ class AsPredicates(Encoding):
             return self.link(role, subject, object)
         between_names = between_names and not self._may_pass_through_nulls(role)
         kind, own = "path" if between_names else "anypath", Role(self.roles.canonical(role).name)
-        if self.writer.is_new(own.name, kind):
+        _, is_new = self.writer.helper(own.name, kind)
+        if is_new:
             self._close(own, self._atom(own, kind, X, Y), between_names)
         return self._atom(role, kind, subject, object)
 

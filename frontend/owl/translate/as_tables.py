@@ -22,18 +22,13 @@ _MEMBER, _LINK, _INVENTED = "member#el", "link#el", "invented#el"
 
 
 def fits_tables(normal: NormalForm, roles: Roles) -> bool:
+    """Whether one constant for each existential restriction is exact: no axiom looks from it back to its parent."""
     # A shared constant would hide a clash of these, or feign one.
-    compared = [role for role, _ in normal.functional] + [
-        r for *pair, _ in normal.disjoint_roles for r in pair
-    ]
-    compared += [role for _, parts, _ in normal.keys for role in parts]
+    compared = normal.compared_roles
     made = {demand.role for demand in normal.demands} | {role for _, role, _ in normal.values}
     reached = {sup.name for role in made for sup in roles.above(role)}
-    if (
-        normal.loops
-        or normal.loop_tests
-        or any(r.name in reached or not roles.is_simple(r) for r in compared)
-    ):
+    may_clash = any(role.name in reached or not roles.is_simple(role) for role in compared)
+    if may_clash or normal.loops or normal.loop_tests:
         return False
     chains = _downward_chains(normal, roles)
     upward = _upward(roles, [*(demand.role for demand in normal.demands), *(chain.role for chain in chains)])
@@ -71,7 +66,7 @@ class AsTables(Encoding):
     def __init__(self, normal: NormalForm, roles: Roles, writer: Writer) -> None:
         super().__init__(normal, roles, writer)
         self._helpers: dict[str, str] = {}
-        self._turned: dict[str, str] = {}
+        self._inverses: dict[str, str] = {}
         self._inclusions()
         self._demands()
         self._lookups()
@@ -80,13 +75,13 @@ class AsTables(Encoding):
             writer.fact(Atom("value#el", tuple(map(Constant, (self._key(premise), self._verb(role), value)))))
         writer.rule(_link(X, P, Y), _member(X, C), Atom("value#el", (C, P, Y)))
         self._clashes()
-        pairs = [pair for names in self._turned.items() for pair in (names, names[::-1])]
+        pairs = [pair for names in self._inverses.items() for pair in (names, names[::-1])]
         writer.rule(_link(Y, Q, X), _link(X, P, Y), writer.table("inverse#el", pairs, P, Q))
 
     def _verb(self, role: Role) -> str:
-        return (
-            self._turned.setdefault(role.name, f"inverse{len(self._turned)}") if role.backwards else role.name
-        )
+        if not role.backwards:
+            return role.name
+        return self._inverses.setdefault(role.name, f"inverse{len(self._inverses)}")
 
     def _key(self, name: str) -> str:
         return self._helpers.setdefault(name, f"helper{len(self._helpers)}") if name[0] == "#" else name
@@ -110,18 +105,16 @@ class AsTables(Encoding):
         writer.rule(_link(X, P, Y), _member(X, C), demand)
         writer.rule(_member(Y, D), _member(X, C), demand)
         objects = {(name,) for name, _ in stand_ins if name not in self.normal.data_properties}
-        writer.rule(
-            self.member(THING, Y), _member(X, C), demand, writer.table("object#el", sorted(objects), P)
-        )
+        is_object_property = writer.table("object#el", sorted(objects), P)
+        writer.rule(self.member(THING, Y), _member(X, C), demand, is_object_property)
 
     def _lookups(self) -> None:
         writer, lookups = self.writer, self.normal.lookups
         pairs = [(self._verb(sub), self._verb(sup)) for sub, sup in self.normal.sub_roles]
         writer.rule(_link(X, Q, Y), _link(X, P, Y), writer.table("subproperty#el", pairs, P, Q))
+        unqualified = [(role, conclusion) for role, filler, conclusion in lookups if filler == ANYTHING]
         for name, backwards, end in (("domain#el", False, X), ("range#el", True, Y)):
-            rows = [
-                (r.name, self._key(c)) for r, f, c in lookups if f == ANYTHING and r.backwards == backwards
-            ]
+            rows = [(role.name, self._key(c)) for role, c in unqualified if role.backwards == backwards]
             writer.rule(_member(end, C), _link(X, P, Y), writer.table(name, rows, P, C))
         tests = [(self._verb(role), self._key(f), self._key(c)) for role, f, c in lookups if f != ANYTHING]
         offered = Atom("offers#el", (Y, P, E))
@@ -146,7 +139,7 @@ class AsTables(Encoding):
         writer.rule(Atom("clash#el", (X, C)), Atom("clash#el", (Y, C)), *demand)
         for name, axiom in clashes.items():
             clash = Atom("clash#el", (X, Constant(self._key(name))))
-            writer.constraints.append(writer.check(axiom, clash, negated=self.invented(X)))
+            writer.forbid(axiom, clash, negated=self.invented(X))
 
     def member(self, name: str, term: Term) -> Atom:
         return _member(term, Constant(self._key(name)))

@@ -1,4 +1,7 @@
-"""Which classes include which, by saturating a typical member of each."""
+"""Classification: which classes include which, by consequence-based saturation.
+
+Each node is an individual of which only some classes are given, and is shared by all parents that give the same.
+A class is added to a node only if it follows from those; once the agenda is empty, no axiom adds another."""
 
 from __future__ import annotations
 
@@ -10,7 +13,7 @@ from wardlog.frontend.owl.normalise.roles import Roles
 from wardlog.frontend.owl.vocabulary import NOTHING, THING
 
 
-class _Typical:
+class _Node:
     """An individual of which only some classes are given."""
 
     __slots__ = ("classes", "demands", "parents")
@@ -18,7 +21,7 @@ class _Typical:
     def __init__(self) -> None:
         self.classes: set[str] = set()
         self.demands: list[tuple[Role, str]] = []
-        self.parents: dict[Role, set[_Typical]] = {}
+        self.parents: dict[Role, set[_Node]] = {}
 
 
 class Classifier:
@@ -28,31 +31,28 @@ class Classifier:
         self._normal, self._roles, self._checkpoint = normal, roles, checkpoint
         self._valued = set(normal.data_properties)
         inclusions, lookups = roles.without_chains()
-        self._told: dict[str, list[str]] = {name: [NOTHING] for name in normal.clashes}
-        self._together: dict[str, dict[str, list[str]]] = {}
+        self._superclasses: dict[str, list[str]] = {name: [NOTHING] for name in normal.clashes}
+        self._conjunctions: dict[str, dict[str, list[str]]] = {}
         for premises, conclusion in in_pairs(inclusions):
             if len(premises) == 1:
-                self._told.setdefault(premises[0], []).append(conclusion)
+                self._superclasses.setdefault(premises[0], []).append(conclusion)
             else:
                 for one, other in (premises, premises[::-1]):
-                    self._together.setdefault(one, {}).setdefault(other, []).append(conclusion)
+                    self._conjunctions.setdefault(one, {}).setdefault(other, []).append(conclusion)
         self._lookups: dict[Role, list[tuple[str, str]]] = {}
         for role, filler, conclusion in lookups:
             self._lookups.setdefault(role, []).append((filler, conclusion))
-        demands = [
-            *normal.demands,
-            *((c, role, normal.nominals.get(v, ANYTHING)) for c, role, v in normal.values),
-        ]
+        values = [(name, role, normal.nominals.get(value, ANYTHING)) for name, role, value in normal.values]
+        demands = [*normal.demands, *values]
         demands += [(name, way, name) for name, role in normal.loops for way in (role, role.inverse)]
         self._demands: dict[str, list[tuple[Role, str]]] = {}
         for premise, role, filler in demands:
             self._demands.setdefault(premise, []).append((role, filler))
         self._offers: dict[Role, dict[str, list[str]]] = {}
-        self._passed_down = {
-            filler for role in {role for _, role, _ in demands} for filler in self._offered(role.inverse)
-        }
-        self._typical: dict[frozenset[str], _Typical] = {}
-        self._agenda: list[tuple[_Typical, Iterable[str]]] = []
+        demanded = {role for _, role, _ in demands}
+        self._passed_down = {filler for role in demanded for filler in self._offered(role.inverse)}
+        self._nodes: dict[frozenset[str], _Node] = {}
+        self._agenda: list[tuple[_Node, Iterable[str]]] = []
 
     def _offered(self, role: Role) -> dict[str, list[str]]:
         """For each class, what follows for one that has a member of it for the role."""
@@ -69,19 +69,19 @@ class Classifier:
             if above >= {one, other} or above >= {one.inverse, other.inverse}:
                 offers[ANYTHING] = [NOTHING]
 
-    def _made(self, given: Iterable[str]) -> _Typical:
+    def _node(self, given: Iterable[str]) -> _Node:
         core = frozenset(given) | {ANYTHING}
-        if core not in self._typical:
-            self._typical[core] = _Typical()
-            self._agenda.append((self._typical[core], core))
-        return self._typical[core]
+        if core not in self._nodes:
+            self._nodes[core] = _Node()
+            self._agenda.append((self._nodes[core], core))
+        return self._nodes[core]
 
-    def _child(self, parent_classes: set[str], role: Role, filler: str) -> _Typical:
+    def _child(self, parent_classes: set[str], role: Role, filler: str) -> _Node:
         down = self._offered(role.inverse)
         given = [filler, *(name for own in down.keys() & parent_classes for name in down[own])]
-        return self._made(given if role.name in self._valued else [*given, THING])
+        return self._node(given if role.name in self._valued else [*given, THING])
 
-    def _meet(self, parent: _Typical, role: Role, filler: str) -> None:
+    def _link_child(self, parent: _Node, role: Role, filler: str) -> None:
         child, up = self._child(parent.classes, role, filler), self._offered(role)
         parents = child.parents.setdefault(role, set())
         if parent not in parents:
@@ -99,8 +99,8 @@ class Classifier:
                 if name in classes:
                     continue
                 classes.add(name)
-                waiting += self._told.get(name, ())
-                if partners := self._together.get(name):
+                waiting += self._superclasses.get(name, ())
+                if partners := self._conjunctions.get(name):
                     for other in partners.keys() & classes:
                         waiting += partners[other]
                 for role, parents in node.parents.items():
@@ -109,11 +109,11 @@ class Classifier:
                 new = self._demands.get(name, ())
                 node.demands += new
                 for role, filler in node.demands if name in self._passed_down else new:
-                    self._meet(node, role, filler)
+                    self._link_child(node, role, filler)
 
     def implied_by(self, *classes: str) -> set[str]:
         """With NOTHING if no individual can be in them all."""
-        node = self._made([THING, *classes])
+        node = self._node([THING, *classes])
         self._saturate()
         return node.classes
 

@@ -1,4 +1,4 @@
-"""What the two ways of writing a normal form as rules have in common."""
+"""The interface of the two encodings of a normal form as rules: as predicates, and as tables."""
 
 from __future__ import annotations
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from wardlog.frontend.model import Atom, Condition, Equality, is_constant
+from itertools import product
+
+from wardlog.frontend.model import Atom, Condition, Equality, Rule, is_constant
 from wardlog.frontend.owl.forms import Role
 from wardlog.frontend.owl.normalise.normal_form import ANYTHING, Demand, NormalForm
 from wardlog.frontend.owl.normalise.roles import Roles
@@ -36,17 +38,13 @@ def needs_merging(normal: NormalForm, roles: Roles) -> bool:
     if any(limits(role) or limits(role.inverse) for role in direct):
         return True
     # A demand that the parent meets may bring the link from the parent under one more functional property.
-    if any(limits(r) and limits(r.inverse) for r in made):
-        return any(
-            limits(back) & limits(down.inverse) and not limits(back.inverse) <= limits(down)
-            for back in made
-            for down in made
-        ) or any(
-            limits(one) & limits(other) and limits(one.inverse) != limits(other.inverse)
-            for one in made
-            for other in made
-        )
-    return False
+    if not any(limits(role) and limits(role.inverse) for role in made):
+        return False
+    return any(
+        (limits(one) & limits(other.inverse) and not limits(one.inverse) <= limits(other))
+        or (limits(one) & limits(other) and limits(one.inverse) != limits(other.inverse))
+        for one, other in product(made, repeat=2)
+    )
 
 
 def write_functional(encoding: Encoding, same_value: Atom | None, *, as_keys: bool) -> None:
@@ -61,9 +59,9 @@ def write_functional(encoding: Encoding, same_value: Atom | None, *, as_keys: bo
         both = (link(role, X, Y), link(role, X, Z))
         excused = [same_value] if same_value and role.name not in normal.object_properties else []
         if as_keys and not excused:
-            writer.equalities.append(Equality(writer.check(axiom, *both), Y, Z))
+            writer.equalities.append(Equality(Rule((), both, origin=writer.origin(axiom)), Y, Z))
         else:
             tests = [Condition("!=", (Y, Z)), is_constant(Y), is_constant(Z)]
             if role.name not in normal.data_properties or not normal.values:
                 tests.append(is_constant(X))
-            writer.constraints.append(writer.check(axiom, *both, negated=excused, conditions=tests))
+            writer.forbid(axiom, *both, negated=excused, conditions=tests)

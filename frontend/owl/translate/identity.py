@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from itertools import combinations
 
+from wardlog.frontend.analysis.graphs import find_root
 from wardlog.frontend.model import Atom, Condition, Variable, is_constant
 from wardlog.frontend.owl.forms import Role, form
 from wardlog.frontend.owl.graph import Graph
@@ -30,12 +31,7 @@ class Identity:
         """For each further name of an individual, the one that the rules use."""
 
     def chosen(self, name: str) -> str:
-        root = name
-        while root in self._parents:
-            root = self._parents[root]
-        while name != root:
-            self._parents[name], name = root, self._parents[name]
-        return root
+        return find_root(self._parents, name)
 
     def _join(self, one: str, other: str) -> bool:
         first, second = sorted((self.chosen(one), self.chosen(other)))  # An IRI sorts before a blank node.
@@ -71,7 +67,7 @@ def write_differences(encoding: Encoding, identity: Identity) -> None:
             names.setdefault(identity.chosen(name), []).append(name)
         if pair := next((pair for group in names.values() for pair in combinations(group, 2)), None):
             same = encoding.writer.table(encoding.writer.name(pair, "same"), [pair], X, Y)
-            encoding.writer.constraints.append(encoding.writer.check(form(axiom.kind, *pair), same))
+            encoding.writer.forbid(form(axiom.kind, *pair), same)
 
 
 def write_keys(encoding: Encoding, by_value: Callable[[Atom], Atom]) -> None:
@@ -86,6 +82,4 @@ def write_keys(encoding: Encoding, by_value: Callable[[Atom], Atom]) -> None:
         named = (X, other, *values)
         tests = [Condition("!=", (X, other)), *map(is_constant, named)]
         blank = [Atom(BLANKS, (term,)) for term in named]
-        encoding.writer.constraints.append(
-            encoding.writer.check(axiom, *body, negated=blank, conditions=tests)
-        )
+        encoding.writer.forbid(axiom, *body, negated=blank, conditions=tests)

@@ -1,4 +1,4 @@
-"""What the rules must be told about the literals of a graph, since they cannot look into one."""
+"""Facts about the literals of a graph (their datatypes, and which are one value), since rules cannot parse one."""
 
 from __future__ import annotations
 
@@ -24,23 +24,19 @@ def relate_datatypes(normal: NormalForm, omissions: Omissions) -> None:
     """Adds what holds of an invented value by its datatypes alone."""
     asserted = sorted({datatype for datatype, _ in normal.typed.values()})
     for name, (datatype, axiom) in normal.typed.items():
-        normal.inclusions += [
-            Inclusion((name,), d) for d in sorted(normal.datatypes) if datatypes.is_within(datatype, d)
-        ]
+        wider = [other for other in sorted(normal.datatypes) if datatypes.is_within(datatype, other)]
+        normal.inclusions += [Inclusion((name,), other) for other in wider]
         if others := [other for other in asserted if datatypes.are_disjoint(datatype, other)]:
             clash = normal.clash(axiom)
             normal.inclusions += [Inclusion((name, other), clash) for other in others]
     counts = normal.disjoint_roles or any(map(is_literal, normal.nominals))
     if counts and normal.demands and key("xsd:boolean") in asserted:
         message = "an invented xsd:boolean is true or false, and Wardlog does not reason by cases"
-        omissions.doubt("undecided", message)
-    if normal.demands and (
-        pair := next((p for p in permutations(asserted, 2) if datatypes.share_one_value(*p)), None)
-    ):
-        message = (
-            f"an invented value in both {short(pair[0])} and {short(pair[1])} is 0, which is not derived"
-        )
-        omissions.doubt("undecided", message)
+        omissions.warn("undecided", message)
+    touching = [pair for pair in permutations(asserted, 2) if datatypes.share_one_value(*pair)]
+    if normal.demands and touching:
+        one, other = map(short, touching[0])
+        omissions.warn("undecided", f"an invented value in both {one} and {other} is 0, which is not derived")
 
 
 class Literals:
@@ -60,9 +56,7 @@ class Literals:
     def compare(self, asked: Collection[str], constants: Collection[str]) -> None:
         """Finds the spellings of the values of the `asked` properties, and of those whose values axioms compare."""
         normal = self._normal
-        roles = [*map(Role, asked), *(role for role, _ in normal.functional)]
-        roles += [role for *pair, _ in normal.disjoint_roles for role in pair]
-        roles += [role for _, parts, _ in normal.keys for role in parts]
+        roles = [*map(Role, asked), *normal.compared_roles]
         if nominals := list(filter(is_literal, normal.nominals)):
             roles += [lookup.role for lookup in normal.lookups]
         if groups := datatypes.spellings({*self._of(roles, "^"), *nominals, *constants}):
@@ -77,8 +71,7 @@ class Literals:
         """Holds with every spelling of Y."""
         if self.same_value is None:
             return link
-        is_new = self._writer.is_new(link, "value")
-        head = Atom(self._writer.name(link, "value"), link.terms)
+        head, is_new = self._writer.helper(link, "value", *link.terms)
         if is_new:
             self._writer.rule(head, link)
             self._writer.rule(head.substituted({Y: Z}), link, self.same_value)
@@ -108,20 +101,18 @@ class Literals:
         read = {name for rule in normal.inclusions if len(rule.premises) == 1 for name in rule.premises}
         tests = [lookup for lookup in normal.lookups if lookup.role.name in normal.data_properties]
         read |= {lookup.filler for lookup in tests}
-        read |= {
-            n for rule in normal.inclusions if rule.conclusion not in normal.clashes for n in rule.premises
-        }
+        deriving = [rule for rule in normal.inclusions if rule.conclusion not in normal.clashes]
+        read |= {name for rule in deriving for name in rule.premises}
         if tested := sorted(read & normal.datatypes - {LITERAL}):
             for literal in sorted(self._known(self._of(lookup.role for lookup in tests))):
                 for datatype in (datatype for datatype in tested if datatypes.holds(datatype, literal)):
                     self._encoding.state(datatype, literal)
 
     def _known(self, literals: set[str]) -> set[str]:
-        if unknown := {
-            literal for literal in literals if literal[0] == "^" and not datatypes.has_known_datatype(literal)
-        }:
+        typed = (literal for literal in literals if literal[0] == "^")
+        if unknown := {literal for literal in typed if not datatypes.has_known_datatype(literal)}:
             message = f"a literal of an unknown datatype is not checked, such as {short(min(unknown))}"
-            self._omissions.doubt("unknown-datatype", message)
+            self._omissions.warn("unknown-datatype", message)
         return literals - unknown
 
     def _check(self, role: Role, name: str) -> None:
@@ -130,15 +121,12 @@ class Literals:
             return
         below = (sub.name for sub in self._encoding.roles.below(role))
         if linking := sorted(name for name in below if self._graph.verbs.get(name, Usage()).resources):
-            message = (
-                f"{short(linking[0])} has values that are not literals, so its datatype cannot be checked"
-            )
-            self._omissions.doubt("undecided", message)
-        literals = self._known(
-            self._of([role], _NOT_PLAIN_TEXT if datatype in datatypes.HOLD_ALL_STRINGS else None)
-        )
+            fault = "has values that are not literals, so its datatype cannot be checked"
+            self._omissions.warn("undecided", f"{short(linking[0])} {fault}")
+        starts = _NOT_PLAIN_TEXT if datatype in datatypes.HOLD_ALL_STRINGS else None
+        literals = self._known(self._of([role], starts))
         if outside := sorted((literal,) for literal in literals if not datatypes.holds(datatype, literal)):
             encoding, writer = self._encoding, self._writer
             unfit = writer.table(writer.name(datatype, "outside"), outside, Y)
             link = encoding.link(role, X, Y)
-            writer.constraints.append(writer.check(axiom, unfit, link, encoding.member(name, Y)))
+            writer.forbid(axiom, unfit, link, encoding.member(name, Y))

@@ -35,10 +35,8 @@ def load_triples(
             writer.rule(head.substituted({end: Z}), body, alias.substituted({X: end}))
         typed, linked = half.substituted({P: IS_A, Y: C}), both
     encoding.load(sorted(classes), sorted(properties), typed, linked)
-    usage = {
-        name: graph.verbs.get(name, Usage(resources=name not in normal.data_properties))
-        for name in properties
-    }
+    unseen = {name: Usage(resources=name not in normal.data_properties) for name in properties}
+    usage = {**unseen, **graph.verbs}
     linking = sorted(name for name in properties if usage[name].resources)
     mixed = [Atom(LITERALS, (Y,))] if any(usage[name].literals for name in linking) else []
 

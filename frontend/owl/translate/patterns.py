@@ -59,9 +59,8 @@ def with_named_expressions(rule: Rule, normaliser: ClassNormaliser) -> Rule:
         _refuse(rule, "a class expression that is not a blank node")
     inner = (*_CONSTRUCTORS - {v.key("owl:hasValue")}, v.FIRST, v.REST, v.INVERSE_OF)
     for node in nodes:
-        nodes += [
-            o for s, verb, o in patterns if s == node and verb in inner and _is_blank(o) and o not in nodes
-        ]
+        parts = [part for subject, verb, part in patterns if subject == node and verb in inner]
+        nodes += [part for part in parts if _is_blank(part) and part not in nodes]
     spelling = [terms for terms in patterns if terms[0] in nodes and terms[1] != v.SUB_CLASS]
     if any(isinstance(term, Variable) and term not in nodes for terms in spelling for term in terms):
         _refuse(rule, "a variable in a class expression")
@@ -89,9 +88,8 @@ def with_named_expressions(rule: Rule, normaliser: ClassNormaliser) -> Rule:
             ends = named(subject, verb, is_object=False), named(object, verb, is_object=True)
             body.append(Atom(MATCHED, (ends[0], verb, ends[1])))
     conditions = tuple([test for test in rule.conditions if test.terms[0] not in nodes])
-    return rule._replace(body=tuple(body), conditions=conditions).substituted(
-        dict.fromkeys(nodes, Constant("0"))
-    )
+    rule = rule._replace(body=tuple(body), conditions=conditions)
+    return rule.substituted(dict.fromkeys(nodes, Constant("0")))
 
 
 def rolled_up(
@@ -125,11 +123,10 @@ def _leaf(
         if atom.predicate != MATCHED or atom.terms.count(node) > 1:
             return None
         _, verb, object = atom.terms
+        is_class = isinstance(object, Constant) and object[0] in "<#" and not v.is_reserved(object)
         if verb in properties:
             links.append(atom.terms)
-        elif (
-            verb == IS_A and isinstance(object, Constant) and object[0] in "<#" and not v.is_reserved(object)
-        ):
+        elif verb == IS_A and is_class:
             classes.append(str(object))
         else:
             return None

@@ -25,14 +25,11 @@ def _library() -> Program:
 
 def write_library(writer: Writer, graph: Graph) -> None:
     def private(atoms: Iterable[Atom]) -> tuple[Atom, ...]:
-        return tuple(
-            [a if a.predicate == "triple" else a._replace(predicate=f"{a.predicate}#rdfs") for a in atoms]
-        )
+        return tuple(a if a.predicate == "triple" else Atom(f"{a.predicate}#rdfs", a.terms) for a in atoms)
 
     library = _library()
-    writer.rules += [
-        rule._replace(head=private(rule.head), body=private(rule.body)) for rule in library.rules
-    ]
+    for rule in library.rules:
+        writer.rules.append(rule._replace(head=private(rule.head), body=private(rule.body)))
     for name, rows in library.facts.items():
         writer.table(f"{name}#rdfs", rows)
     indexes = [verb for verb in graph.verbs if v.is_container_index(verb)]
@@ -45,9 +42,8 @@ def write_library(writer: Writer, graph: Graph) -> None:
 def can_specialise(schema: Iterable[Row], patterns: Iterable[tuple[Term, ...]]) -> bool:
     """If so, the schema implies nothing that its own triples do not say, for the names that the query asks about."""
     for subject, verb, object in schema:
-        if verb in VERBS and (
-            v.is_reserved(subject) or (verb == v.SUB_PROPERTY and object in (v.TYPE, *VERBS))
-        ):
+        extends_rdfs = verb == v.SUB_PROPERTY and object in (v.TYPE, *VERBS)
+        if extends_rdfs or (verb in VERBS and v.is_reserved(subject)):
             return False
     names = [object if verb == IS_A else verb for _, verb, object in patterns]
     return all(isinstance(name, Constant) and (name in _INERT or not v.is_reserved(name)) for name in names)
@@ -71,13 +67,15 @@ class Specialised:
         if verb != IS_A:
             if verb not in below:
                 return triple(subject, verb, object)
-            if writer.is_new(verb, "property"):
+            head, is_new = writer.helper(verb, "property", X, Y)
+            if is_new:
                 among = self._among(str(verb), "below", reachable(below, [str(verb)]), P)
-                writer.rule(Atom(writer.name(verb, "property"), (X, Y)), triple(X, P, Y), among)
-            return Atom(writer.name(verb, "property"), (subject, object))
-        if writer.is_new(object, "class"):
-            self._define(str(object), Atom(writer.name(object, "class"), (X,)))
-        return Atom(writer.name(object, "class"), (subject,))
+                writer.rule(head, triple(X, P, Y), among)
+            return Atom(head.predicate, (subject, object))
+        head, is_new = writer.helper(object, "class", X)
+        if is_new:
+            self._define(str(object), head)
+        return Atom(head.predicate, (subject,))
 
     def _define(self, name: str, head: Atom) -> None:
         writer, classes = self._writer, reachable(self._subjects[v.SUB_CLASS], [name])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass
 from functools import cached_property
 
 from wardlog.frontend.owl import vocabulary as v
@@ -23,17 +24,13 @@ IMPLIED_VERBS = (*BETWEEN_CLASSES, *_BETWEEN_PROPERTIES, v.DOMAIN, v.RANGE)
 _TOPS, _BOTTOMS = (v.TOP_OBJECT, v.TOP_DATA), (v.BOTTOM_OBJECT, v.BOTTOM_DATA)
 
 
+@dataclass
 class Schema:
-    def __init__(
-        self,
-        normal: NormalForm,
-        roles: Roles,
-        classes: Collection[str],
-        properties: Collection[str],
-        checkpoint: Callable[[], None],
-    ) -> None:
-        self._normal, self._roles, self._checkpoint = normal, roles, checkpoint
-        self._classes, self._properties = set(classes), set(properties)
+    _normal: NormalForm
+    _roles: Roles
+    _classes: set[str]
+    _properties: set[str]
+    _checkpoint: Callable[[], None]
 
     @cached_property
     def _classifier(self) -> Classifier:
@@ -48,9 +45,8 @@ class Schema:
         normal, roles = self._normal, self._roles
         if normal.values or normal.nominals:
             return "owl:hasValue or owl:oneOf"
-        if normal.loops and (
-            normal.chains or normal.loop_tests or normal.disjoint_roles or normal.functional
-        ):
+        constrained = normal.chains or normal.functional or normal.loop_tests
+        if normal.loops and (constrained or normal.disjoint_roles):
             return "a reflexive property or owl:hasSelf, with chains or constraints on properties"
         if any(name != v.THING for name, _ in normal.loops):
             return "owl:hasSelf"
@@ -58,13 +54,10 @@ class Schema:
             return "a reflexive property, with owl:someValuesFrom in a subclass"
         if conflicts(normal, roles) or needs_merging(normal, roles):
             return "a functional property with a subproperty, or in a qualified restriction"
-        if verb == _DISJOINT_PROPERTY and (normal.chains or normal.functional or normal.loop_tests):
+        if verb == _DISJOINT_PROPERTY and constrained:
             return "chains or constraints on properties"
-        if (
-            verb in _BETWEEN_PROPERTIES
-            and normal.demands
-            and not all(c.is_transitivity for c in normal.chains)
-        ):
+        has_proper_chains = not all(chain.is_transitivity for chain in normal.chains)
+        if verb in _BETWEEN_PROPERTIES and normal.demands and has_proper_chains:
             ways = {way for d in normal.demands for way in (d.role, d.role.inverse)}
             steps = {step for chain in normal.chains for step in (*chain.steps, *chain.inverse.steps)}
             if any(steps & roles.above(way) and steps & roles.above(way.inverse) for way in ways):
@@ -78,9 +71,7 @@ class Schema:
         yield from self._pairs(verb, subject, object)
 
     def _pairs(self, verb: str, subject: str | None, object: str | None) -> Iterator[tuple[str, str]]:
-        extremes = {
-            name for name in (*_TOPS, *_BOTTOMS) if verb == v.SUB_PROPERTY or name in (subject, object)
-        }
+        extremes = {n for n in (*_TOPS, *_BOTTOMS) if verb == v.SUB_PROPERTY or n in (subject, object)}
         names = self._classes if verb in BETWEEN_CLASSES else self._properties | extremes
         if subject is None and object is not None and verb in (_EQUIVALENT, _DISJOINT):
             yield from ((other, object) for _, other in self._pairs(verb, object, None))

@@ -1,4 +1,4 @@
-"""An ontology, a graph and a query's rules, as one program."""
+"""Translates an ontology, a graph and a query's rules into one program."""
 
 from __future__ import annotations
 
@@ -122,11 +122,9 @@ class Translator:
         self.misuses_literals = not objects.isdisjoint(valued | data)
         linking = {name for name in data if graph.verbs.get(name, Usage()).resources}
         for name in sorted(objects & (valued | data) | linking)[:_MAX_REMARKS]:
-            message = (
-                f"{v.short(name)} is used as an object property and as a data property, which OWL 2 forbids"
-            )
+            fault = "is used as an object property and as a data property, which OWL 2 forbids"
             hint = "its axioms are applied to all its values, but no answer has a literal for its subject"
-            self.omissions.remarks.append(warning("mixed-property", message, None, hint))
+            self.omissions.remarks.append(warning("mixed-property", f"{v.short(name)} {fault}", None, hint))
 
     def _shaped(self, rules: list[Rule], program: Program) -> tuple[list[Rule], bool]:
         """The query in the shape that suits the ontology, and whether that is to be written as tables."""
@@ -136,9 +134,7 @@ class Translator:
             return rules, False
         links = self.properties - normal.data_properties
         rules = [rolled_up(rule, self._normaliser, links, backwards=False) for rule in rules]
-        used = {
-            atom.predicate for rule in program.statements for atom in rule.head + rule.body + rule.negated
-        }
+        used = {a.predicate for rule in program.statements for a in rule.head + rule.body + rule.negated}
         may_share = "triple" not in used and all(map(hangs_by_one_link, rules))
         is_compiled = self._purpose in (Purpose.RUN, Purpose.EXPORT)
         if is_large and may_share and is_compiled and fits_tables(normal, self._roles):
@@ -167,18 +163,16 @@ class Translator:
             if not v.is_literal(individual):
                 self.encoding.state(name, chosen(individual))
                 self.encoding.state(v.THING, chosen(individual))
-        has_none = self.classes.isdisjoint(self.graph.classes) and self.properties.isdisjoint(
-            self.graph.verbs
-        )
+        graph = self.graph
+        has_none = self.classes.isdisjoint(graph.classes) and self.properties.isdisjoint(graph.verbs)
         if has_none and self._purpose is Purpose.RUN and isinstance(self.encoding, AsPredicates):
             something = self.writer.table("world#owl", [(v.THING,)], Y)  # No model is empty.
             self.writer.rules.append(Rule((self.encoding.member(v.THING, X),), (something,)))
 
     def _constrain(self, program: Program) -> None:
         encoding, normal = self.encoding, self._normal
-        invents = any(rule.existentials for rule in program.rules) and any(
-            atom.predicate == "triple" for rule in program.rules for atom in rule.head
-        )
+        derives = any(atom.predicate == "triple" for rule in program.rules for atom in rule.head)
+        invents = derives and any(rule.existentials for rule in program.rules)
         as_keys = invents or self._purpose is Purpose.READ or needs_merging(normal, self._roles)
         write_functional(encoding, self.literals.same_value, as_keys=as_keys)
         write_keys(encoding, self.literals.by_value)
@@ -187,7 +181,7 @@ class Translator:
             second = encoding.link(other, X, Y)
             if other.name not in normal.object_properties:
                 second = self.literals.by_value(second)
-            self.writer.constraints.append(self.writer.check(axiom, encoding.link(one, X, Y), second))
+            self.writer.forbid(axiom, encoding.link(one, X, Y), second)
 
     def _load(self) -> list[InputSpec]:
         graph, classes = self.graph, set(self.classes)

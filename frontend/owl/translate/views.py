@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from typing import Protocol
 
 from wardlog.frontend.diagnostics import unsupported_error, warning
@@ -70,38 +70,28 @@ class Views:
         def read(atom: Atom) -> Atom:
             if atom.predicate != "triple":
                 return atom
-            general = triple(
-                *(t if isinstance(t, Constant) else n for t, n in zip(atom.terms, (X, P, Y), strict=True))
-            )
+            places = zip(atom.terms, (X, P, Y), strict=True)
+            general = triple(*(term if isinstance(term, Constant) else variable for term, variable in places))
 
-            def define(head: Atom) -> None:
+            head, is_new = self._writer.helper(general, "read", *general.terms)
+            if is_new:
                 self._writer.rule(head, general)
                 self._writer.rule(head, self._matches(general, (), rule, by_value=False))
-
-            return Atom(self._view(general, "read", general.terms, define).predicate, atom.terms)
+            return Atom(head.predicate, atom.terms)
 
         return rule._replace(body=tuple(map(read, rule.body)), negated=tuple(map(read, rule.negated)))
-
-    def _view(
-        self, about: object, role: str, terms: tuple[Term, ...], define: Callable[[Atom], None]
-    ) -> Atom:
-        is_new = self._writer.is_new(about, role)
-        head = Atom(self._writer.name(about, role), terms)
-        if is_new:
-            define(head)
-        return head
 
     def _under_all_names(self, atom: Atom) -> Atom:
         if not (aliases := self._of.identity.aliases):
             return atom
 
-        def define(head: Atom) -> None:
+        head, is_new = self._writer.helper(atom, "named", *(t for t in atom.terms if isinstance(t, Variable)))
+        if is_new:
             self._writer.rule(head, atom)
             for end in (end for end in (X, Y) if end in head.terms):
                 alias = self._writer.table("alias#owl", aliases.items(), Z, end)
                 self._writer.rule(head.substituted({end: Z}), head, alias)
-
-        return self._view(atom, "named", tuple(t for t in atom.terms if isinstance(t, Variable)), define)
+        return head
 
     def _matches(self, pattern: Atom, named: Collection[Term], rule: Rule, *, by_value: bool) -> Atom:
         subject, verb, object = pattern.terms
@@ -111,19 +101,16 @@ class Views:
             raise unsupported_error("unsupported-pattern", message, rule.origin)
         if verb in _ONLY_AS_STATED or (verb == IS_A and object in _ONLY_AS_STATED):
             name = v.short(str(object if verb == IS_A else verb))
-            self._of.omissions.doubt(
-                "undecided", f"{name} matches only where it is stated, and more may be implied"
-            )
+            message = f"{name} matches only where it is stated, and more may be implied"
+            self._of.omissions.warn("undecided", message)
         if isinstance(verb, Variable):
-            found = self._view(
-                between_names, "triple", (X, P, Y), lambda head: self._all(head, between_names)
-            )
+            found = self._all(between_names)
         elif verb == IS_A:
             return self._members(object).substituted({X: subject, C: object})
         elif verb in IMPLIED_VERBS:
             return self._axioms(subject, str(verb), object)
         elif verb == v.SAME_AS:
-            found = self._under_all_names(self._view(verb, "view", (X, Y), self._same))
+            found = self._under_all_names(self._same())
         elif verb == v.DIFFERENT_FROM:
             found = self._under_all_names(self._different())
         elif verb in self._of.properties:
@@ -140,17 +127,22 @@ class Views:
         found = self._of.literals.by_value(found) if by_value else found
         return found.substituted({X: subject, P: verb, Y: object})
 
-    def _same(self, head: Atom) -> None:
-        self._writer.rule(head.substituted({Y: X}), self._encoding.member(v.THING, X))
+    def _same(self) -> Atom:
+        head, is_new = self._writer.helper(v.SAME_AS, "view", X, Y)
+        if is_new:
+            self._writer.rule(head.substituted({Y: X}), self._encoding.member(v.THING, X))
+        return head
 
     def _different(self) -> Atom:
-        groups = [
-            list(map(self._of.identity.chosen, axiom.parts)) for axiom in self._encoding.normal.different
-        ]
+        chosen = self._of.identity.chosen
+        groups = [list(map(chosen, axiom.parts)) for axiom in self._encoding.normal.different]
         pairs = ((one, other) for group in groups for one in group for other in group if one != other)
         return self._writer.table("different#owl", pairs, X, Y)
 
-    def _all(self, head: Atom, between_names: bool) -> None:
+    def _all(self, between_names: bool) -> Atom:
+        head, is_new = self._writer.helper(between_names, "triple", X, P, Y)
+        if not is_new:
+            return head
         links = Atom(self._writer.name(between_names, "link"), (X, P, Y))
         self._encoding.list_links(sorted(self._of.properties), links, between_names=between_names)
         self._writer.rule(head, self._under_all_names(links))
@@ -158,6 +150,7 @@ class Views:
         nodes = sorted(self._of.ontology.structural_nodes())
         structural = [self._writer.table("structural#owl", ((n,) for n in nodes), end) for end in (X, Y)]
         self._writer.rule(head, triple(X, P, Y), negated=structural if nodes else ())
+        return head
 
     def _declared(self) -> dict[str, set[str]]:
         """What is declared or used as each kind of entity. OWL 2 declares the built-in ones itself."""
@@ -176,20 +169,19 @@ class Views:
         """Over X, and C if the class is a variable."""
         of, encoding, writer = self._of, self._encoding, self._writer
         if isinstance(name, Variable):
-            classes = sorted(of.classes)
-            listed = self._view(None, "type", (X, C), lambda head: encoding.list_members(classes, head))
-            return self._under_all_names(listed)
+            head, is_new = writer.helper(None, "type", X, C)
+            if is_new:
+                encoding.list_members(sorted(of.classes), head)
+            return self._under_all_names(head)
         assert isinstance(name, Constant)
         if name in (declared := self._declared()):
             return writer.table(writer.name(name, "declared"), ((n,) for n in sorted(declared[name])), X)
         if name == v.INDIVIDUAL:
             things, blank = self._members(Constant(v.THING)), [Atom(BLANKS, (X,)), *encoding.invented(X)]
-            return self._view(
-                name,
-                "view",
-                (X,),
-                lambda head: writer.rule(head, things, negated=blank, conditions=[is_constant(X)]),
-            )
+            head, is_new = writer.helper(name, "view", X)
+            if is_new:
+                writer.rule(head, things, negated=blank, conditions=[is_constant(X)])
+            return head
         if name[0] == "#" or name in of.classes:
             return self._under_all_names(encoding.member(name, X))
         return triple(X, IS_A, C)
@@ -198,17 +190,15 @@ class Views:
         of = self._of
         given = [str(term) if isinstance(term, Constant) else None for term in (subject, object)]
         if obstacle := of.schema.undecided(verb):
-            of.omissions.doubt(
-                "undecided", f"{v.short(verb)} may hold of more names, since the ontology has {obstacle}"
-            )
+            message = f"{v.short(verb)} may hold of more names, since the ontology has {obstacle}"
+            of.omissions.warn("undecided", message)
         stated = [
             (s, o)
             for s, p, o in of.graph.schema
             if p == verb and s[0] == o[0] == "<" and given[0] in (s, None) and given[1] in (o, None)
         ]
         places = [place for place in (0, 1) if given[place] is None]
-        rows = (
-            tuple([pair[place] for place in places]) for pair in (*of.schema.pairs(verb, *given), *stated)
-        )
+        pairs = (*of.schema.pairs(verb, *given), *stated)
+        rows = (tuple([pair[place] for place in places]) for pair in pairs)
         name = self._writer.name((verb, *given), v.short(verb).split(":")[1])
         return self._writer.table(name, rows, *((subject, object)[place] for place in places))

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from wardlog.frontend.diagnostics import Span
 from wardlog.frontend.model import Atom, Condition, Constant, Equality, Program, Rule, Term, Variable
 from wardlog.frontend.owl.forms import Form
 from wardlog.frontend.owl.vocabulary import THING, TYPE
@@ -39,16 +40,17 @@ class Writer:
         """The same predicate for the same arguments. That for an IRI starts with the IRI's last part."""
         if (about, role) not in self._names:
             is_iri = isinstance(about, str) and about.startswith("<")
-            stem = (
-                re.sub("[^A-Za-z0-9]+", "_", local_name(str(about))).strip("_")[:60] if is_iri else "helper"
-            )
+            words = local_name(str(about)) if is_iri else "helper"
+            stem = re.sub("[^A-Za-z0-9]+", "_", words).strip("_")[:60]
             name = f"{stem if stem[:1].isalpha() else 'n' + stem}#{role}"
             count = self._counts[name.lower()] = self._counts.get(name.lower(), 0) + 1
             self._names[about, role] = f"{name}{count}" if count > 1 else name
         return self._names[about, role]
 
-    def is_new(self, about: object, role: str) -> bool:
-        return (about, role) not in self._names
+    def helper(self, about: object, role: str, *terms: Term) -> tuple[Atom, bool]:
+        """An atom of the predicate that `name` gives, and whether that is new, and so still needs its rules."""
+        is_new = (about, role) not in self._names
+        return Atom(self.name(about, role), terms), is_new
 
     def rule(
         self, head: Atom, *body: Atom, negated: Sequence[Atom] = (), conditions: Iterable[Condition] = ()
@@ -56,12 +58,13 @@ class Writer:
         if head not in body:
             self.rules.append(Rule((head,), body, tuple(negated), tuple(conditions)))
 
-    def check(
+    def forbid(
         self, axiom: Form, *body: Atom, negated: Sequence[Atom] = (), conditions: Iterable[Condition] = ()
-    ) -> Rule:
-        """A body that has the axiom for its origin."""
-        origin = axiom.origin(self._axioms.setdefault(axiom, len(self._axioms) + 1))
-        return Rule((), body, tuple(negated), tuple(conditions), origin)
+    ) -> None:
+        self.constraints.append(Rule((), body, tuple(negated), tuple(conditions), self.origin(axiom)))
+
+    def origin(self, axiom: Form) -> Span:
+        return axiom.origin(self._axioms.setdefault(axiom, len(self._axioms) + 1))
 
     def fact(self, atom: Atom) -> None:
         self.facts.setdefault(atom.predicate, {})[tuple(map(str, atom.terms))] = None

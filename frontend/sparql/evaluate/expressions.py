@@ -46,7 +46,7 @@ def passes(evaluate: Evaluator, row: Row) -> bool:
 
 
 def _uuid() -> str:
-    from uuid import uuid4
+    from uuid import uuid4  # Slow to import, and seldom used.
 
     return str(uuid4())
 

@@ -9,20 +9,14 @@ from functools import cache, lru_cache
 from itertools import groupby
 
 from wardlog.frontend.diagnostics import unsupported_error
+from wardlog.frontend.sparql.iris import NAME_START
 
 from .terms import NoValue
 
 _FLAGS = {"i": re.IGNORECASE, "m": re.MULTILINE, "s": re.DOTALL, "x": re.NOFLAG, "q": re.NOFLAG}
-_NAME_START = (
-    ":A-Z_a-z\xc0-\xd6\xd8-\xf6\xf8-\u02ff\u0370-\u037d\u037f-\u1fff\u200c\u200d\u2070-\u218f"
-    "\u2c00-\u2fef\u3001-\ud7ff\uf900-\ufdcf\ufdf0-\ufffd\U00010000-\U000effff"
-)
-_SETS = {
-    "s": r" \t\n\r",
-    "d": r"\d",
-    "i": _NAME_START,
-    "c": _NAME_START + ".0-9\xb7\u0300-\u036f\u203f\u2040\\-",
-}
+
+_NAME = ":" + NAME_START
+_SETS = {"s": r" \t\n\r", "d": r"\d", "i": _NAME, "c": _NAME + ".0-9\xb7\u0300-\u036f\u203f\u2040\\-"}
 _PIECE = re.compile(r"\\[pP]\{[^}]*\}|\\?.", re.DOTALL)
 
 

@@ -69,10 +69,10 @@ def term_of(key: str) -> Term:
         return Term(key, Kind.IRI, value.value)
     if isinstance(value, BlankNode):
         return Term(key, Kind.BLANK, value.label)
+    if isinstance(value, Literal) and value.language:
+        return string(value.text, value.language)
     if isinstance(value, Literal):
-        return (
-            string(value.text, value.language) if value.language else typed(value.text, value.datatype or "")
-        )
+        return typed(value.text, value.datatype or "")
     return string(str(value))
 
 
@@ -88,9 +88,8 @@ def string(text: str, language: str = "") -> Term:
 
 def typed(text: str, datatype: str) -> Term:
     kind, value = _meaning(text, datatype)
-    return Term(
-        keys.literal_key(text, datatype), Kind.OPAQUE if value is None else kind, text, datatype, "", value
-    )
+    kind = Kind.OPAQUE if value is None else kind
+    return Term(keys.literal_key(text, datatype), kind, text, datatype, "", value)
 
 
 def _meaning(text: str, datatype: str) -> tuple[Kind, Any]:

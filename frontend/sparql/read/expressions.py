@@ -13,24 +13,19 @@ from .terms import IRIS, NUMBERS, TermReader
 from .tokens import syntax_error
 
 _ANY = 1 << 30
-_ARITIES = {
-    name: counts
-    for counts, names in {
-        (0, 0): "RAND NOW UUID STRUUID",
-        (0, 1): "BNODE",
-        (0, _ANY): "CONCAT COALESCE",
-        (
-            1,
-            1,
-        ): "STR LANG DATATYPE BOUND IRI URI ABS CEIL FLOOR ROUND STRLEN UCASE LCASE ENCODE_FOR_URI YEAR MONTH "
-        "DAY HOURS MINUTES SECONDS TIMEZONE TZ MD5 SHA1 SHA256 SHA384 SHA512 ISIRI ISURI ISBLANK ISLITERAL ISNUMERIC",
-        (2, 2): "LANGMATCHES CONTAINS STRSTARTS STRENDS STRBEFORE STRAFTER STRLANG STRDT SAMETERM",
-        (2, 3): "SUBSTR REGEX",
-        (3, 3): "IF",
-        (3, 4): "REPLACE",
-    }.items()
-    for name in names.split()
+_UNARY = """STR LANG DATATYPE BOUND IRI URI ABS CEIL FLOOR ROUND STRLEN UCASE LCASE ENCODE_FOR_URI YEAR MONTH
+DAY HOURS MINUTES SECONDS TIMEZONE TZ MD5 SHA1 SHA256 SHA384 SHA512 ISIRI ISURI ISBLANK ISLITERAL ISNUMERIC"""
+_BY_ARITY = {
+    (0, 0): "RAND NOW UUID STRUUID",
+    (0, 1): "BNODE",
+    (0, _ANY): "CONCAT COALESCE",
+    (1, 1): _UNARY,
+    (2, 2): "LANGMATCHES CONTAINS STRSTARTS STRENDS STRBEFORE STRAFTER STRLANG STRDT SAMETERM",
+    (2, 3): "SUBSTR REGEX",
+    (3, 3): "IF",
+    (3, 4): "REPLACE",
 }
+_ARITIES = {name: counts for counts, names in _BY_ARITY.items() for name in names.split()}
 _AGGREGATES = ("COUNT", "SUM", "MIN", "MAX", "AVG", "SAMPLE", "GROUP_CONCAT")
 CALLS = (*IRIS, *_ARITIES, *_AGGREGATES, "EXISTS", "NOT")
 """The tokens that can start a call."""
@@ -64,10 +59,8 @@ class ExpressionReader(TermReader, ABC):
         return expression
 
     def _connected(self, operator: str, operand: Callable[[], Expression]) -> Expression:
-        span, operands = self.next.span, [operand()]
-        while self.take(operator):
-            operands.append(operand())
-        return Call(operator, tuple(operands), span) if len(operands) > 1 else operands[0]
+        span, operands = self.next.span, self.separated(operator, operand)
+        return Call(operator, operands, span) if len(operands) > 1 else operands[0]
 
     def _comparison(self) -> Expression:
         left = self._sum()
@@ -118,9 +111,8 @@ class ExpressionReader(TermReader, ABC):
         if self.next.kind in _ARITIES:
             return self._built_in(self.advance().kind, span)
         if self.next.text[:1].isalpha() and not self.at("name", "TRUE", "FALSE"):
-            raise self.unexpected(
-                "an expression", nearest_name_hint(self.next.text, [*_ARITIES, *_AGGREGATES])
-            )
+            hint = nearest_name_hint(self.next.text, [*_ARITIES, *_AGGREGATES])
+            raise self.unexpected("an expression", hint)
         is_iri, constant = self.at(*IRIS), self.constant("an expression")
         if not (is_iri and self.at("(")):
             return constant
@@ -134,11 +126,9 @@ class ExpressionReader(TermReader, ABC):
             return ()
         if may_be_distinct:
             self.take("DISTINCT")
-        arguments = [self.expression()]
-        while self.take(","):
-            arguments.append(self.expression())
+        arguments = self.separated(",", self.expression)
         self.expect(")", ", or )")
-        return tuple(arguments)
+        return arguments
 
     def _built_in(self, name: str, span: Span) -> Call:
         if name == "BOUND":
@@ -150,9 +140,8 @@ class ExpressionReader(TermReader, ABC):
         least, most = _ARITIES[name]
         if not least <= len(arguments) <= most:
             wanted = f"{least} or {most}" if least < most else least
-            raise syntax_error(
-                f"{name} takes {wanted} argument{'s' * (wanted != 1)}, not {len(arguments)}", span
-            )
+            message = f"{name} takes {wanted} argument{'s' * (wanted != 1)}, not {len(arguments)}"
+            raise syntax_error(message, span)
         return Call(name, arguments, span)
 
     def _aggregate(self) -> Variable:

@@ -1,4 +1,4 @@
-"""Text in, a checked query out."""
+"""Parses and checks a SPARQL query, by recursive descent."""
 
 from __future__ import annotations
 
@@ -71,12 +71,11 @@ class _QueryReader(PatternReader):
         self._prologue()
         if self.at(*_UPDATES):
             message = "SPARQL Update is unsupported: Wardlog only reads data"
-            hint = "CONSTRUCT writes a new graph"
-            raise unsupported_error("unsupported-update", message, self.next.span, hint)
+            advice = "CONSTRUCT writes a new graph"
+            raise unsupported_error("unsupported-update", message, self.next.span, advice)
         if not self.at(*_FORMS):
-            raise self.unexpected(
-                "SELECT, ASK, CONSTRUCT or DESCRIBE", nearest_name_hint(self.next.text, _FORMS)
-            )
+            hint = nearest_name_hint(self.next.text, _FORMS)
+            raise self.unexpected("SELECT, ASK, CONSTRUCT or DESCRIBE", hint)
         span, form = self.next.span, _FORMS[self.advance().kind]
         self.aggregates = {}
         distinct, columns = self._columns() if form == "select" else (False, None)
@@ -172,9 +171,7 @@ class _QueryReader(PatternReader):
                 if variable in available:
                     raise already_bound(variable, place)
                 select.bindings[variable], available[variable] = expression, None
-        chosen = (
-            [column.variable for column in columns] if columns else [v for v in available if "#" not in v]
-        )
+        chosen = [column.variable for column in columns] if columns else filter(algebra.is_named, available)
         select.variables = tuple(dict.fromkeys(chosen))
         for expression in (*select.having, *(key for key, _ in select.order)) if grouped else ():
             for used in subexpressions(expression):
@@ -198,9 +195,8 @@ class _QueryReader(PatternReader):
                 if token := self.take("ASC", "DESC"):
                     select.order.append((self.bracketed(), token.kind == "DESC"))
                 else:
-                    select.order.append(
-                        (self.variable() if self.at("variable") else self.constraint(), False)
-                    )
+                    key = self.variable() if self.at("variable") else self.constraint()
+                    select.order.append((key, False))
         counts: dict[str, int] = {}
         while token := self.take(*{"LIMIT", "OFFSET"}.difference(counts)):
             if not (self.at("integer") and self.next.text.isdigit()):

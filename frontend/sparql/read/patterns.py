@@ -53,10 +53,8 @@ class PatternReader(ExpressionReader, TripleReader):
 
     def _keyword_part(self, span: Span) -> Part:
         if self.at("{"):
-            branches = [self.group()]
-            while self.take("UNION"):
-                branches.append(self.group())
-            return algebra.Union(tuple(branches), span) if len(branches) > 1 else branches[0]
+            branches = self.separated("UNION", self.group)
+            return algebra.Union(branches, span) if len(branches) > 1 else branches[0]
         if self.take("OPTIONAL"):
             return algebra.Optional(self.group(), span)
         if self.take("MINUS"):

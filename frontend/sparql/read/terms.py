@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from itertools import count
+from typing import TypeVar
 
 from wardlog.frontend.diagnostics import ProgramError, Source, nearest_name_hint, program_error
 from wardlog.frontend.model import Constant, Variable
@@ -13,6 +15,7 @@ from wardlog.frontend.values.types import XSD
 
 from .tokens import Token, syntax_error, tokens
 
+_Item = TypeVar("_Item")
 NUMBERS = ("integer", "decimal", "double")
 IRIS = ("iri", "name")
 CONSTANTS = (*IRIS, *NUMBERS, "string", "TRUE", "FALSE")
@@ -47,6 +50,13 @@ class TermReader:
         if not self.at(kind):
             raise self.unexpected(wanted or kind)
         return self.advance()
+
+    def separated(self, mark: str, read: Callable[[], _Item]) -> tuple[_Item, ...]:
+        """One or more items, with `mark` between them."""
+        items = [read()]
+        while self.take(mark):
+            items.append(read())
+        return tuple(items)
 
     def unexpected(self, wanted: str, hint: str | None = None) -> ProgramError:
         found = "the end of the query" if self.at("end") else self.next.span.text[:40]

@@ -98,16 +98,12 @@ class TripleReader(TermReader):
         return TYPE if self.take("a") else self.iri()
 
     def _path(self) -> Path:
-        choices = [self._chain()]
-        while self.take("|"):
-            choices.append(self._chain())
-        return Choice(tuple(choices)) if len(choices) > 1 else choices[0]
+        choices = self.separated("|", self._chain)
+        return Choice(choices) if len(choices) > 1 else choices[0]
 
     def _chain(self) -> Path:
-        steps = [self._step()]
-        while self.take("/"):
-            steps.append(self._step())
-        return Chain(tuple(steps)) if len(steps) > 1 else steps[0]
+        steps = self.separated("/", self._step)
+        return Chain(steps) if len(steps) > 1 else steps[0]
 
     def _step(self) -> Path:
         inverse = self.take("^")

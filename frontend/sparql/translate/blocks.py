@@ -51,9 +51,7 @@ class _Conjunction:
                 waiting.append(triple)
         while waiting:
             support = self._support()
-            triple = max(
-                waiting, key=lambda t: max(self._rank(end, support) for end in (t.subject, t.object))
-            )
+            triple = max(waiting, key=lambda t: max(self._rank(t[0], support), self._rank(t[2], support)))
             waiting.remove(triple)
             self._known.append(self._path(triple, support))
         return self._known[before:]

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import reduce
 from itertools import product
 from math import prod
 from typing import NamedTuple
@@ -23,6 +24,11 @@ class Case(NamedTuple):
     atoms: tuple[Atom, ...] = ()
     negated: tuple[Atom, ...] = ()
     conditions: tuple[Condition, ...] = ()
+
+    def conjoined(self, other: Case) -> Case:
+        return Case(
+            self.atoms + other.atoms, self.negated + other.negated, self.conditions + other.conditions
+        )
 
 
 class Conditions:
@@ -87,23 +93,12 @@ def _combined(parts: Sequence[list[Case] | None], *, every: bool) -> list[Case] 
         return None
     if not every:
         return [case for part in known for case in part]
-    return [
-        Case(
-            tuple([atom for case in cases for atom in case.atoms]),
-            tuple([atom for case in cases for atom in case.negated]),
-            tuple([condition for case in cases for condition in case.conditions]),
-        )
-        for cases in product(*known)
-    ]
+    return [reduce(Case.conjoined, cases, Case()) for cases in product(*known)]
 
 
-def conjuncts(expressions: Sequence[Expression]) -> list[Expression]:
-    return [
-        part
-        for expression in expressions
-        for part in (
-            conjuncts(expression.arguments)
-            if isinstance(expression, Call) and expression.name == "&&"
-            else [expression]
-        )
-    ]
+def conjuncts(expressions: Sequence[Expression]) -> Iterator[Expression]:
+    for expression in expressions:
+        if isinstance(expression, Call) and expression.name == "&&":
+            yield from conjuncts(expression.arguments)
+        else:
+            yield expression

@@ -1,4 +1,4 @@
-"""What the triple patterns of a query are matched against."""
+"""The Matcher protocol, which turns a triple pattern into an atom, and the named graphs of a query."""
 
 from __future__ import annotations
 
@@ -23,11 +23,8 @@ class Stated(NamedTuple):
     well_formed: bool = False
 
     def atom(self, subject: Term, verb: Term, object: Term, graph: Term | None) -> Atom:
-        return (
-            Atom("triple", (subject, verb, object))
-            if graph is None
-            else Atom("quad", (subject, verb, object, graph))
-        )
+        terms = (subject, verb, object)
+        return Atom("triple", terms) if graph is None else Atom("quad", (*terms, graph))
 
 
 class Graphs(NamedTuple):

@@ -23,21 +23,18 @@ class Join(NamedTuple):
 
 
 def join(build: Builder, left: Relation, right: Relation) -> Join:
+    """Joins compatible solutions: a shared variable is equal on both sides, or UNBOUND on one of them."""
     shared = [column for column in left.columns if column in right.columns]
-    doubtful = [variable for variable in shared if variable in left.unsure | right.unsure]
+    maybe_unbound = [variable for variable in shared if variable in left.unsure | right.unsure]
     left_copies, right_copies = (
-        {variable: build.variable(variable) for variable in doubtful if variable in side.unsure}
+        {variable: build.variable(variable) for variable in maybe_unbound if variable in side.unsure}
         for side in (left, right)
     )
     columns = dict.fromkeys((*left.columns, *right.columns, *left_copies.values(), *right_copies.values()))
-    result = build.relation("join", columns)._replace(
-        unsure=frozenset(v for v in left.unsure | right.unsure if not (left.binds(v) or right.binds(v))),
-        resources=frozenset(
-            v
-            for v in left.resources | right.resources
-            if all(v in side.resources for side in (left, right) if v in side.unsure)
-        ),
-    )
+    unsure = [v for v in left.unsure | right.unsure if not (left.binds(v) or right.binds(v))]
+    may_be_literals = (left.unsure - left.resources) | (right.unsure - right.resources)
+    resources = (left.resources | right.resources) - may_be_literals
+    result = build.relation("join", columns)._replace(unsure=frozenset(unsure), resources=resources)
     body = [left.renamed(left_copies).atom, right.renamed(right_copies).atom]
 
     def ways(variable: Variable) -> Iterator[dict[Term, Term]]:
@@ -46,13 +43,13 @@ def join(build: Builder, left: Relation, right: Relation) -> Join:
         for copy in copies:
             yield {**dict.fromkeys(copies, variable), copy: UNBOUND}
 
-    for variable in doubtful[_MAX_SPLIT:]:
+    for variable in maybe_unbound[_MAX_SPLIT:]:
         terms = (left_copies.get(variable, variable), right_copies.get(variable, variable), variable)
         body.append(compatible := build.atom("compatible", terms))
         for way in ways(variable):
             source = right if way.get(terms[0]) == UNBOUND else left
             build.rule(compatible.substituted(way), [source.atom])
-    for choice in product(*map(ways, doubtful[:_MAX_SPLIT])):
+    for choice in product(*map(ways, maybe_unbound[:_MAX_SPLIT])):
         substitution = {copy: term for way in choice for copy, term in way.items()}
         build.rule(result.atom.substituted(substitution), [atom.substituted(substitution) for atom in body])
     return Join(result, left_copies, right_copies)
@@ -86,9 +83,8 @@ def matching(
     shared = [column for column in left.columns if column in right.columns]
     if (left.unsure | right.unsure).isdisjoint(shared):
         return build.derived("matched", shared, right.atom)
-    joined, left_copies, right_copies = join(
-        build, build.narrowed(left, shared), build.narrowed(right, shared)
-    )
+    left, right = build.narrowed(left, shared), build.narrowed(right, shared)
+    joined, left_copies, right_copies = join(build, left, right)
     matched = build.atom("matched", [left_copies.get(variable, variable) for variable in shared])
     tests = [[is_bound(side[v]) for side in (left_copies, right_copies) if v in side] for v in overlap or ()]
     for conditions in tests if tests and all(tests) else [[]]:
@@ -109,9 +105,8 @@ def union(build: Builder, branches: Sequence[Relation]) -> Relation:
     visible = dict.fromkeys(c for branch in branches for c in branch.columns if not is_hidden(c))
     hidden = [[column for column in branch.columns if is_hidden(column)] for branch in branches]
     width = max(map(len, hidden))
-    result = build.relation(
-        "union", [*visible, *(build.variable() for _ in range(width)), build.variable("?branch")]
-    )
+    columns = [*visible, *(build.variable() for _ in range(width)), build.variable("?branch")]
+    result = build.relation("union", columns)
     for number, (branch, own) in enumerate(zip(branches, hidden, strict=True)):
         terms = [variable if variable in branch.columns else UNBOUND for variable in visible]
         padding = [UNBOUND] * (width - len(own))

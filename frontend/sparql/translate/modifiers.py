@@ -9,12 +9,12 @@ from itertools import groupby
 from operator import itemgetter
 
 from wardlog.frontend.model import Variable
+from wardlog.frontend.rows import picker
 from wardlog.frontend.sparql.algebra import UNBOUND, Aggregate, is_named
 from wardlog.frontend.sparql.evaluate.aggregates import aggregated
 from wardlog.frontend.sparql.evaluate.operators import sort_key
 
 from .relations import Builder, Relation, Row, is_hidden
-from .scalars import picker
 
 
 def grouped(
@@ -47,14 +47,8 @@ def grouped(
             yield (*group, *[value(aggregate, real) for aggregate in aggregates.values()])
 
     what = "GROUP BY" if keys else "an aggregate"
-    result = build.computed(
-        relation,
-        [*context, *keys, *aggregates],
-        step,
-        what,
-        row_by_row=False,
-        apart_by=(*context, *keys.values()),
-    )
+    columns, apart_by = [*context, *keys, *aggregates], (*context, *keys.values())
+    result = build.computed(relation, columns, step, what, row_by_row=False, apart_by=apart_by)
     unsure = [name for name, column in keys.items() if column in relation.unsure]
     unsure += [name for name, aggregate in aggregates.items() if aggregate.name != "COUNT"]
     return result._replace(unsure=frozenset(unsure), resources=frozenset(), ordered=False)
@@ -68,7 +62,7 @@ def ordered(
 
     def step(rows: Sequence[Row]) -> list[Row]:
         if needed is not None and needed < len(rows):
-            rows = _contenders(rows, *places[0], needed)
+            rows = _top_rows(rows, *places[0], needed)
         result = list(rows) if relation.ordered else sorted(rows)  # Ties fall alike on every engine.
         for place, descending in reversed(places):
             _sort_by(result, place, descending)
@@ -78,7 +72,7 @@ def ordered(
     return result._replace(ordered=True)
 
 
-def _contenders(rows: Sequence[Row], place: int, descending: bool, needed: int) -> list[Row]:
+def _top_rows(rows: Sequence[Row], place: int, descending: bool, needed: int) -> list[Row]:
     """The rows that one column puts among the first, or level with the last of those."""
     values = {key: sort_key(key) for key in set(map(itemgetter(place), rows))}
     best = set((nlargest if descending else nsmallest)(needed, values.values()))
@@ -88,9 +82,8 @@ def _contenders(rows: Sequence[Row], place: int, descending: bool, needed: int) 
 
 def _sort_by(rows: list[Row], place: int, descending: bool) -> None:
     values = sorted((sort_key(key), key) for key in set(map(itemgetter(place), rows)))
-    ranks = {
-        key: rank for rank, (_, equals) in enumerate(groupby(values, itemgetter(0))) for _, key in equals
-    }
+    ties = enumerate(groupby(values, itemgetter(0)))
+    ranks = {key: rank for rank, (_, equals) in ties for _, key in equals}
     rows.sort(key=lambda row: ranks[row[place]], reverse=descending)
 
 
@@ -121,9 +114,8 @@ def sliced(build: Builder, relation: Relation, offset: int, limit: int | None) -
             if place > 0 and (limit is None or place <= limit):
                 yield row
 
-    return build.computed(
-        relation, relation.columns, step, "OFFSET" if limit is None else "LIMIT", row_by_row=False
-    )
+    what = "OFFSET" if limit is None else "LIMIT"
+    return build.computed(relation, relation.columns, step, what, row_by_row=False)
 
 
 def with_repeats(build: Builder, variables: Sequence[Variable], rows: Sequence[Row]) -> Relation:
@@ -133,7 +125,5 @@ def with_repeats(build: Builder, variables: Sequence[Variable], rows: Sequence[R
     else:
         numbered = [(*row, str(number)) for number, row in enumerate(rows)]
         relation = build.table("values", [*variables, build.variable("?row")], numbered)
-    unsure = [
-        variable for place, variable in enumerate(variables) if any(row[place] == UNBOUND for row in rows)
-    ]
+    unsure = [v for place, v in enumerate(variables) if any(row[place] == UNBOUND for row in rows)]
     return relation._replace(unsure=frozenset(unsure))

@@ -81,9 +81,8 @@ class Paths:
                     self.rule(head, [self.step(part, _X, _Z)])
             case Chain():
                 half = len(path.parts) // 2
-                first, second = (
-                    Chain(p) if len(p) > 1 else p[0] for p in (path.parts[:half], path.parts[half:])
-                )
+                halves = path.parts[:half], path.parts[half:]
+                first, second = (Chain(parts) if len(parts) > 1 else parts[0] for parts in halves)
                 self.rule(head, [self.step(first, _X, _Y), self.step(second, _Y, _Z)])
                 for part, other in ((first, second), (second, first)):
                     if may_be_empty(other):

@@ -57,11 +57,7 @@ class Patterns(ABC):
                 before = {
                     variable for earlier in group.parts[:place] for variable in algebra.in_scope(earlier)
                 }
-                overlap = [
-                    variable
-                    for variable in dict.fromkeys(algebra.in_scope(part.pattern))
-                    if variable in before
-                ]
+                overlap = [v for v in dict.fromkeys(algebra.in_scope(part.pattern)) if v in before]
                 current = joins.minus(build, *self._sides(current, part, part.pattern, scope), overlap)
             elif isinstance(part, algebra.Bind):
                 current = self.extended(current, part.bindings, scope)
@@ -158,9 +154,8 @@ class Patterns(ABC):
         for variable, expression in bindings.items():
             if _has_exists(expression) or variable in relation.columns:
                 relation, batch = self._scalars.extended(relation, batch, whole=False), {}
-                relation, expression = self._marked(
-                    relation, expression, partial(self._exists, relation, scope)
-                )
+                exists = partial(self._exists, relation, scope)
+                relation, expression = self._marked(relation, expression, exists)
             if variable in relation.columns:  # An outer solution binds it too.
                 own = build.variable(variable)
                 relation = self._scalars.extended(relation, {own: expression}, whole=False)

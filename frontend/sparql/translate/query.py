@@ -1,4 +1,4 @@
-"""A query as a program."""
+"""Translates a SPARQL query into a Datalog program."""
 
 from __future__ import annotations
 
@@ -60,15 +60,12 @@ def translate(query: Query, rules: Program, graphs: Graphs, blank_prefix: str | 
     places = tuple([answer.places[variable] for variable in variables])
     names = tuple([variable[1:] for variable in variables])
     program = _program(rules, build, answer.predicate)
-    tables = [
-        f"{name_text(name)} holds {len(rows):,} rows from the query." for name, rows in build.facts.items()
-    ]
-    return Translation(
-        program, names, places, answer.ordered, first_rows, (*_notes(query, answer, variables), *tables)
-    )
+    notes = _notes(query, answer, variables)
+    notes += [f"{name_text(n)} holds {len(rows):,} rows from the query." for n, rows in build.facts.items()]
+    return Translation(program, names, places, answer.ordered, first_rows, tuple(notes))
 
 
-def _notes(query: Query, answer: Relation, variables: Sequence[Variable]) -> tuple[str, ...]:
+def _notes(query: Query, answer: Relation, variables: Sequence[Variable]) -> list[str]:
     columns = ", ".join(column if column in variables else "_" for column in answer.columns)
     notes = [f"The answer is {name_text(answer.predicate)}_answer({columns})."]
     if len(variables) < len(answer.columns):
@@ -77,7 +74,7 @@ def _notes(query: Query, answer: Relation, variables: Sequence[Variable]) -> tup
         notes.append(
             "A row that is not an RDF triple, such as one with a literal for its subject, is no part of it."
         )
-    return (*notes, f"Where a variable has no value, its column holds the key {UNBOUND}.")
+    return [*notes, f"Where a variable has no value, its column holds the key {UNBOUND}."]
 
 
 def _answer(query: Query, relation: Relation, selects: Selects) -> tuple[Relation, Sequence[Variable]]:
@@ -98,9 +95,8 @@ def _answer(query: Query, relation: Relation, selects: Selects) -> tuple[Relatio
 def _constructed(query: Query, relation: Relation, selects: Selects) -> Relation:
     build = selects.build
     graph = build.relation("constructed", TRIPLE)
-    heads = [
-        Atom(graph.predicate, tuple([n for n in triple if isinstance(n, str)])) for triple in query.template
-    ]
+    triples = [tuple([node for node in triple if isinstance(node, str)]) for triple in query.template]
+    heads = [Atom(graph.predicate, terms) for terms in triples]
     new_nodes = {node: Call("BNODE", (), build.span) for node in variables_of(heads) if not is_named(node)}
     relation = selects.extended(relation, new_nodes, selects.top)
     for head in heads:
@@ -136,10 +132,8 @@ def _program(rules: Program, build: Builder, answer: str) -> Program:
     needed = reachable(dependencies([*own.rules, *links(own)]), [answer])
     arities = {name: arity for name, arity in build.arities.items() if name in needed}
     for name in ("triple", "quad"):
-        if name in arities and rules.arities.get(name, arities[name]) != arities[name]:
-            message = (
-                f"the rules use {name} with {rules.arities[name]} arguments, but SPARQL needs {arities[name]}"
-            )
+        if name in arities and (used := rules.arities.get(name, arities[name])) != arities[name]:
+            message = f"the rules use {name} with {used} arguments, but SPARQL needs {arities[name]}"
             hint = "the default graph is triple(S, P, O), and the named graphs are quad(S, P, O, G)"
             raise program_error("arity-mismatch", message, hint=hint)
     return replace(

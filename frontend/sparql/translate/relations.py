@@ -151,7 +151,7 @@ class Builder:
             relation.predicate, result.predicate, step, what, row_by_row, self.span, places
         )
         if earlier := self.computations.get(relation.predicate):
-            first = earlier.compute
+            first, told = earlier.compute, earlier.description
             if places is not None and earlier.apart_by is not None:
                 takes_single_rows = row_by_row and 0 < len(places) == len(relation.columns)
                 places = earlier.apart_by if takes_single_rows else ()
@@ -159,9 +159,7 @@ class Builder:
                 earlier,
                 result=result.predicate,
                 compute=lambda rows: step(list(first(rows))),
-                description=earlier.description
-                if what in earlier.description
-                else f"{earlier.description}, {what}",
+                description=told if what in told else f"{told}, {what}",
                 row_by_row=row_by_row and earlier.row_by_row,
                 apart_by=None if earlier.apart_by is None else places,
             )

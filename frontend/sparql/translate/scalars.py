@@ -3,20 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from functools import cache
-from operator import itemgetter
+from functools import cache, partial
 
 from wardlog.frontend.model import Atom, Constant, Term, Variable
+from wardlog.frontend.rows import Picker, picker
 from wardlog.frontend.sparql.algebra import UNBOUND, Call, Expression, subexpressions
 from wardlog.frontend.sparql.evaluate.expressions import Evaluators, is_volatile, key_or_unbound, passes
 
-from .relations import Builder, Relation, Row, Step
-
-
-def picker(places: Sequence[int]) -> Callable[[Row], Row]:
-    if len(places) > 1:
-        return itemgetter(*places)
-    return itemgetter(slice(places[0], places[0] + 1) if places else slice(0))
+from .relations import Builder, Relation, Row
 
 
 def _inputs(relation: Relation, expressions: Iterable[Expression]) -> list[Variable]:
@@ -37,18 +31,15 @@ class Scalars:
                 relation if passes(test, ()) else self._build.relation("nothing", relation.columns, relation)
             )
 
-        def step(pick: Callable[[Row], Row]) -> Step:
-            def holds(values: Row) -> bool:
-                self._evaluators.next_solution()
-                return passes(test, values)
+        def holds(values: Row) -> bool:
+            self._evaluators.next_solution()
+            return passes(test, values)
 
-            def kept(rows: Sequence[Row]) -> Iterator[Row]:
-                decide = holds if volatile else cache(holds)
-                return (row for row in rows if decide(pick(row)))
+        def step(pick: Picker, rows: Sequence[Row]) -> Iterator[Row]:
+            decide = holds if volatile else cache(holds)
+            return (row for row in rows if decide(pick(row)))
 
-            return kept
-
-        return self._applied(relation, inputs, [], step, "FILTER", whole=volatile, volatile=volatile)
+        return self._applied(relation, inputs, [], step, whole=False, volatile=volatile)
 
     def extended(
         self, relation: Relation, bindings: Mapping[Variable, Expression], *, whole: bool
@@ -69,14 +60,11 @@ class Scalars:
                 values += (key_or_unbound(evaluate, values),)
             return values[len(inputs) :]
 
-        def step(pick: Callable[[Row], Row]) -> Step:
-            def longer(rows: Sequence[Row]) -> Iterator[Row]:
-                compute = values_for if volatile else cache(values_for)
-                # Sorted, so that new blank nodes get the same labels on every engine.
-                rows = sorted(rows) if volatile and not relation.ordered else rows
-                return (row + compute(pick(row)) for row in rows)
-
-            return longer
+        def step(pick: Picker, rows: Sequence[Row]) -> Iterator[Row]:
+            compute = values_for if volatile else cache(values_for)
+            # Sorted, so that new blank nodes get the same labels on every engine.
+            rows = sorted(rows) if volatile and not relation.ordered else rows
+            return (row + compute(pick(row)) for row in rows)
 
         if not (volatile or self._build.is_computed(relation)):
             if not inputs:
@@ -84,9 +72,7 @@ class Scalars:
             copies = {v: e for v, e in bindings.items() if isinstance(e, Variable) and e in inputs}
             if len(copies) == len(bindings):
                 return self._copied(relation, copies)
-        result = self._applied(
-            relation, inputs, list(bindings), step, "BIND", whole=whole or volatile, volatile=volatile
-        )
+        result = self._applied(relation, inputs, list(bindings), step, whole=whole, volatile=volatile)
         return result._replace(unsure=result.unsure.union(bindings))
 
     def _copied(self, relation: Relation, terms: Mapping[Variable, Term]) -> Relation:
@@ -100,24 +86,18 @@ class Scalars:
         relation: Relation,
         inputs: Sequence[Variable],
         outputs: Sequence[Variable],
-        step: Callable[[Callable[[Row], Row]], Step],
-        what: str,
+        step: Callable[[Picker, Sequence[Row]], Iterable[Row]],
         *,
         whole: bool,
         volatile: bool,
     ) -> Relation:
-        build = self._build
-        whole = whole or build.is_computed(relation) or len(inputs) == len(relation.columns)
+        """Unless `whole`, Python sees only the distinct `inputs`, and a rule joins its results back."""
+        build, what = self._build, "BIND" if outputs else "FILTER"
+        whole = whole or volatile or build.is_computed(relation) or len(inputs) == len(relation.columns)
         argument = relation if whole else build.narrowed(relation, inputs, "argument")
-        pick = picker([argument.places[variable] for variable in inputs])
-        computed = build.computed(
-            argument,
-            [*argument.columns, *outputs],
-            step(pick),
-            what,
-            row_by_row=True,
-            apart_by=None if volatile else argument.columns,
-        )
+        compute = partial(step, picker([argument.places[variable] for variable in inputs]))
+        columns, apart_by = [*argument.columns, *outputs], None if volatile else argument.columns
+        computed = build.computed(argument, columns, compute, what, row_by_row=True, apart_by=apart_by)
         if whole:
             return computed
         result = build.relation(what.lower(), [*relation.columns, *outputs], relation)

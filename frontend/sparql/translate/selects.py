@@ -58,22 +58,17 @@ class Selects(Patterns):
         build = self.build
         # An empty group counts too, in each graph and for each outer solution.
         padded = not select.keys and bool(relation.context)
-        aliases = {
-            name: key for name, key in select.keys.items() if name not in relation.columns and name != key
-        }
+        aliases = {v: key for v, key in select.keys.items() if v not in relation.columns and v != key}
         relation = self.extended(relation, aliases, scope, whole=True)
         keys = {name: name if name in aliases else key for name, key in select.keys.items()}
         arguments = [a.argument for a in select.aggregates.values() if a.argument is not None]
         relation, columns = self._as_columns(relation, [*keys.values(), *arguments], scope, whole=not padded)
         if padded:
             relation = joins.padded(build, relation, scope.attached(build, scope.unit))
-        aggregates = {
-            name: aggregate
-            if aggregate.argument is None
-            else aggregate._replace(argument=columns[aggregate.argument])
-            for name, aggregate in select.aggregates.items()
-        }
-        result = modifiers.grouped(
-            build, relation, {name: columns[key] for name, key in keys.items()}, aggregates, padded=padded
-        )
+        aggregates = dict(select.aggregates)
+        for name, aggregate in select.aggregates.items():
+            if aggregate.argument is not None:
+                aggregates[name] = aggregate._replace(argument=columns[aggregate.argument])
+        key_columns = {name: columns[key] for name, key in keys.items()}
+        result = modifiers.grouped(build, relation, key_columns, aggregates, padded=padded)
         return scope.restored(build, result)

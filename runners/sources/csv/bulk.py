@@ -14,7 +14,8 @@ from wardlog.frontend.values.keys import ESCAPED_CHARACTERS
 from wardlog.runners.sources.cells import EMPTY, UNCLEAR_NUMBER
 from wardlog.runners.tables.key_sql import cell_key_sql
 from wardlog.runners.tables.table import StoredTable, longest_line
-from wardlog.runners.workspace.database import MAX_LINE_BYTES, sql_path, sql_text
+from wardlog.runners.workspace.database import MAX_LINE_BYTES
+from wardlog.runners.workspace.sql import sql_path, sql_text
 from wardlog.runners.workspace.workspace import Workspace
 
 from .file import BLANKS, CsvFile
@@ -67,9 +68,9 @@ def bulk_table(file: CsvFile, layout: Layout, workspace: Workspace) -> StoredTab
 def typed_cell_key_sql(cell: str, kind: str, present: Collection[str]) -> str:
     """An empty cell is the empty text, whatever the column's type."""
     key = cell_key_sql(cell, kind, present)
-    return (
-        key if kind in ("auto", "text") else f"CASE WHEN {cell} <> '' THEN {key} ELSE {sql_text(EMPTY)} END"
-    )
+    if kind in ("auto", "text"):
+        return key
+    return f"CASE WHEN {cell} <> '' THEN {key} ELSE {sql_text(EMPTY)} END"
 
 
 def _irregularities(cells: Sequence[str], layout: Layout, spec: InputSpec) -> Iterator[str]:
@@ -139,9 +140,8 @@ def _survey(path: Path, delimiter: str, width: int, workspace: Workspace) -> _Su
         skeleton = chunk.translate(None, ordinary)
         count = skeleton.count(b"\n")
         lines += count
-        if skeleton == (delimiter.encode() * (width - 1) + newline) * count and (
-            newline == b"\n" or chunk.count(newline) == count
-        ):
+        is_regular = skeleton == (delimiter.encode() * (width - 1) + newline) * count
+        if is_regular and (newline == b"\n" or chunk.count(newline) == count):
             continue
         rows = rf"(?:(?:{cell}(?:{mark}{cell}){{{width - 1}}})?{newline.decode()})*+"
         if b"\0" in skeleton or not re.fullmatch(rows.encode(), chunk):

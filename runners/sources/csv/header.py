@@ -8,8 +8,9 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Sequence
 from enum import IntEnum
+from functools import partial
 
-from wardlog.frontend.diagnostics import Diagnostic
+from wardlog.frontend.diagnostics import Diagnostic, warning
 
 from .file import CsvFile, Record
 from .layout import title_hint
@@ -66,12 +67,10 @@ def _evidence(rows: Sequence[Sequence[str]], names: Collection[str]) -> _Evidenc
         return _Evidence.NONE
     columns = {index: [row[index] for row in below if row[index]] for index in titled}
     measures = [i for i, cells in columns.items() if cells and all(map(_is_measure, cells))]
-    coded = [
-        i for i, cells in columns.items() if cells and all(map(_is_coded, cells)) and not _is_coded(top[i])
-    ]
-    known = [
-        i for i in titled if _is_known(top[i], names) and not any(_is_known(c, names) for c in columns[i])
-    ]
+    all_coded = [i for i, cells in columns.items() if cells and all(map(_is_coded, cells))]
+    coded = [i for i in all_coded if not _is_coded(top[i])]
+    is_known = partial(_is_known, names=names)
+    known = [i for i in titled if is_known(top[i]) and not any(map(is_known, columns[i]))]
     if set(known) & {*measures, *coded} or (below and len(known) == len(titled)):
         return _Evidence.STRONG
     # A word above numbers may be a value, unless the whole row is odd or the numbers go on for long.
@@ -119,15 +118,14 @@ def _is_title(above: Sequence[Record], table: Sequence[Record], names: Collectio
     if is_lone and is_set_off and " " in first[0].strip() and all(rows[0]):
         return len(first) > 1 or (len(rows) > 1 and table[1].line == table[0].line + 1)
     if len(first) == 1:
-        return (
-            " " in first[0].strip() and _evidence(rows, names) is _Evidence.STRONG and " " not in rows[-1][0]
-        )
+        is_phrase = " " in first[0].strip() and " " not in rows[-1][0]
+        return is_phrase and _evidence(rows, names) is _Evidence.STRONG
     if not all(rows[0][1:]) or not (is_set_off or not all(first)):
         return False
     return _evidence(rows, names) is _Evidence.STRONG
 
 
-def header_doubt(file: CsvFile, sample: Sequence[Record], names: Collection[str]) -> Diagnostic | None:
+def header_diagnostic(file: CsvFile, sample: Sequence[Record], names: Collection[str]) -> Diagnostic | None:
     spec = file.spec
     if spec.header is False:
         return None
@@ -137,20 +135,19 @@ def header_doubt(file: CsvFile, sample: Sequence[Record], names: Collection[str]
     for count in range(1, min(_MAX_TITLE_ROWS, len(records) - 1) + 1) if may_have_title else ():
         if _is_title(records[:count], records[count:], names):
             hint = f"{title_hint(file, records[count])}; if not, say skip=0"
-            return Diagnostic(
-                "unclear-title", "this row looks like a title", file.place(records[0].line), hint
-            )
+            place = file.place(records[0].line)
+            return Diagnostic("unclear-title", "this row looks like a title", place, hint)
     rows = [record.cells for record in records]
     if spec.header:
         if width > 1 and rows[0] in rows[1:]:
             message, again = "this row repeats the header, and is read as a fact", rows.index(rows[0], 1)
             hint = "if files were joined, delete it"
-            return Diagnostic("unclear-header", message, file.place(records[again].line), hint, "warning")
+            return warning("unclear-header", message, file.place(records[again].line), hint)
         if spec.types or len(rows) < 2 or not _is_second_header(rows[1:]):
             return None
         message = "this row looks like a second header or a row of units, and is read as a fact"
         hint = f"if it is a fact, give the columns their types: {spec.saying('types=[...]')}"
-        return Diagnostic("unclear-header", message, file.place(records[1].line), hint, "warning")
+        return warning("unclear-header", message, file.place(records[1].line), hint)
     evidence = max(_evidence(rows, names), _numbered_evidence(rows))
     if spec.is_foreign and evidence:  # The other tool reads the row as a fact, so it is no error here.
         evidence = _Evidence(evidence - 1)
@@ -161,6 +158,4 @@ def header_doubt(file: CsvFile, sample: Sequence[Record], names: Collection[str]
     place = file.place(records[0].line)
     if evidence is _Evidence.STRONG:
         return Diagnostic("unclear-header", "this row looks like a header", place, hint)
-    return Diagnostic(
-        "unclear-header", "this row is read as a fact, but may be a header", place, hint, "warning"
-    )
+    return warning("unclear-header", "this row is read as a fact, but may be a header", place, hint)

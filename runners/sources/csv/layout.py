@@ -58,9 +58,8 @@ def find_layout(file: CsvFile, arity: int | None) -> Layout | None:
         raise DataError(wrong_width(file, delimiter, first, arity, sample.records))
     # Spreadsheets save with semicolons where the comma is the decimal mark.
     commas = delimiter == ";" and spec.decimal is None and not spec.is_foreign
-    return Layout(
-        delimiter, trim, sample.records, width, cells, types, width if spec.columns else arity, commas
-    )
+    needed = width if spec.columns else arity
+    return Layout(delimiter, trim, sample.records, width, cells, types, needed, commas)
 
 
 def _filled_width(records: list[Record]) -> int:
@@ -93,16 +92,15 @@ def _delimited(file: CsvFile, arity: int | None) -> tuple[str, Sample]:
         rival_fits = _fits(file, arity, rival.records)
         if rival_fits and not usual_fits:
             return other, rival
-        if usual_fits and not rival.fault and _is_open(usual, other, sample.records, rival_fits):
-            message = (
-                f"{_DELIMITERS[other]} could separate the cells of this file, as well as {_DELIMITERS[usual]}"
-            )
+        if usual_fits and not rival.fault and _is_ambiguous(usual, other, sample.records, rival_fits):
+            marks = _DELIMITERS[other], _DELIMITERS[usual]
+            message = f"{marks[0]} could separate the cells of this file, as well as {marks[1]}"
             hint = f"say which: {_delimiter_option(file, other)}"
             raise data_error("unclear-delimiter", message, file.place(sample.records[0].line), hint)
     return usual, sample
 
 
-def _is_open(usual: str, other: str, records: list[Record], rival_fits: bool) -> bool:
+def _is_ambiguous(usual: str, other: str, records: list[Record], rival_fits: bool) -> bool:
     first = records[0].cells
     if other not in ";\t" or (usual == "\t" and len(first) > 1):
         return False
@@ -170,6 +168,5 @@ def wrong_width(file: CsvFile, delimiter: str, row: Record, width: int, sample: 
         hint = "a cell that holds the delimiter needs quotes around it"
     else:
         hint = "an empty cell needs its delimiter too"
-    return Diagnostic(
-        "row-width", message, file.place(row.line), _delimiter_hint(file, delimiter, row.cells) or hint
-    )
+    hint = _delimiter_hint(file, delimiter, row.cells) or hint
+    return Diagnostic("row-width", message, file.place(row.line), hint)

@@ -1,4 +1,4 @@
-"""Reads CSV and TSV. This reader defines what a file means; `csv_bulk` is a faster way to the same rows."""
+"""Reads CSV and TSV. This reader defines what a file means; `bulk.py` is a faster way to the same rows."""
 
 from __future__ import annotations
 
@@ -18,9 +18,9 @@ from wardlog.runners.tables.table import MemoryTable, Row, Table
 from wardlog.runners.workspace.workspace import Workspace
 
 from .file import CsvFile, Record
-from .header import header_doubt
+from .header import header_diagnostic
 from .layout import Layout, find_layout, wrong_width
-from .warnings import cell_doubts
+from .warnings import cell_warnings
 
 _MAX_ERRORS = 5
 _SHARED_KEYS = 1 << 17
@@ -50,14 +50,14 @@ class CsvSource:
     def _examined(self, arity: int | None) -> tuple[Layout | None, Diagnostic | None]:
         if arity not in self._layouts:
             layout = find_layout(self.file, arity)
-            self._layouts[arity] = layout, layout and header_doubt(self.file, layout.sample, self._names)
+            self._layouts[arity] = layout, layout and header_diagnostic(self.file, layout.sample, self._names)
         return self._layouts[arity]
 
     def layout(self, arity: int | None) -> Layout | None:
         """None if the file has no rows."""
-        layout, doubt = self._examined(arity)
-        if doubt and doubt.severity == "error":
-            raise DataError(doubt)
+        layout, diagnostic = self._examined(arity)
+        if diagnostic and diagnostic.severity == "error":
+            raise DataError(diagnostic)
         if layout and len(self._order) == len(layout.cells) > 0:
             return layout._replace(cells=tuple(layout.cells[index] for index in self._order))
         return layout
@@ -73,13 +73,10 @@ class CsvSource:
         """Another source of the predicate has these column names, so a first row of them may be a header."""
         layout = self.layout(self._arity) if self.spec.header is None and not self.spec.is_foreign else None
         if layout and matching_order([layout.sample[0].cells[cell] for cell in layout.cells], names):
-            hint = (
-                f"if it is a header, say {self.spec.saying('header=true', '--header')}; if not, header=false"
-            )
-            message, place = (
-                f"this row is read as a fact, but names the columns of {origin}",
-                self.file.place(layout.sample[0].line),
-            )
+            option = self.spec.saying("header=true", "--header")
+            place = self.file.place(layout.sample[0].line)
+            hint = f"if it is a header, say {option}; if not, header=false"
+            message = f"this row is read as a fact, but names the columns of {origin}"
             self._header_elsewhere = warning("unclear-header", message, place, hint)
 
     def warnings(self) -> list[Diagnostic]:
@@ -88,12 +85,8 @@ class CsvSource:
             layout = self.layout(self._arity)
         except DataError:
             return []
-        _, doubt = self._examined(self._arity)
-        return (
-            [*filter(None, [doubt or self._header_elsewhere]), *cell_doubts(self.file, layout)]
-            if layout
-            else []
-        )
+        header = self._examined(self._arity)[1] or self._header_elsewhere
+        return [*filter(None, [header]), *cell_warnings(self.file, layout)] if layout else []
 
     def arity(self) -> int | None:
         if (declared := declared_arity(self.spec)) is not None:
@@ -107,7 +100,7 @@ class CsvSource:
 
     def table(self, arity: int, columns: Sequence[int], workspace: Workspace) -> Table:
         if self._rows is None and self.file.size >= workspace.bulk_bytes and (layout := self.layout(arity)):
-            from .bulk import bulk_table
+            from .bulk import bulk_table  # Imports DuckDB.
 
             if (table := bulk_table(self.file, layout, workspace)) is not None:
                 return table.projected(columns)
@@ -137,9 +130,8 @@ class CsvSource:
 
         def checked(cell: str) -> str:
             if re.fullmatch(UNCLEAR_NUMBER, cell):
-                raise _UnclearNumberError(
-                    f"{cell[:80]} depends on the decimal mark, and semicolons suggest a comma"
-                )
+                message = f"{cell[:80]} depends on the decimal mark, and semicolons suggest a comma"
+                raise _UnclearNumberError(message)
             return plain(cell)
 
         return checked
@@ -164,15 +156,13 @@ class CsvSource:
                     elif spec.missing == "error":
                         raise ValueError(MISSING_VALUE)
                 else:
-                    errors.append(
-                        wrong_width(file, layout.delimiter, Record(line, cells), layout.needed, layout.sample)
-                    )
+                    record = Record(line, cells)
+                    errors.append(wrong_width(file, layout.delimiter, record, layout.needed, layout.sample))
             except _UnclearNumberError as error:
                 option = spec.saying('decimal=","', "--decimal ','")
                 hint = f'if it is a comma, say {option}; if not, decimal="."'
-                raise DataError(
-                    *errors, Diagnostic("unclear-decimal", str(error), file.place(line), hint)
-                ) from None
+                errors.append(Diagnostic("unclear-decimal", str(error), file.place(line), hint))
+                break
             except ValueError as error:
                 errors.append(Diagnostic("bad-cell", str(error), file.place(line)))
             if len(errors) == _MAX_ERRORS:

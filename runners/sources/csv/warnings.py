@@ -19,7 +19,7 @@ _is_another_spelling = re.compile(
 _TOTAL = rb'[\r\n]"?(?i:(?:grand )?totals?|sum):?"?[,;\t][^\r\n]*[\s,;]*'
 
 
-def _cell_doubt(spec: InputSpec, cell: str, kind: str) -> tuple[str, str, str] | None:
+def _cell_warning(spec: InputSpec, cell: str, kind: str) -> tuple[str, str, str] | None:
     if spec.trim is None and kind != "number" and cell != cell.strip(BLANKS):
         hint = f"to drop them say {spec.saying('trim=true', '--trim')}; to keep them, trim=false"
         return "padded-cell", f"the spaces around {cell.strip()[:40]!r} are part of the value", hint
@@ -33,11 +33,8 @@ def _cell_doubt(spec: InputSpec, cell: str, kind: str) -> tuple[str, str, str] |
         hint = f"say what it is: {spec.saying('types=[...]')}; a number has no thousands separators"
         return "number-as-text", f"{cell[:40]} is read as text, not as a number", hint
     if "\xa0" in cell and spec.decimal != ",":
-        return (
-            "invisible-difference",
-            f"{cell[:40]!r} has a no-break space, which does not equal a space",
-            hint,
-        )
+        message = f"{cell[:40]!r} has a no-break space, which does not equal a space"
+        return "invisible-difference", message, hint
     if not unicodedata.is_normalized("NFC", cell):
         message = (
             f"{cell[:40]} is not in Unicode's form NFC, so it may not equal the same word as you type it"
@@ -53,7 +50,7 @@ def _is_utf8(start: bytes) -> bool:
         return False
 
 
-def cell_doubts(file: CsvFile, layout: Layout) -> Iterator[Diagnostic]:
+def cell_warnings(file: CsvFile, layout: Layout) -> Iterator[Diagnostic]:
     """At most one of each kind."""
     spec, first = file.spec, layout.sample[0]
     if spec.is_foreign:
@@ -68,16 +65,12 @@ def cell_doubts(file: CsvFile, layout: Layout) -> Iterator[Diagnostic]:
     seen = set()
     for line, cells in layout.sample[bool(spec.header) :]:
         for index, kind in zip(layout.cells, layout.types, strict=True) if len(cells) == layout.width else ():
-            if (doubt := _cell_doubt(spec, cells[index], kind)) and doubt[0] not in seen:
-                seen.add(doubt[0])
-                yield warning(doubt[0], doubt[1], file.place(line), doubt[2])
-    if (
-        spec.types is None
-        and file.size == len(file.start)
-        and (total := re.search(_TOTAL + rb"\Z", file.start[-500:]))
-    ):
+            if (found := _cell_warning(spec, cells[index], kind)) and found[0] not in seen:
+                seen.add(found[0])
+                yield warning(found[0], found[1], file.place(line), found[2])
+    is_whole = file.size == len(file.start)
+    if spec.types is None and is_whole and (total := re.search(_TOTAL + rb"\Z", file.start[-500:])):
         line = len(file.start[: len(file.start) - len(total[0]) + 1].splitlines()) + 1
         hint = f"delete it, or if it is a fact give the columns their types: {spec.saying('types=[...]')}"
-        yield warning(
-            "totals-row", "this row looks like a total, and is read as a fact", file.place(line), hint
-        )
+        message = "this row looks like a total, and is read as a fact"
+        yield warning("totals-row", message, file.place(line), hint)

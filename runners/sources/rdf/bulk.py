@@ -13,7 +13,7 @@ from wardlog.frontend.values.keys import ESCAPED_CHARACTERS, iri_key
 from wardlog.frontend.values.types import XSD
 from wardlog.runners.tables.key_sql import cell_key_sql
 from wardlog.runners.tables.table import longest_line
-from wardlog.runners.workspace.database import sql_text
+from wardlog.runners.workspace.sql import sql_text
 from wardlog.runners.workspace.workspace import Workspace
 
 from .file import RdfFile
@@ -101,9 +101,8 @@ def load_in_bulk(file: RdfFile, workspace: Workspace) -> Mapping[str, Loaded]:
     name, length = database.create(_keys_query(database.reading_keys(path, ["line"], longest)))
     path.unlink()
     if file.graph is not None:
-        return {
-            "quad": Loaded(f"SELECT c0, c1, c2, {sql_text(iri_key(file.graph))} AS c3 FROM {name}", length)
-        }
+        graph = sql_text(iri_key(file.graph))
+        return {"quad": Loaded(f"SELECT c0, c1, c2, {graph} AS c3 FROM {name}", length)}
     named = database.rows(f"SELECT count(c3) FROM {name}")[0][0]
     return {
         "triple": Loaded(f"SELECT c0, c1, c2 FROM {name} WHERE c3 IS NULL", length - named),

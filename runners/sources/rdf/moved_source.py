@@ -1,9 +1,10 @@
-"""Triples, put into a named graph or into the default one."""
+"""A source of triples that are moved into a named graph, or out of one into the default graph."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
+from wardlog.codegen.targets.sql.dialect import DUCKDB
 from wardlog.runners.sources.source import Source
 from wardlog.runners.tables.table import MemoryTable, StoredTable, Table
 from wardlog.runners.workspace.workspace import Workspace
@@ -31,7 +32,5 @@ class MovedSource:
         if isinstance(table, MemoryTable):
             rows = [row[:3] + name for row in table.rows() if not self._out_of or row[3] == self._out_of]
             return MemoryTable(rows, arity).projected(columns)
-        from wardlog.runners.workspace.database import sql_text
-
-        query = self.query(table.query(workspace), sql_text)
+        query = self.query(table.query(workspace), DUCKDB.text)
         return StoredTable(workspace, query, arity, len(table)).projected(columns)

@@ -11,6 +11,7 @@ from weakref import WeakKeyDictionary
 
 from wardlog.frontend.diagnostics import data_error
 from wardlog.frontend.values.keys import iri_key, literal_key
+from wardlog.runners.sources.source import Source
 from wardlog.runners.tables.table import MemoryTable, Row, StoredTable, Table
 from wardlog.runners.workspace.workspace import Workspace
 
@@ -20,8 +21,6 @@ from .syntax import DATASET_SYNTAXES
 
 if TYPE_CHECKING:
     from pyoxigraph import Quad
-
-    from wardlog.runners.sources.source import Source
 
     from .bulk import Loaded
 
@@ -64,17 +63,14 @@ class _Content:
 
     def table(self, predicate: str, workspace: Workspace) -> Table:
         with self._lock:
-            return self._table(predicate, workspace)
+            if self._in_memory or (workspace not in self._stored and self._weight < workspace.bulk_bytes):
+                self._in_memory = self._in_memory or plain_tables(self.file, workspace)
+                return self._in_memory[predicate]
+            if workspace not in self._stored:
+                from .bulk import load_in_bulk  # Imports DuckDB.
 
-    def _table(self, predicate: str, workspace: Workspace) -> Table:
-        if self._in_memory or (workspace not in self._stored and self._weight < workspace.bulk_bytes):
-            self._in_memory = self._in_memory or plain_tables(self.file, workspace)
-            return self._in_memory[predicate]
-        if workspace not in self._stored:
-            from .bulk import load_in_bulk
-
-            self._stored[workspace] = load_in_bulk(self.file, workspace)
-        query, length = self._stored[workspace][predicate]
+                self._stored[workspace] = load_in_bulk(self.file, workspace)
+            query, length = self._stored[workspace][predicate]
         return StoredTable(workspace, query, ARITIES[predicate], length)
 
 
@@ -118,7 +114,7 @@ def keyed_quads(file: RdfFile, quads: Iterable[Quad], blank_key: Callable[[str],
 
 
 def plain_rows(file: RdfFile) -> Iterator[Row]:
-    """This reader defines what a file means; `rdf_bulk` is a faster way to the same rows."""
+    """This reader defines what a file means; `bulk.py` is a faster way to the same rows."""
     # The parser gives random labels to nodes that have none, so all are numbered as they first appear.
     blanks: dict[str, str] = {}
     with file.quads() as quads:

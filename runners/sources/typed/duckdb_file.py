@@ -11,7 +11,7 @@ from threading import Lock
 from wardlog.frontend.diagnostics import WardlogError
 from wardlog.frontend.input_spec import InputSpec
 from wardlog.runners.sources.source import Opener
-from wardlog.runners.workspace.database import sql_text
+from wardlog.runners.workspace.sql import sql_text
 from wardlog.runners.workspace.workspace import Workspace
 
 from .relation import described, reading, store_keys

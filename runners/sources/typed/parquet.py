@@ -13,7 +13,7 @@ from wardlog.frontend.diagnostics import DataError, data_error
 from wardlog.frontend.input_spec import InputSpec
 from wardlog.runners.sources.columns import bad_value, chosen_columns, matching_columns
 from wardlog.runners.sources.source import Usage
-from wardlog.runners.workspace.database import sql_text
+from wardlog.runners.workspace.sql import sql_text
 from wardlog.runners.workspace.workspace import Workspace
 
 from .arrow_columns import WIDE_DECIMAL, load_pyarrow
@@ -136,9 +136,8 @@ class ParquetSource(TypedSource):
                     if sql_type == WIDE_DECIMAL:
                         digits = self._digits(group, group.fields[position].name)
                         name = stack.enter_context(workspace.database.registered(digits))
-                        joins.append(
-                            f'JOIN {name} ON {name}.file = "{_FILE}" AND {name}.number = file_row_number'
-                        )
+                        same_row = f'{name}.file = "{_FILE}" AND {name}.number = file_row_number'
+                        joins.append(f"JOIN {name} ON {same_row}")
                         values[column], is_numbered = f"{name}.digits", True
                 elif partition:
                     joins.append(_folder_join(group, partition, f"folder{column}"))
@@ -167,14 +166,10 @@ class ParquetSource(TypedSource):
                     column = import_module("pyarrow.parquet").ParquetFile(stream).read([name]).column(name)
             except (pyarrow.ArrowException, OSError, KeyError) as error:
                 raise self._unreadable(error) from None
-            columns = {
-                "file": pyarrow.DictionaryArray.from_arrays(
-                    pyarrow.repeat(0, len(column)), [str(part.absolute())]
-                ),
-                "number": pyarrow.array(range(len(column)), pyarrow.int64()),
-                "digits": column.cast(pyarrow.string()),
-            }
-            tables.append(pyarrow.table(columns))
+            rows, text = len(column), column.cast(pyarrow.string())
+            files = pyarrow.DictionaryArray.from_arrays(pyarrow.repeat(0, rows), [str(part.absolute())])
+            numbers = pyarrow.array(range(rows), pyarrow.int64())
+            tables.append(pyarrow.table({"file": files, "number": numbers, "digits": text}))
         return pyarrow.concat_tables(tables)
 
 

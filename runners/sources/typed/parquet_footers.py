@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from wardlog.runners.workspace.database import sql_path
+from wardlog.runners.workspace.sql import sql_path
 from wardlog.runners.workspace.workspace import Workspace
 
 from .arrow_columns import BOOL8, WIDE_DECIMAL

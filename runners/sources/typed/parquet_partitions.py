@@ -45,7 +45,6 @@ def _typed(name: str, values: dict[Path, str]) -> Partition:
     present = {value for value in values.values() if value not in (_ABSENT, "NULL")}
     for sql_type, fits in (("BIGINT", _is_integer), ("VARCHAR", _is_date)):
         if present and all(map(fits, present)):
-            return Partition(
-                name, sql_type, {part: v if v in present else None for part, v in values.items()}
-            )
+            cells = {part: value if value in present else None for part, value in values.items()}
+            return Partition(name, sql_type, cells)
     return Partition(name, "VARCHAR", {part: None if v == _ABSENT else v for part, v in values.items()})

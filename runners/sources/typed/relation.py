@@ -14,7 +14,7 @@ from wardlog.runners.sources.cells import EMPTY, KEY_MAKERS
 from wardlog.runners.sources.columns import MISSING_VALUE, bad_value, chosen_columns
 from wardlog.runners.sources.csv.bulk import typed_cell_key_sql
 from wardlog.runners.tables.table import MemoryTable
-from wardlog.runners.workspace.database import sql_text
+from wardlog.runners.workspace.sql import sql_text
 from wardlog.runners.workspace.workspace import Workspace
 
 from .arrow_columns import WIDE_DECIMAL

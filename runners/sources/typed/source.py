@@ -1,24 +1,24 @@
-"""What the sources that DuckDB reads have in common."""
+"""The base class of the typed sources that DuckDB reads: Parquet, frames and DuckDB files."""
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Sequence
 from weakref import WeakKeyDictionary
 
 from wardlog.frontend.input_spec import InputSpec
-from wardlog.runners.sources.columns import chosen_names, declared_arity, reordered
+from wardlog.runners.sources.columns import NamedColumns
 from wardlog.runners.tables.table import StoredTable, Table
 from wardlog.runners.workspace.workspace import Workspace
 
 from .relation import reading
 
 
-class TypedSource(ABC):
+class TypedSource(NamedColumns):
     """It is read once for each workspace."""
 
     def __init__(self, origin: str, spec: InputSpec) -> None:
-        self.origin, self.spec = origin, spec
+        super().__init__(origin, spec)
         self._stored: WeakKeyDictionary[Workspace, tuple[str, int]] = WeakKeyDictionary()
 
     @abstractmethod
@@ -32,15 +32,6 @@ class TypedSource(ABC):
     def _names(self) -> list[str]:
         with Workspace() as workspace, reading(self.origin, self.spec):
             return self._column_names(workspace)
-
-    def arity(self) -> int | None:
-        return declared_arity(self.spec) or len(self._names())
-
-    def argument_names(self, arity: int | None) -> list[str]:
-        return chosen_names(self._names(), self.spec, arity, self.origin)
-
-    def reorder(self, order: Sequence[int]) -> None:
-        self.spec = reordered(self.spec, order)
 
     def table(self, arity: int, columns: Sequence[int], workspace: Workspace) -> Table:
         if workspace not in self._stored:

@@ -11,14 +11,7 @@ from pathlib import Path
 from wardlog.frontend.diagnostics import DataError, data_error
 from wardlog.frontend.input_spec import InputSpec
 from wardlog.runners.sources.cells import EMPTY, value_key
-from wardlog.runners.sources.columns import (
-    MISSING_VALUE,
-    bad_value,
-    chosen_columns,
-    chosen_names,
-    declared_arity,
-    reordered,
-)
+from wardlog.runners.sources.columns import MISSING_VALUE, NamedColumns, bad_value, chosen_columns
 from wardlog.runners.sources.source import Opener
 from wardlog.runners.tables.table import MemoryTable, Row, Table
 from wardlog.runners.workspace.workspace import Workspace
@@ -39,43 +32,27 @@ def _opened(path: Path, spec: InputSpec) -> Iterator[sqlite3.Connection]:
 
 def open_tables(path: Path, spec: InputSpec) -> dict[str, Opener]:
     with _opened(path, spec) as connection:
-        rows = connection.execute(
-            "SELECT name FROM sqlite_master WHERE type IN ('table', 'view') ORDER BY name"
-        )
-        return {
-            name: partial(SqliteSource, path, table=name)
-            for (name,) in rows
-            if not name.startswith("sqlite_")
-        }
+        query = "SELECT name FROM sqlite_master WHERE type IN ('table', 'view') ORDER BY name"
+        names = [name for (name,) in connection.execute(query) if not name.startswith("sqlite_")]
+    return {name: partial(SqliteSource, path, table=name) for name in names}
 
 
-class SqliteSource:
+class SqliteSource(NamedColumns):
     def __init__(self, path: Path, spec: InputSpec, table: str) -> None:
-        self.path, self.spec, self._table = path, spec, table
-        self.origin = f"the table {table} of {path}"
+        super().__init__(f"the table {table} of {path}", spec)
+        self.path, self._table = path, table
         self._name = '"' + table.replace('"', '""') + '"'
         self._rows: list[Row] | None = None
 
-    def _column_names(self) -> list[str]:
+    def _names(self) -> list[str]:
         with _opened(self.path, self.spec) as connection:
             columns = connection.execute(f"SELECT * FROM {self._name} LIMIT 0").description
         return [column[0] for column in columns]
 
-    def arity(self) -> int | None:
-        return declared_arity(self.spec) or len(self._column_names())
-
-    def argument_names(self, arity: int | None) -> list[str]:
-        return chosen_names(self._column_names(), self.spec, arity, self.origin)
-
-    def reorder(self, order: Sequence[int]) -> None:
-        self.spec = reordered(self.spec, order)
-
     def estimated_rows(self) -> int:
         with _opened(self.path, self.spec) as connection:
-            kind = connection.execute(
-                "SELECT type FROM sqlite_master WHERE name = ?", [self._table]
-            ).fetchone()
-            if kind != ("table",):  # To count a view is to run it.
+            kinds = connection.execute("SELECT type FROM sqlite_master WHERE name = ?", [self._table])
+            if kinds.fetchone() != ("table",):  # To count a view is to run it.
                 return self.path.stat().st_size // 100
             return int(connection.execute(f"SELECT count(*) FROM {self._name}").fetchone()[0])
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from functools import cache
 
 from wardlog.frontend.diagnostics import Diagnostic, printable, usage_error, warning
+from wardlog.frontend.rows import picker
 from wardlog.frontend.sparql.evaluate.spelling import short_text
-from wardlog.frontend.sparql.translate.scalars import picker
 from wardlog.planning.outcome import Outcome
 from wardlog.runners.tables.line_format import Order
 from wardlog.runners.tables.sorting import sorted_rows
@@ -53,9 +53,8 @@ def with_columns(table: Table, places: Sequence[int], workspace: Workspace) -> T
     if not (is_bulk(table) and places):
         return MemoryTable(list(map(picker(places), table.rows())), len(places))
     columns = ", ".join(f"c{old} AS c{new}" for new, old in enumerate(places))
-    return StoredTable(
-        workspace, f"SELECT {columns} FROM ({table.query(workspace)})", len(places), len(table)
-    )
+    query = f"SELECT {columns} FROM ({table.query(workspace)})"
+    return StoredTable(workspace, query, len(places), len(table))
 
 
 def as_graph(
@@ -65,20 +64,16 @@ def as_graph(
     good: Table
     bad: Table
     if remote := next((table for table in tables if isinstance(table, RemoteTable)), None):
-        possessive = [
-            term.replace(")*", ")*+") for term in _RDF_TERMS
-        ]  # Or Java recurses for each character.
+        # Without possessive loops, Java recurses for each character.
+        possessive = [term.replace(")*", ")*+") for term in _RDF_TERMS]
         good, bad = remote.split([table for table in tables if table is not remote], possessive)
     else:
         good, bad = _split_in_bulk(tables, workspace) if any(map(is_bulk, tables)) else _split(tables)
     if not len(bad):
         return Answer(form, GRAPH_COLUMNS, good, outcome)
     example = printable(" ".join(map(short_text, sorted_rows(bad, workspace, 1, Order.BY_KEY)[0])))
-    count = (
-        "1 row is not an RDF triple and is"
-        if len(bad) == 1
-        else f"{len(bad):,} rows are not RDF triples and are"
-    )
+    several = f"{len(bad):,} rows are not RDF triples and are"
+    count = "1 row is not an RDF triple and is" if len(bad) == 1 else several
     hint = "a subject is an IRI or a blank node, a property is an IRI, and every IRI is absolute"
     left_out = warning("ill-formed-triple", f"{count} left out, such as: {example[:300]}", None, hint)
     return Answer(form, GRAPH_COLUMNS, good, outcome, warnings=(left_out,))
@@ -93,15 +88,12 @@ def _split(tables: Sequence[Table]) -> tuple[Table, Table]:
 
 def _split_in_bulk(tables: Sequence[Table], workspace: Workspace) -> tuple[Table, Table]:
     rows = " UNION ".join(f"({table.query(workspace)})" for table in tables)
-    test = " AND ".join(
-        f"regexp_full_match(c{place}, '{pattern}')" for place, pattern in enumerate(_RDF_TERMS)
-    )
+    test = " AND ".join(f"regexp_full_match(c{i}, '{pattern}')" for i, pattern in enumerate(_RDF_TERMS))
     name, count = workspace.database.create(f"SELECT *, {test} AS good FROM ({rows})")
     [(good,)] = workspace.database.rows(f"SELECT count(*) FROM {name} WHERE good")
     query = f"SELECT c0, c1, c2 FROM {name} WHERE"
-    return StoredTable(workspace, f"{query} good", 3, good), StoredTable(
-        workspace, f"{query} NOT good", 3, count - good
-    )
+    triples = StoredTable(workspace, f"{query} good", 3, good)
+    return triples, StoredTable(workspace, f"{query} NOT good", 3, count - good)
 
 
 def require_triples(arities: Mapping[str, int | None]) -> None:

@@ -40,9 +40,9 @@ def answer_to(query: Query, translation: Translation, data: Dataset, context: Co
     else:
         context.observer.phase(f"computing {last.description}")
         found, first = outcome.tables[asked], translation.first_rows
-        remote = (
-            found.computed(last, table.arity) if isinstance(found, RemoteTable) and first is None else None
-        )
+        remote = None
+        if isinstance(found, RemoteTable) and first is None:
+            remote = found.computed(last, table.arity)
         if remote is None:
             rows = found.rows() if first is None else sorted_rows(found, workspace, first, Order.BY_KEY)
             table = MemoryTable(_collected(last.compute(rows), context), table.arity)

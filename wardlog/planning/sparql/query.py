@@ -1,4 +1,4 @@
-"""Puts a SPARQL query to a job."""
+"""Plans and runs a SPARQL query: chooses the entailment regime, translates, and collects warnings."""
 
 from __future__ import annotations
 
@@ -28,20 +28,19 @@ from wardlog.runners.workspace.workspace import Workspace
 
 from .answer import Answer, as_graph, require_triples
 from .evaluation import answer_to
-from .regimes.regime import Premises, Regime, Reviewer, with_facts
-from .regimes.table import REGIMES
+from .regimes.regime import Regime, with_facts
 from .warnings import absent_graphs, empty_default_graph, never_bound
 
-_MAY_LACK = "some axioms were not taken into account, so there may be more."
-MAY_BE_WRONG = "some axioms were not taken into account, so rows may be missing, and rows may be wrong."
+_INCOMPLETE_REASON = "some axioms were not taken into account, so there may be more."
+UNSOUND_REASON = "some axioms were not taken into account, so rows may be missing, and rows may be wrong."
 
 
 class Prepared(NamedTuple):
     translation: Translation
     data: Dataset
     regime: Regime
-    remarks: Sequence[Diagnostic]
-    is_sure: bool
+
+    is_sound: bool
     """Whether each row is right, whatever the regime dropped."""
 
 
@@ -56,34 +55,38 @@ def tuned_for_sparql(job: Job, options: Options) -> Options:
 
 def start_regime(
     job: Job, clauses: Sequence[GraphClause], reading: Reading, context: Context, purpose: Purpose
-) -> tuple[Regime, Premises]:
+) -> Regime:
     data = job.graphs.selected(job.data, clauses, context.workspace, strict=purpose is Purpose.RUN)
     if clauses and (stated := job.program.facts.get("triple")):  # FROM replaces only the data.
         data = data.extended({"triple": MemoryTable(stated, 3)})
     well_formed = job.graphs.well_formed and _derived(job).isdisjoint(RDF_ARITIES)
-    premises = Premises(job.program, data, well_formed, context, purpose, [], [])
-    return REGIMES[reading.entailment](premises), premises
+    kind = Regime
+    # A regime is imported when it is asked for, since the OWL translator is large.
+    if reading.entailment == "rdfs":
+        from .regimes.rdfs import Rdfs as kind
+    elif reading.entailment != "simple":
+        from .regimes.owl import Owl as kind
+    return kind(reading.entailment, job.program, data, well_formed, context, purpose)
 
 
 def prepare(job: Job, query: Query, reading: Reading, context: Context, purpose: Purpose) -> Prepared:
     """The query, the job's rules and the regime's rules as one program."""
-    regime, premises = start_regime(job, query.graphs, reading, context, purpose)
+    regime = start_regime(job, query.graphs, reading, context, purpose)
     context.observer.phase("translating the query")
-    graphs = Graphs(regime.matcher, list(map(Constant, job.graphs.declared)), reading.anonymous)
+    graphs = Graphs(regime.matcher(), list(map(Constant, job.graphs.declared)), reading.anonymous)
     translation = translate(query, job.program, graphs, reading.blank_prefix)
     program, data = regime.completed(translation.program)
-    is_sure = not regime.dropped or _is_monotone(translation.program)
-    if not is_sure and not reading.accept_dropped:
+    is_sound = not regime.dropped or _is_monotone(translation.program)
+    if not is_sound and not reading.accept_dropped:
         message = (
             "some axioms cannot be taken into account, and this query could then give wrong rows: "
             "it depends on negation, OPTIONAL, an aggregate, LIMIT or OFFSET"
         )
         hint = "--accept-dropped answers it from the other axioms"
-        raise UnsupportedError(
-            Diagnostic("unsupported-axioms", message, query.select.span, hint), *regime.dropped
-        )
-    translation = replace(translation, program=program, notes=(*translation.notes, *premises.notes))
-    return Prepared(translation, with_facts(program, job.program, data), regime, premises.remarks, is_sure)
+        refusal = Diagnostic("unsupported-axioms", message, query.select.span, hint)
+        raise UnsupportedError(refusal, *regime.dropped)
+    translation = replace(translation, program=program, notes=(*translation.notes, *regime.notes))
+    return Prepared(translation, with_facts(program, job.program, data), regime, is_sound)
 
 
 @contextmanager
@@ -92,21 +95,21 @@ def answered(
 ) -> Iterator[tuple[Answer, Workspace]]:
     """The rows can be read until the block ends."""
     with job.context(tuned_for_sparql(job, options), limits) as context:
-        translation, data, regime, remarks, is_sure = prepare(job, query, reading, context, Purpose.RUN)
+        translation, data, regime, is_sound = prepare(job, query, reading, context, Purpose.RUN)
         with within_limits(query.select.span):
             answer = answer_to(query, translation, data, context)
         outcome = answer.outcome
         if outcome.status == "inconsistent":
-            outcome = regime.reviewed(outcome) if isinstance(regime, Reviewer) else outcome
+            outcome = regime.reviewed(outcome)
         elif regime.dropped:
-            reasons = filter(None, (_MAY_LACK if is_sure else MAY_BE_WRONG, outcome.reason))
+            reasons = filter(None, (_INCOMPLETE_REASON if is_sound else UNSOUND_REASON, outcome.reason))
             outcome = replace(outcome, status="incomplete", reason=" Also, ".join(reasons))
         added = () if query.graphs else translation.program.rules[len(job.program.rules) :]
         lack = absent_graphs(added, {*_derived(job), *job.data.sources})
         is_empty = outcome.status == "complete" and not len(answer.table) and "triple" not in _derived(job)
         if is_empty and outcome.engine != CLUSTER_ENGINE.name:
             lack += empty_default_graph(data, context.workspace)
-        warnings = (*never_bound(query), *lack, *remarks, *regime.dropped, *answer.warnings)
+        warnings = (*never_bound(query), *lack, *regime.remarks, *regime.dropped, *answer.warnings)
         context.workspace.lift_time_limit()
         yield replace(answer, outcome=outcome, warnings=warnings), context.workspace
 

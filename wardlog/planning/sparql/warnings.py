@@ -9,7 +9,7 @@ from wardlog.frontend.diagnostics import Diagnostic, nearest_name_hint, warning
 from wardlog.frontend.model import Rule
 from wardlog.frontend.sparql.algebra import Query, in_scope, is_named, mentioned
 from wardlog.runners.sources.dataset import Dataset
-from wardlog.runners.tables.table import MemoryTable, StoredTable
+from wardlog.runners.tables.table import RemoteTable
 from wardlog.runners.workspace.workspace import Workspace
 
 
@@ -19,24 +19,17 @@ def never_bound(query: Query) -> list[Diagnostic]:
     bound.update(select.values.variables if select.values else ())
     ordered = (variable for expression, _ in select.order for variable in mentioned(expression))
     used = dict.fromkeys([*select.variables, *ordered]) if query.form == "select" else {}
+    unbound = {name: nearest_name_hint(name, bound) for name in used if is_named(name) and name not in bound}
+    place = select.span.narrowed_to
     return [
-        warning(
-            "never-bound",
-            f"nothing binds {name}",
-            select.span.narrowed_to(name),
-            nearest_name_hint(name, bound),
-        )
-        for name in used
-        if is_named(name) and name not in bound
+        warning("never-bound", f"nothing binds {name}", place(name), hint) for name, hint in unbound.items()
     ]
 
 
 def empty_default_graph(data: Dataset, workspace: Workspace) -> list[Diagnostic]:
     """For files that were read, and had no triple outside named graphs."""
     tables = data.tables(Input.whole("triple", 3), workspace)
-    if not tables or not all(
-        isinstance(table, MemoryTable | StoredTable) and not len(table) for table in tables
-    ):
+    if not tables or any(isinstance(table, RemoteTable) or len(table) for table in tables):
         return []
     hint = "GRAPH or FROM reaches named graphs; in JSON-LD, a key that no @context defines gives no triple"
     return [warning("no-data", "the files have no triple in the default graph", None, hint)]

@@ -66,7 +66,5 @@ def nulls_dot(program: Program, breaches: Mapping[str, Breach | None]) -> str:
         for variable in () if id(rule) in drawn else affected.dangerous(rule):
             text = f"{term_text(variable)}, line {rule.origin.line if rule.origin else '?'}"
             link(positions_of(variable, rule.body), positions_of(variable, rule.head), text, False)
-    positions = [
-        (node, label(f"{spelling.name(name)}[{index + 1}]", 32)) for (name, index), node in ids.items()
-    ]
+    positions = [(node, label(f"{spelling.name(name)}[{i + 1}]", 32)) for (name, i), node in ids.items()]
     return render("nulls.dot.jinja", positions=positions, boxes=boxes, edges=edges)

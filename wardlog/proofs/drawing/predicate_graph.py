@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 from wardlog.codegen.targets.rendering import render
 from wardlog.frontend.analysis.graphs import strong_components
 from wardlog.frontend.analysis.staging import links
-from wardlog.frontend.analysis.strata import rule_strata
+from wardlog.frontend.analysis.strata import negated_through, rule_strata
 from wardlog.frontend.diagnostics import Span
 from wardlog.frontend.model import Program, Rule, is_generated, term_text
 from wardlog.proofs.spelling import Spelling
@@ -42,11 +43,10 @@ def predicates_dot(program: Program) -> str:
     reads: dict[Span | None, dict[tuple[str, str], None]] = {}
     for rule in program.statements:
         made = rule.head[0].predicate if rule.head else ""
-        way = "negated" if "#any" in made else "aggregated" if made in aggregated else "plain"
+        way = "negated" if negated_through(made) else "aggregated" if made in aggregated else "plain"
         ways = [(a.predicate, way) for a in rule.body] + [(a.predicate, "negated") for a in rule.negated]
-        reads.setdefault(rule.origin, {}).update(
-            {(ids[name], way): None for name, way in ways if name in ids}
-        )
+        drawn = [(ids[name], way) for name, way in ways if name in ids]
+        reads.setdefault(rule.origin, {}).update(dict.fromkeys(drawn))
     edges: dict[tuple[str, str, str], None] = {}
 
     def connect(rule: Rule, target: str, invents: bool = False) -> None:
@@ -72,13 +72,10 @@ def _order(layers: Sequence[Sequence[str]], edges: Iterable[tuple[str, str, str]
     graph: dict[str, list[str]] = {node: [] for layer in layers for node in layer}
     for source, target, _ in edges:
         graph[source].append(target)
-    depths: dict[str, int] = {}
+    depths: Counter[str] = Counter()
     for component in reversed(strong_components(graph)):
-        depth = max(depths.get(node, 0) for node in component)
+        depth = max(depths[node] for node in component)
         for target in {target for node in component for target in graph.get(node, ())}.difference(component):
-            depths[target] = max(depths.get(target, 0), depth + 1)
-
-    def depth_of(node: str) -> int:
-        return depths.get(node, 0)
-
+            depths[target] = max(depths[target], depth + 1)
+    depth_of = depths.__getitem__
     return [(max(lower, key=depth_of), min(upper, key=depth_of)) for lower, upper in pairwise(layers)]

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 
 from wardlog.frontend.diagnostics import Diagnostic, LimitError, UnsupportedError, unsupported_error, warning
-from wardlog.frontend.model import Atom, Constant, Program, Rule, is_constant
+from wardlog.frontend.model import Atom, Constant, Program, is_constant
 from wardlog.frontend.owl import vocabulary as v
 from wardlog.frontend.owl.datatypes import has_known_value
 from wardlog.frontend.owl.forms import ONTOLOGY_SOURCE
@@ -18,7 +18,7 @@ from wardlog.planning.outcome import Outcome, Violation
 from wardlog.planning.stages import evaluate
 from wardlog.runners.sources.dataset import Dataset
 
-from .regime import DeferredMatcher, Premises, with_facts
+from .regime import Regime, with_facts
 from .stored_graph import StoredGraph
 
 _INVENTED = Constant("'invented")
@@ -27,43 +27,35 @@ _DERIVED, _BLAMED, _NAMED = "derived#owl", "blamed#owl", "not_invented#owl"
 _COUNTING = ("FunctionalProperty", "InverseFunctionalProperty", "MaxCardinality", "ExactCardinality")
 
 
-class Owl:
-    def __init__(self, name: str, premises: Premises) -> None:
-        self._name, self._premises = name, premises
-        self.matcher = DeferredMatcher(premises.well_formed)
-        self.dropped: Sequence[Diagnostic] = ()
-
+class Owl(Regime):
     def completed(self, program: Program) -> tuple[Program, Dataset]:
         """Where rules derive triples, these may be axioms, which may imply what lets the rules derive more."""
-        premises, context = self._premises, self._premises.context
+        workspace = self.context.workspace
         derives = any(atom.predicate == "triple" for rule in program.rules for atom in rule.head)
         derived: set[Row] = set()
-        doubts: list[Diagnostic] = []
+        warnings: list[Diagnostic] = []
         while True:
-            context.observer.phase("translating the ontology")
-            graph = StoredGraph(premises.data, context.workspace, derived)
-            self._translator = Translator(
-                program, graph, self._name, premises.purpose, context.workspace.checkpoint
-            )
+            self.context.observer.phase("translating the ontology")
+            graph = StoredGraph(self.data, workspace, derived)
+            self._translator = Translator(program, graph, self.name, self.purpose, workspace.checkpoint)
             whole = self._translator.program
-            self._data = graph.with_kinds(whole, premises.data)
-            if not derives or derived >= (found := self._derived_triples(len(program.rules), doubts)):
+            self._extended_data = graph.with_kinds(whole, self.data)
+            if not derives or derived >= (found := self._derived_triples(len(program.rules), warnings)):
                 break
             derived |= found
-        self.dropped = [*self._translator.omissions.warnings(), *doubts[-1:]]
-        premises.remarks.extend(self._translator.omissions.remarks)
-        premises.notes.extend(self._translator.notes)
-        if premises.purpose is Purpose.TABLES and self._translator.identity.aliases:
+        self.dropped = [*self._translator.omissions.warnings(), *warnings[-1:]]
+        self.remarks, self.notes = self._translator.omissions.remarks, self._translator.notes
+        if self.purpose is Purpose.TABLES and self._translator.identity.aliases:
             message = "owl:sameAs is not supported in one SQL query over your own tables"
             raise unsupported_error("unsupported-rewriting", message)
-        return whole, self._data
+        return whole, self._extended_data
 
     def _ask(self, writer: Writer, queries: Mapping[str, int]) -> Outcome:
         program = writer.added_to(replace(self._translator.program, constraints=()))
-        data = with_facts(program, self._premises.rules, self._data)
-        return evaluate(program, queries, data, self._premises.context)
+        data = with_facts(program, self.rules, self._extended_data)
+        return evaluate(program, queries, data, self.context)
 
-    def _derived_triples(self, own_rules: int, doubts: list[Diagnostic]) -> set[Row]:
+    def _derived_triples(self, own_rules: int, warnings: list[Diagnostic]) -> set[Row]:
         """With `#` for each invented value."""
         writer = Writer()
         for rule in self._translator.program.rules[:own_rules]:
@@ -80,11 +72,9 @@ class Owl:
         if outcome.status == "inconsistent":
             return set()
         if outcome.status == "incomplete":
-            doubts.append(warning("undecided", "the rules may derive more triples, and so more axioms"))
-        rows = {
-            tuple(["#" if key == _INVENTED else key for key in row])
-            for row in outcome.tables[_DERIVED].rows()
-        }
+            warnings.append(warning("undecided", "the rules may derive more triples, and so more axioms"))
+        found = outcome.tables[_DERIVED].rows()
+        rows = {tuple(["#" if key == _INVENTED else key for key in row]) for row in found}
         for subject, verb, object in rows:
             is_schema = verb == "#" or v.is_schema_verb(verb)
             is_schema |= verb == v.TYPE and (object == "#" or v.is_schema_class(object))
@@ -111,7 +101,7 @@ class Owl:
             return violation
         writer, encoding = Writer(), self._translator.encoding
         for rule in self._translator.program.constraints:
-            if _is_origin(rule, violation):
+            if rule.origin and str(rule.origin) == f"{violation.file}:{violation.line}":
                 writer.rules.append(rule._replace(head=(Atom(_BLAMED, rule.body[0].terms[:1]),)))
         for role in {demand.role for demand in encoding.normal.demands}:
             link = encoding.link(role, X, Y)
@@ -123,17 +113,8 @@ class Owl:
             return violation  # The inconsistency is proved; only its example is missing.
         if not names:
             return violation
-        return replace(
-            violation,
-            values={**violation.values, "the individual that needs it": decode(min(names.rows())[0])},
-        )
-
-
-def _is_origin(rule: Rule, violation: Violation) -> bool:
-    return rule.origin is not None and (rule.origin.source.name, rule.origin.line) == (
-        violation.file,
-        violation.line,
-    )
+        individual = decode(min(names.rows())[0])
+        return replace(violation, values={**violation.values, "the individual that needs it": individual})
 
 
 def _may_be_one_value(violation: Violation) -> bool:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 from wardlog.frontend.diagnostics import Diagnostic, unsupported_error, warning
@@ -14,9 +14,10 @@ from wardlog.frontend.owl.read.axioms import CHARACTERISTICS, report_imports
 from wardlog.frontend.owl.translate.patterns import MATCHED
 from wardlog.frontend.owl.translate.rdfs import Specialised, can_specialise, write_library
 from wardlog.frontend.owl.translate.writer import BLANKS, LITERALS, P, Writer, X, Y, triple
+from wardlog.frontend.sparql.translate.graphs import Matcher
 from wardlog.runners.sources.dataset import Dataset
 
-from .regime import DeferredMatcher, Premises
+from .regime import Regime
 from .stored_graph import StoredGraph
 
 _NO_AXIOM = {v.IMPORTS, v.VERSION} | (
@@ -28,51 +29,46 @@ def _literals(rows: Sequence[Row]) -> Iterable[Row]:
     return (row for row in rows if v.is_literal(row[0]))
 
 
-class Rdfs:
-    def __init__(self, premises: Premises) -> None:
-        if premises.purpose is Purpose.TABLES:
+class Rdfs(Regime):
+    def matcher(self) -> Matcher:
+        if self.purpose is Purpose.TABLES:
             message = "one SQL query over your own tables is not supported under rdfs"
             hint = "--entailment owl2ql also covers subclasses, subproperties, domains and ranges"
             raise unsupported_error("unsupported-rewriting", message, hint=hint)
-        self._premises = premises
-        self.matcher = DeferredMatcher(premises.well_formed)
-        self.dropped: Sequence[Diagnostic] = ()
+        return super().matcher()
 
     def completed(self, program: Program) -> tuple[Program, Dataset]:
-        premises, writer, omissions = self._premises, Writer(), Omissions()
-        graph = StoredGraph(premises.data, premises.context.workspace)
+        writer, omissions = Writer(), Omissions()
+        graph = StoredGraph(self.data, self.context.workspace)
         report_imports(graph.schema, graph.files, omissions)
-        self.dropped = omissions.warnings()
-        premises.remarks.extend(_owl_remarks(graph.schema))
-        touching = {a.predicate for r in premises.rules.statements for a in r.head + r.body + r.negated}
+        self.dropped, self.remarks = omissions.warnings(), _owl_remarks(graph.schema)
+        touching = {a.predicate for r in self.rules.statements for a in r.head + r.body + r.negated}
         patterns = [a.terms for rule in program.rules for a in rule.body if a.predicate == MATCHED]
         if patterns and "triple" not in touching and can_specialise(graph.schema, patterns):
-            special = Specialised(writer, graph, is_whole=premises.purpose is Purpose.RUN)
-            rules = [
-                rule._replace(
-                    body=tuple([special.atom(*a.terms) if a.predicate == MATCHED else a for a in rule.body])
-                )
-                for rule in program.rules
-            ]
+            special = Specialised(writer, graph, is_whole=self.purpose is Purpose.RUN)
+            rules = [_matched_by(special.atom, rule) for rule in program.rules]
         else:
             write_library(writer, graph)
             rules = list(map(_reading_rdf_triples, program.rules))
         program = replace(program, rules=tuple(rules))
-        if any(atom.predicate == "triple" for rule in premises.rules.rules for atom in rule.head):
+        if any(atom.predicate == "triple" for rule in self.rules.rules for atom in rule.head):
             # Rules can bring in literals that the graph lacks.
             writer.rule(Atom("object#rdfs", (Y,)), triple(X, P, Y))
-            finding = Computation(
-                "object#rdfs", LITERALS, _literals, "the list of literals", True, apart_by=(0,)
-            )
+            what = "the list of literals"
+            finding = Computation("object#rdfs", LITERALS, _literals, what, True, apart_by=(0,))
             program = replace(program, computations=(*program.computations, finding))
             program = writer.added_to(replace(program, arities={**program.arities, LITERALS: 1}))
-            return program, graph.with_kinds(program, premises.data, [BLANKS])
+            return program, graph.with_kinds(program, self.data, [BLANKS])
         program = writer.added_to(program)
         if LITERALS in program.arities:
-            premises.notes.append(
+            self.notes = [
                 "What is known of literals and blank nodes is for this data. For other data, compile again."
-            )
-        return program, graph.with_kinds(program, premises.data)
+            ]
+        return program, graph.with_kinds(program, self.data)
+
+
+def _matched_by(atom_for: Callable[..., Atom], rule: Rule) -> Rule:
+    return rule._replace(body=tuple([atom_for(*a.terms) if a.predicate == MATCHED else a for a in rule.body]))
 
 
 def _reading_rdf_triples(rule: Rule) -> Rule:
@@ -84,8 +80,7 @@ def _reading_rdf_triples(rule: Rule) -> Rule:
     negated = [Atom(LITERALS, (subject,)) for subject in dict.fromkeys(subjects)]
     verbs = dict.fromkeys(verb for _, verb, _ in patterns if isinstance(verb, Variable))
     negated += [Atom(kind, (verb,)) for verb in verbs for kind in (LITERALS, BLANKS)]
-    body = [triple(*atom.terms) if atom.predicate == MATCHED else atom for atom in rule.body]
-    return rule._replace(body=tuple(body), negated=(*rule.negated, *negated))
+    return _matched_by(triple, rule)._replace(negated=(*rule.negated, *negated))
 
 
 def _owl_remarks(schema: Sequence[Row]) -> list[Diagnostic]:
@@ -103,6 +98,5 @@ def _owl_remarks(schema: Sequence[Row]) -> list[Diagnostic]:
         for kind, rows in sorted(kinds.items())
     ]
     message = "\n".join(["under rdfs, these triples of OWL imply nothing:", *lines])
-    return [
-        warning("owl-under-rdfs", message, None, "--entailment owl2ql or owl2el gives them their meaning")
-    ]
+    hint = "--entailment owl2ql or owl2el gives them their meaning"
+    return [warning("owl-under-rdfs", message, None, hint)]

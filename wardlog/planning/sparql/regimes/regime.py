@@ -1,24 +1,25 @@
-"""What an entailment regime starts from, and what it offers."""
+"""The base of the entailment regimes, which is simple entailment: the triples as they are."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple, Protocol, runtime_checkable
+from dataclasses import dataclass
+from typing import NamedTuple
 
 from wardlog.frontend.diagnostics import Diagnostic, unsupported_error
 from wardlog.frontend.model import Atom, Program, Term
 from wardlog.frontend.owl.graph import Purpose
 from wardlog.frontend.owl.translate.patterns import MATCHED
-from wardlog.frontend.sparql.translate.graphs import Matcher
+from wardlog.frontend.sparql.translate.graphs import Matcher, Stated
 from wardlog.planning.context import Context
 from wardlog.planning.outcome import Outcome
 from wardlog.runners.sources.dataset import Dataset
 from wardlog.runners.tables.table import MemoryTable
 
 
-class Premises(NamedTuple):
-    """What a regime starts from."""
-
+@dataclass
+class Regime:
+    name: str
     rules: Program
     data: Dataset
     """After FROM: `triple` is the query's default graph."""
@@ -26,30 +27,24 @@ class Premises(NamedTuple):
     """Whether no triple, given or derived by `rules`, has a literal for its subject or property."""
     context: Context
     purpose: Purpose
-    remarks: list[Diagnostic]
-    """The regime adds the warnings that leave the answers complete."""
-    notes: list[str]
-    """The regime adds what a reader of the compiled source must know."""
+    dropped: Sequence[Diagnostic] = ()
+    """Warnings for what the regime cannot take into account. `completed` fills this and the next two."""
+    remarks: Sequence[Diagnostic] = ()
+    """The warnings that leave the answers complete."""
+    notes: Sequence[str] = ()
+    """What a reader of the compiled source must know."""
 
-
-class Regime(Protocol):
-    @property
     def matcher(self) -> Matcher:
         """Asked for an atom for each triple pattern, while the query is translated."""
-
-    @property
-    def dropped(self) -> Sequence[Diagnostic]:
-        """Warnings for what the regime cannot take into account. Read after `completed`."""
+        return Stated(self.well_formed) if self.name == "simple" else DeferredMatcher(self.well_formed)
 
     def completed(self, program: Program) -> tuple[Program, Dataset]:
         """Adds, to the user's rules and the query's, whatever defines the atoms that the matcher gave."""
+        return program, self.data
 
-
-@runtime_checkable
-class Reviewer(Protocol):
-    """A regime that has more to say about an inconsistency."""
-
-    def reviewed(self, outcome: Outcome) -> Outcome: ...
+    def reviewed(self, outcome: Outcome) -> Outcome:
+        """An inconsistent outcome, with what more the regime can say of it."""
+        return outcome
 
 
 def with_facts(program: Program, given: Program, data: Dataset) -> Dataset:

@@ -35,9 +35,8 @@ class StoredGraph:
         self._bulk_rows = sum(map(len, bulk))
 
     def _listed(self, keys: Iterable[str]) -> str:
-        return (
-            f"({', '.join(map((self._remote[0].dialect if self._remote else DUCKDB).text, keys)) or 'NULL'})"
-        )
+        dialect = self._remote[0].dialect if self._remote else DUCKDB
+        return f"({', '.join(map(dialect.text, keys)) or 'NULL'})"
 
     def _table(self, query: str, arity: int) -> Table:
         if self._remote:
@@ -70,14 +69,11 @@ class StoredGraph:
 
     @cached_property
     def schema(self) -> list[Row]:
-        verbs, classes = (
-            set(filter(v.is_schema_verb, self.verbs)),
-            set(filter(v.is_schema_class, self.classes)),
-        )
+        verbs = set(filter(v.is_schema_verb, self.verbs))
+        classes = set(filter(v.is_schema_class, self.classes))
         rows = [row for row in self._rows if row[1] in verbs or (row[1] == v.TYPE and row[2] in classes)]
-        typed = (
-            f"c1 = '{v.TYPE}' AND (c2 IN {self._listed(filter(v.is_reserved, classes))} OR left(c2, 1) = '_')"
-        )
+        reserved = self._listed(filter(v.is_reserved, classes))
+        typed = f"c1 = '{v.TYPE}' AND (c2 IN {reserved} OR left(c2, 1) = '_')"
         # Sorted, so that the same graph always gives the same rules.
         return sorted({*rows, *self._select("*", f"WHERE c1 IN {self._listed(verbs)} OR ({typed})")})
 
@@ -88,13 +84,11 @@ class StoredGraph:
 
     def literals(self, verbs: Collection[str], starts: str | None = None) -> set[str]:
         wanted = set(verbs)
-        found = {
-            o for _, p, o in self._rows if p in wanted and (o[0] in starts if starts else v.is_literal(o))
-        }
+        objects = (object for _, verb, object in self._rows if verb in wanted)
+        found = {key for key in objects if (key[0] in starts if starts else v.is_literal(key))}
         test = f"left(c2, 1) IN {self._listed(starts)}" if starts else _IS_LITERAL
-        return found | {
-            row[0] for row in self._select("DISTINCT c2", f"WHERE c1 IN {self._listed(wanted)} AND {test}", 1)
-        }
+        bulk = self._select("DISTINCT c2", f"WHERE c1 IN {self._listed(wanted)} AND {test}", 1)
+        return found | {row[0] for row in bulk}
 
     def with_kinds(
         self, program: Program, data: Dataset, kinds: Collection[str] = (LITERALS, BLANKS)
