@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple, TypeAlias
 
-from wardlog.frontend.model import Program, Rule, Variable, term_text, variables_of
+from wardlog.frontend.model import Monotone, Program, Rule, Variable, term_text, variables_of
 
 from .affected import Affected, Step
 from .nullflow import NullFlow, Position
@@ -33,7 +33,8 @@ def rules_and_queries(program: Program) -> tuple[list[Rule], list[Rule]]:
     """Classes are about the first list. A query that no rule reads returns constants, and passes no null on."""
     read = {atom.predicate for rule in program.statements for atom in rule.body + rule.negated}
     queries = {program.labels.get(name, name) for name in program.outputs} - read
-    queries.update(computation.argument for computation in program.computations)
+    queries.update(c.argument for c in program.computations if not isinstance(c.formula, Monotone))
+    queries.update(fault.predicate for fault in program.faults)
     rules: list[Rule] = []
     asked: list[Rule] = []
     for rule in program.rules:
