@@ -49,7 +49,8 @@ def with_computations(program: Program, formulas: dict[str, Formula], errors: li
     program = replace(
         program,
         rules=(*rules, *lowering.argument_rules),
-        arities=lowering.arities,
+        # Any derived predicate may be handed to a later stage as data, which takes its arity.
+        arities=lowering.arities | {atom.predicate: len(atom.terms) for rule in rules for atom in rule.head},
         computations=(*program.computations, *lowering.computations),
         warnings=warnings,
     )
