@@ -16,7 +16,7 @@ from wardlog.codegen.passes.state_goals import answer_predicate
 from wardlog.codegen.problem import Problem, state_problem
 from wardlog.codegen.ruleset import Input, RuleSet, base_name
 from wardlog.codegen.strategies import Strategy
-from wardlog.frontend.analysis.staging import needed_computations, needed_faults
+from wardlog.frontend.analysis.staging import links, needed_computations, needed_faults
 from wardlog.frontend.diagnostics import Diagnostic, UnsupportedError, printable, require_choice
 from wardlog.frontend.model import Atom, Computation, Constant, Fault, Program, Rule, Term, name_text
 from wardlog.planning.context import Context
@@ -164,7 +164,7 @@ def _inputs(program: Program, supplied: Iterable[str]) -> set[str]:
 
     inputs = underived(program.rules).union(supplied)
     given = {name: Input.whole(name, program.arities.get(name, 0)) for name in inputs}
-    return inputs | underived(able_to_fire(RuleSet(program.rules, given, {})))
+    return inputs | underived(able_to_fire(RuleSet((*program.rules, *links(program)), given, {})))
 
 
 def _computation_note(computation: Computation) -> str:
