@@ -10,7 +10,7 @@ from wardlog.codegen.passes.drop_unused import drop_unused
 from wardlog.codegen.ruleset import Names, RuleSet, numbered_variables
 from wardlog.frontend.analysis.nullflow import Position
 from wardlog.frontend.analysis.strata import recursive_predicates
-from wardlog.frontend.model import Aggregate, Apply, Atom, Rule, Variable, aggregate_of
+from wardlog.frontend.model import Aggregate, Apply, Atom, Rule, Variable, aggregate_of, variables_in
 
 from .abilities import Arithmetic, Inexpressible
 from .columns import Columns
@@ -66,9 +66,7 @@ def typed(
         elif not isinstance(written[0].head[0].terms[-1], Aggregate):
             faults[aggregate.source] = "stands in a recursion, and shares its column with text"
         rules += written
-    if arithmetic.max_columns and any(
-        len(atom.terms) > arithmetic.max_columns for rule in rules for atom in rule.head + rule.body
-    ):
+    if arithmetic.max_columns and any(_width(rule) > arithmetic.max_columns for rule in rules):
         faults[""] = f"is in a program with more than {arithmetic.max_columns} columns in a relation"
     for name, index in places if arithmetic.wraps else ():
         if (name, index) in scales and ranges.at[name, index].size == inf:
@@ -85,6 +83,13 @@ def typed(
     keyed = frozenset(rule.head[0].predicate for rule in rules if aggregate_of(rule)).intersection(recursive)
     growing = growing_rules(ruleset.rules, ranges.at)
     return Typed(drop_unused(RuleSet(tuple(rules), ruleset.inputs, outputs)), scales, bits, growing, keyed)
+
+
+def _width(rule: Rule) -> int:
+    """Of its widest relation. A column that is both grouped by and aggregated is stored twice."""
+    terms = rule.head[0].terms
+    copies = set(variables_in(term for term in terms if isinstance(term, Aggregate))).intersection(terms)
+    return max([len(terms), *(len(atom.terms) + len(copies) for atom in rule.body)])
 
 
 def _guarded_aggregate(rule: Rule, limit: int, names: Names) -> Iterator[Rule]:

@@ -2,10 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from wardlog.codegen.lowering import Lowered
-from wardlog.frontend.model import Aggregate, Atom, aggregate_of
+from wardlog.frontend.model import (
+    Aggregate,
+    Atom,
+    Rule,
+    Term,
+    Variable,
+    aggregate_of,
+    substitute,
+    variables_in,
+)
 
 
 def list_groups(program: Lowered) -> Lowered:
@@ -24,6 +34,19 @@ def list_groups(program: Lowered) -> Lowered:
                 if (predicate, index) in integers
             )
             rules.append(rule._replace(head=(group,)))
+            # Soufflé takes each variable of an aggregated term for a local one, so a group's gets a second column.
+            taken = variables_in(term for term in terms if isinstance(term, Aggregate))
+            if copies := {name: Variable(f"{name}#copy") for name in taken if name in group.terms}:
+                columns = rule.body[0].terms
+                rows = Atom(f"{predicate}#copied", (*columns, *copies))
+                rules.append(rule._replace(head=(rows,)))
+                arities[rows.predicate] = len(rows.terms)
+                integers.update(
+                    (rows.predicate, index)
+                    for index, term in enumerate(rows.terms)
+                    if (rule.body[0].predicate, columns.index(term)) in program.integer_columns
+                )
+                rule = _over_copies(rule, rows.predicate, copies)
             rule = rule._replace(body=(group, *rule.body))
         rules.append(rule)
     return replace(
@@ -31,4 +54,13 @@ def list_groups(program: Lowered) -> Lowered:
         ruleset=program.ruleset.with_rules(rules),
         arities=arities,
         integer_columns=frozenset(integers),
+    )
+
+
+def _over_copies(rule: Rule, rows: str, copies: Mapping[Variable, Variable]) -> Rule:
+    predicate, terms = rule.head[0]
+    renaming: dict[Term, Term] = dict(copies.items())
+    head = [substitute([term], renaming)[0] if isinstance(term, Aggregate) else term for term in terms]
+    return rule._replace(
+        head=(Atom(predicate, tuple(head)),), body=(Atom(rows, (*rule.body[0].terms, *copies.values())),)
     )

@@ -20,6 +20,7 @@ from wardlog.frontend.model import (
     Term,
     Variable,
     aggregate_of,
+    variables_in,
 )
 from wardlog.frontend.values.keys import NULL_MARKER
 
@@ -144,16 +145,22 @@ class _RuleText:
         if isinstance(term, Apply):
             return _OPERATIONS[term.name].format(*map(self._term, term.arguments))
         if isinstance(term, Aggregate):
-            value = "".join(map(self._term, term.arguments))
-            if not self._is_grouped:
-                return value
-            name = f"all_{len(self._aggregates)}_"
-            self._aggregates.append(f"{name} = {term.name} {value} : {{ {self._atom(self._rule.body[-1])} }}")
-            return name
+            return self._aggregate(term) if self._is_grouped else "".join(map(self._term, term.arguments))
         if isinstance(term, Successor):
             depths = [self._term(argument) for argument in term.arguments]
             return f"{depths[0]} + 1" if len(depths) == 1 else f"max({', '.join(depths)}) + 1"
         return str(term)
+
+    def _aggregate(self, aggregate: Aggregate) -> str:
+        """Each has local variables of its own. A leading underscore says that one is used once."""
+        group, rows = self._rule.body
+        number, taken = len(self._aggregates), set(variables_in(aggregate.arguments))
+        for index, variable in enumerate(rows.terms):
+            if variable not in group.terms:
+                self._variables[variable] = f"{'' if variable in taken else '_'}local_{number}_{index}"
+        name, value = f"all_{number}_", "".join(map(self._term, aggregate.arguments))
+        self._aggregates.append(f"{name} = {aggregate.name} {value} : {{ {self._atom(rows)} }}")
+        return name
 
     def _condition(self, condition: Condition) -> str:
         terms = [self._term(term) for term in condition.terms]
