@@ -253,6 +253,31 @@ class Fault(NamedTuple):
     columns: tuple[str, ...]
 
 
+Compute: TypeAlias = Callable[[Sequence[tuple[str, ...]]], Iterable[tuple[str, ...]]]
+
+
+class Restatement(NamedTuple):
+    """A rule from `argument` to `result`, which does what a step does if the `operands` hold plain numbers."""
+
+    rule: str
+    operands: frozenset[int]
+    needs_integers: bool
+    finish: Compute | None = None
+
+
+class Leading(NamedTuple):
+    """A step needs only the rows with one of the first so many `values` of a column."""
+
+    column: int
+    descending: bool
+    values: int
+
+
+class Step(NamedTuple):
+    compute: Compute
+    shortcut: Restatement | Leading | None = None
+
+
 @dataclass(frozen=True)
 class Computation:
     """Facts that come from a function or an aggregate, and not from a rule.
@@ -264,7 +289,7 @@ class Computation:
 
     argument: str
     result: str
-    compute: Callable[[Sequence[tuple[str, ...]]], Iterable[tuple[str, ...]]]
+    compute: Compute
     description: str
     row_by_row: bool
     """Whether more rows in can only mean more rows out, as for a function but not for an aggregate."""
@@ -275,6 +300,8 @@ class Computation:
     With no columns, all rows are one lot. None if it keeps state, and so must run in this process.
     """
     formula: Function | Grouping | Monotone | None = None
+    steps: tuple[Step, ...] = ()
+    """If it has no formula, what `compute` does in turn."""
 
     @property
     def predicates(self) -> tuple[str, ...]:

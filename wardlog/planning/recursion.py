@@ -54,7 +54,11 @@ def part_for(unit: Unit, program: Program, merging: bool) -> Part:
     }
     results = [computation.result for computation in unit.computations]
     passing = {name for computation in unit.computations for name in computation.predicates[1:]}
-    arities = {**program.arities, **{atom.predicate: len(atom.terms) for rule in rules for atom in rule.head}}
+    arities = {
+        **program.arities,
+        **inputs,
+        **{atom.predicate: len(atom.terms) for rule in rules for atom in rule.head},
+    }
     outputs = {name: arities[name] for name in sorted({*unit.recursion, *results} - with_nulls - passing)}
     return Part(Program(tuple(rules), arities=arities, computations=unit.computations), inputs, outputs)
 

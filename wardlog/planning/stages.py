@@ -29,6 +29,7 @@ from .context import Context
 from .deepening import solve
 from .outcome import Outcome
 from .recursion import Part, evaluate_in_python, part_for
+from .restated import started_in_engine
 
 
 class Stages:
@@ -151,7 +152,8 @@ class Stages:
             )
         ):
             return tables[computation.result]
-        return computed_in_python(computation, argument, arity, self._context.workspace)
+        rest, argument = started_in_engine(computation, argument, self._inner, _evaluate_without_faults)
+        return computed_in_python(rest, argument, arity, self._context.workspace) if rest else argument
 
     def _run_recursion(self, unit: Unit, part: Part, data: Dataset) -> None:
         program = self._program
@@ -226,6 +228,12 @@ class Stages:
             },
             reason=next(iter(self._partial.values())),
         )
+
+
+def _evaluate_without_faults(
+    program: Program, queries: Mapping[str, int], data: Dataset, context: Context
+) -> Outcome:
+    return Stages(program, queries, data, context, ()).run()
 
 
 def computed_in_python(computation: Computation, argument: Table, arity: int, workspace: Workspace) -> Table:

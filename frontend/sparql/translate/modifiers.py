@@ -8,13 +8,14 @@ from heapq import nlargest, nsmallest
 from itertools import groupby
 from operator import itemgetter
 
-from wardlog.frontend.model import Variable
+from wardlog.frontend.model import Leading, Variable
 from wardlog.frontend.rows import picker
 from wardlog.frontend.sparql.algebra import UNBOUND, Aggregate, is_named
 from wardlog.frontend.sparql.evaluate.aggregates import aggregated
 from wardlog.frontend.sparql.evaluate.operators import sort_key
 
 from .relations import Builder, Relation, Row, is_hidden
+from .restatements import restated_groups
 
 
 def grouped(
@@ -48,7 +49,10 @@ def grouped(
 
     what = "GROUP BY" if keys else "an aggregate"
     columns, apart_by = [*context, *keys, *aggregates], (*context, *keys.values())
-    result = build.computed(relation, columns, step, what, row_by_row=False, apart_by=apart_by)
+    shortcut = None if padded else restated_groups(relation, apart_by, aggregates)
+    result = build.computed(
+        relation, columns, step, what, row_by_row=False, apart_by=apart_by, shortcut=shortcut
+    )
     unsure = [name for name, column in keys.items() if column in relation.unsure]
     unsure += [name for name, aggregate in aggregates.items() if aggregate.name != "COUNT"]
     return result._replace(unsure=frozenset(unsure), resources=frozenset(), ordered=False)
@@ -68,7 +72,10 @@ def ordered(
             _sort_by(result, place, descending)
         return result
 
-    result = build.computed(relation, relation.columns, step, "ORDER BY", row_by_row=needed is None)
+    shortcut = None if needed is None else Leading(*places[0], needed)
+    result = build.computed(
+        relation, relation.columns, step, "ORDER BY", row_by_row=needed is None, shortcut=shortcut
+    )
     return result._replace(ordered=True)
 
 

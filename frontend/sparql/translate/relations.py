@@ -7,13 +7,25 @@ optimiser removes those columns.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from itertools import count
 from typing import NamedTuple, TypeAlias
 
 from wardlog.frontend.diagnostics import Span
-from wardlog.frontend.model import Atom, Computation, Condition, Constant, Rule, Term, Variable
+from wardlog.frontend.model import (
+    Atom,
+    Computation,
+    Compute,
+    Condition,
+    Constant,
+    Leading,
+    Restatement,
+    Rule,
+    Step,
+    Term,
+    Variable,
+)
 from wardlog.frontend.simplify import simplified
 from wardlog.frontend.sparql.algebra import UNBOUND, is_named
 
@@ -21,7 +33,6 @@ _MAX_ROWS_AS_RULES = 20
 """Rows in the rules are seen by the optimiser and by readers. More than this are loaded as data."""
 
 Row: TypeAlias = tuple[str, ...]
-Step: TypeAlias = Callable[[Sequence[Row]], Iterable[Row]]
 
 
 def is_context(column: Variable) -> bool:
@@ -138,17 +149,19 @@ class Builder:
         self,
         relation: Relation,
         columns: Iterable[Variable],
-        step: Step,
+        step: Compute,
         what: str,
         *,
         row_by_row: bool,
         apart_by: Iterable[Variable] | None = (),
+        shortcut: Restatement | Leading | None = None,
     ) -> Relation:
         """A step that follows another joins it in one computation, so that no engine runs between them."""
         result = self.relation("computed", columns, relation)._replace(ordered=relation.ordered)
         places = None if apart_by is None else tuple([relation.places[column] for column in apart_by])
+        steps = (Step(step, shortcut),)
         computation = Computation(
-            relation.predicate, result.predicate, step, what, row_by_row, self.span, places
+            relation.predicate, result.predicate, step, what, row_by_row, self.span, places, steps=steps
         )
         if earlier := self.computations.get(relation.predicate):
             first, told = earlier.compute, earlier.description
@@ -159,6 +172,7 @@ class Builder:
                 earlier,
                 result=result.predicate,
                 compute=lambda rows: step(list(first(rows))),
+                steps=earlier.steps + steps,
                 description=told if what in told else f"{told}, {what}",
                 row_by_row=row_by_row and earlier.row_by_row,
                 apart_by=None if earlier.apart_by is None else places,

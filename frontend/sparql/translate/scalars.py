@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cache, partial
 
-from wardlog.frontend.model import Atom, Constant, Term, Variable
+from wardlog.frontend.model import Atom, Constant, Restatement, Term, Variable
 from wardlog.frontend.rows import Picker, picker
 from wardlog.frontend.sparql.algebra import UNBOUND, Call, Expression, subexpressions
 from wardlog.frontend.sparql.evaluate.expressions import Evaluators, is_volatile, key_or_unbound, passes
 
 from .relations import Builder, Relation, Row
+from .restatements import restated_bindings, restated_filter
 
 
 def _inputs(relation: Relation, expressions: Iterable[Expression]) -> list[Variable]:
@@ -39,7 +40,8 @@ class Scalars:
             decide = holds if volatile else cache(holds)
             return (row for row in rows if decide(pick(row)))
 
-        return self._applied(relation, inputs, [], step, whole=False, volatile=volatile)
+        restate = partial(restated_filter, filters=filters)
+        return self._applied(relation, inputs, [], step, restate, whole=False, volatile=volatile)
 
     def extended(
         self, relation: Relation, bindings: Mapping[Variable, Expression], *, whole: bool
@@ -72,7 +74,10 @@ class Scalars:
             copies = {v: e for v, e in bindings.items() if isinstance(e, Variable) and e in inputs}
             if len(copies) == len(bindings):
                 return self._copied(relation, copies)
-        result = self._applied(relation, inputs, list(bindings), step, whole=whole, volatile=volatile)
+        restate = partial(restated_bindings, expressions=bindings.values())
+        result = self._applied(
+            relation, inputs, list(bindings), step, restate, whole=whole, volatile=volatile
+        )
         return result._replace(unsure=result.unsure.union(bindings))
 
     def _copied(self, relation: Relation, terms: Mapping[Variable, Term]) -> Relation:
@@ -87,6 +92,7 @@ class Scalars:
         inputs: Sequence[Variable],
         outputs: Sequence[Variable],
         step: Callable[[Picker, Sequence[Row]], Iterable[Row]],
+        restate: Callable[[Relation], Restatement | None],
         *,
         whole: bool,
         volatile: bool,
@@ -97,7 +103,9 @@ class Scalars:
         argument = relation if whole else build.narrowed(relation, inputs, "argument")
         compute = partial(step, picker([argument.places[variable] for variable in inputs]))
         columns, apart_by = [*argument.columns, *outputs], None if volatile else argument.columns
-        computed = build.computed(argument, columns, compute, what, row_by_row=True, apart_by=apart_by)
+        computed = build.computed(
+            argument, columns, compute, what, row_by_row=True, apart_by=apart_by, shortcut=restate(argument)
+        )
         if whole:
             return computed
         result = build.relation(what.lower(), [*relation.columns, *outputs], relation)

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from itertools import islice
 
+from wardlog.frontend.model import Computation
 from wardlog.frontend.sparql.algebra import Query
 from wardlog.frontend.sparql.translate.query import Translation
 from wardlog.planning.context import Context
@@ -39,21 +40,31 @@ def answer_to(query: Query, translation: Translation, data: Dataset, context: Co
         outcome = replace(outcome, reason=reason)
     else:
         context.observer.phase(f"computing {last.description}")
-        found, first = outcome.tables[asked], translation.first_rows
-        remote = None
-        if isinstance(found, RemoteTable) and first is None:
-            remote = found.computed(last, table.arity)
-        if remote is None:
-            rows = found.rows() if first is None else sorted_rows(found, workspace, first, Order.BY_KEY)
-            table = MemoryTable(_collected(last.compute(rows), context), table.arity)
-        else:  # Ordered rows come from one task, and are fetched in its order.
-            table = MemoryTable(remote.rows(), table.arity) if translation.ordered else remote
+        table = _computed(last, outcome.tables[asked], table.arity, translation, context)
     if program.computations:
         table = rounded(table, workspace, distinct=False)
     if query.form in ("construct", "describe"):
         return replace(as_graph([table], outcome, workspace, query.form), prefixes=query.prefixes)
     table = with_columns(table, translation.places, workspace)
     return Answer(query.form, translation.variables, table, outcome, translation.ordered, query.prefixes)
+
+
+def _computed(
+    last: Computation, found: Table, arity: int, translation: Translation, context: Context
+) -> Table:
+    from wardlog.planning.restated import started_in_engine
+
+    rest, found = started_in_engine(last, found, context, evaluate_exactly)
+    if rest is None:
+        return found
+    if (first := translation.first_rows) is not None:
+        rows = sorted_rows(found, context.workspace, first, Order.BY_KEY)
+    elif isinstance(found, RemoteTable) and (remote := found.computed(rest, arity)) is not None:
+        # Ordered rows come from one task, and are fetched in its order.
+        return MemoryTable(remote.rows(), arity) if translation.ordered else remote
+    else:
+        rows = found.rows()
+    return MemoryTable(_collected(rest.compute(rows), context), arity)
 
 
 def _in_the_users_words(reason: str, predicate: str) -> str:
