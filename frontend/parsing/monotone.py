@@ -29,6 +29,7 @@ from wardlog.frontend.model import (
     Term,
     Variable,
     term_text,
+    variables_in,
     variables_of,
 )
 
@@ -94,7 +95,7 @@ class _Recursion:
         self._own: list[Rule] = []
         self._rules: list[Rule] = []
         self._faults: list[Fault] = []
-        self._zeros: dict[str, dict[tuple[Term, ...], None]] = {}
+        self._zeros: dict[str, list[_Term]] = {}
         """The groups that have a row even where nothing matches."""
         self._arities = dict(program.arities)
         self._flow = NullFlow(program.rules, merging=bool(program.equalities), one_symbol=True)
@@ -326,12 +327,8 @@ class _Recursion:
         passing = self._passing(rule, trends)
         if shape.name in ("min", "max"):
             return _Term(passing, group, (), taken[0])
-        if (
-            aggregates
-            and not variables_of([Atom("", group)])
-            and not self._formulas[aggregates[0].predicate].is_grouped
-        ):
-            self._zeros.setdefault(predicate, {})[group] = None
+        if aggregates and not self._formulas[aggregates[0].predicate].is_grouped:
+            self._note_zero(predicate, group, rule)
         if shape.name == "count" and taken:
             return _Term(passing, group, taken, _ONE, is_shared=True)
         self._require_one_value_each(rule)
@@ -343,6 +340,17 @@ class _Recursion:
             self._add_fault(negative, *_NEGATIVE_TERM)
         value = taken[0] if taken else _ONE
         return _Term(passing, group, match, value, value in trends.of)
+
+    def _note_zero(self, predicate: str, group: tuple[Term, ...], rule: Rule) -> None:
+        """An expression of constants has its value even where nothing matches, so it makes no group."""
+        constants = [
+            atom
+            for atom in rule.body
+            if atom.predicate in self._formulas and len(atom.terms) == 1 and atom.terms[0] in group
+        ]
+        if set(variables_of(constants)).issuperset(variables_in(group)):
+            always = self._copied(Rule((), tuple(constants), origin=rule.origin))
+            self._zeros.setdefault(predicate, []).append(_Term(always, group, (), _ZERO))
 
     def _require_one_value_each(self, rule: Rule) -> None:
         """Two rows that differ only in a moving value could come to be one, and a sum over them would fall."""
@@ -382,9 +390,7 @@ class _Recursion:
             terms.append(_Term(given, group, (value,) if shape.name == "sum" else (), value))
         if shape.name == "sum":
             self._add_fault(given._replace(conditions=(Condition("<", (value, _ZERO)),)), *_NEGATIVE_TERM)
-        terms += [
-            _Term(Rule((), (), origin=origin), zero, (), _ZERO) for zero in self._zeros.get(predicate, ())
-        ]
+        terms += self._zeros.get(predicate, ())
         is_sum = shape.name in ("sum", "count")
         for term in terms:
             columns = _contributor_columns(term, terms) if is_sum else []
