@@ -118,8 +118,13 @@ class _Lowering:
             set(variables_of(body)).issuperset(variables_in(a.terms[:-1])) for a in aggregates
         ):
             # An expression of constants has its value even where nothing matches, so it makes no group.
-            constants = [atom for atom in computed if atom in body and not any(variables_in(atom.terms[:-1]))]
-            needed = {*variables_of(rule.head), *variables_of(functions)} - set(variables_of(constants))
+            needed = {*variables_of(rule.head), *variables_of(functions)}
+            constants = [
+                atom
+                for atom in computed
+                if atom in body and atom.terms[-1] in needed and not any(variables_in(atom.terms[:-1]))
+            ]
+            needed -= set(variables_of(constants))
             groups = tuple(variable for variable in variables_of(body) if variable in needed)
             aggregates = [part for atom in aggregates for part in self._without_average(atom, functions)]
             result = self._aggregate(aggregates, groups, rule._replace(body=tuple(body)))
