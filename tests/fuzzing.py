@@ -1,6 +1,7 @@
 """Compares Wardlog with the oracle on generated programs.
 
 The tests run a few seeds. For many, run this file: python tests/fuzzing.py FAMILY FIRST_SEED COUNT [ENGINE]
+The families with numbers are those of tests/oracle/number_programs.py. Each seed is run in every mode, and compiled.
 """
 
 import sys
@@ -12,18 +13,16 @@ if not __package__:  # Run as a file, this has tests/ on the path, and needs the
     sys.path[0] = str(Path(__file__).resolve().parents[1])
 
 import wardlog
+from tests.helpers.number_checks import MODES, TARGETS, Disagreement, check_export, check_numbers, number_case
 from tests.oracle.chase import Analysis, Chase, expected
 from tests.oracle.generate import generate
 from tests.oracle.motifs import MOTIFS, generate_motif
+from tests.oracle.number_programs import FAMILIES as NUMBER_FAMILIES
 from tests.oracle.store import OutOfWork
 from tests.oracle.syntax import render
 
 ALWAYS_COMPLETE = ("datalog", "warded", "guarded", "context-chains", "near-subsumption")
 LONG_CHASE = 12
-
-
-class Disagreement(AssertionError):
-    """Wardlog gave a result, and the oracle shows that it is wrong."""
 
 
 @cache
@@ -121,6 +120,8 @@ def run(program, **options):
 
 def check(family, seed, **options):
     """Asserts that Wardlog agrees with the oracle, and returns its status, or else "unconfirmed"."""
+    if family in NUMBER_FAMILIES:
+        return check_numbers(family, seed, **options)
     program, _ = case(family, seed)
     result = run(program, **options)
     if result is None:
@@ -133,16 +134,25 @@ def check(family, seed, **options):
     return result.status if is_judged else "unconfirmed"
 
 
+def check_in_mode(family, seed, engine, mode):
+    if mode == "compiled":
+        return check_export(*number_case(family, seed), TARGETS[engine])
+    if family in NUMBER_FAMILIES:
+        return check_numbers(family, seed, engine=engine, **MODES[mode])
+    return check(family, seed, engine=engine, strategy=mode, max_depth=3, timeout=20)
+
+
 def main(family, first, count, engine="clingo"):
     tally = Counter()
+    modes = ("auto", "skolem") if family in ("warded", "guarded") else ("auto",)
     for seed in range(int(first), int(first) + int(count)):
-        for strategy in ("auto", "skolem") if family in ("warded", "guarded") else ("auto",):
+        for mode in (*MODES, "compiled") if family in NUMBER_FAMILIES else modes:
             try:
-                status = check(family, seed, engine=engine, strategy=strategy, max_depth=3, timeout=20)
+                status = check_in_mode(family, seed, engine, mode)
             except (AssertionError, wardlog.WardlogError) as error:
                 status = type(error).__name__
-                print(family, seed, strategy, str(error)[:2000], flush=True)
-            tally[strategy, status] += 1
+                print(family, seed, mode, str(error)[:2000], flush=True)
+            tally[mode, status] += 1
     print(family, engine, sorted(tally.items()))
 
 

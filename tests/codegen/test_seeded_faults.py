@@ -13,6 +13,7 @@ from tests.fuzzing import Disagreement, check
 from tests.helpers.marks import mostly_slow
 
 SKOLEM = {"strategy": "skolem"}
+DUCKDB = {"engine": "duckdb"}
 FAULTS = {
     "fold forgets assumptions": (
         "codegen.fold.saturate",
@@ -121,6 +122,41 @@ FAULTS = {
         "datalog",
         {},
     ),
+    "a product wraps unwatched": (
+        "codegen.numbers.integers",
+        'self._watched(result, Apply("abs", (a.term,)), most)',
+        "result",
+        "limits",
+        {},
+    ),
+    "a remainder has the engine's sign": (
+        "codegen.numbers.integers",
+        "if a.low < 0:",
+        "if False:",
+        "arithmetic",
+        DUCKDB,
+    ),
+    "a product has too few places": (
+        "codegen.numbers.ranges",
+        "a.scale + b.scale",
+        "scale",
+        "arithmetic",
+        DUCKDB,
+    ),
+    "a sum adds passing values": (
+        "codegen.numbers.inline",
+        "if monotone.terms_move:",
+        "if False:",
+        "roll-ups",
+        DUCKDB,
+    ),
+    "a difference moves as a sum does": (
+        "frontend.analysis.trends",
+        'if term.name != "*":',
+        'if term.name == "/":',
+        "not-monotone",
+        DUCKDB,
+    ),
 }
 FIRST_SEED = {
     "fold forgets assumptions": 55,
@@ -129,6 +165,10 @@ FIRST_SEED = {
     "negation does not wait for merges": 85,
     "magic sets pass under negation": 60,
     "fold trusts a tentative node": 38,
+    "a product wraps unwatched": 51,
+    "a remainder has the engine's sign": 15,
+    "a product has too few places": 46,
+    "a sum adds passing values": 7,
 }
 """Where the search starts, for the faults that few programs show."""
 
