@@ -35,6 +35,8 @@ from .values import MAX_SCALE, Kind, Values
 _TEXT_TESTS = ("contains", "starts_with", "ends_with")
 _TRUTHS = {encode(True): True, encode(False): False}
 _MAX_NODES = 3000
+_MAX_WATCHED_NODES = 800
+"""Each watch for an overflow repeats the tests before it, and Soufflé takes very long to read such rules."""
 _COPIES = {"abs": 2, "before": 2, "substr": 2, "after": 3, "text_key": 4, "decimal_key": 3}
 """How often a target may write the operands of an operation that can be nested."""
 
@@ -102,7 +104,8 @@ class TypedRule:
         except _NoValue:
             return []
         typed = Rule((head,), body, negated, tuple(dict.fromkeys(calculator.conditions)), rule.origin)
-        if _exceeds([term for _, terms in (head, *negated, *typed.conditions) for term in terms], _MAX_NODES):
+        most = _MAX_WATCHED_NODES if calculator.overflows else _MAX_NODES
+        if _exceeds([term for _, terms in (head, *negated, *typed.conditions) for term in terms], most):
             with self._blaming(*(expression for _, expression in ordered_assignments(rule))):
                 raise Unfit("is too long once its parts are written out")
         return [
