@@ -61,7 +61,7 @@ def emit_souffle(program: Lowered, notes: Sequence[str] = ()) -> Emitted:
             *_RuleText(rule, names, rule.head[0].predicate in program.keyed).parts(
                 rule.head[0].predicate in ruleset.outputs
             ),
-            _plans(rule, recursive, None if program.keyed else program.sizes),
+            _plans(rule, recursive, program.sizes),
         )
         for rule in ruleset.rules
     ]

@@ -149,6 +149,8 @@ class Builtin(NamedTuple):
     apply: Callable[..., str]
 
 
+TEXT_TESTS = ("contains", "starts_with", "ends_with", "matches")
+
 FUNCTIONS = {
     "+": Builtin(2, 2, _on_integers(operator.add, numbers.add)),
     "-": Builtin(2, 2, _on_integers(operator.sub, numbers.subtract)),

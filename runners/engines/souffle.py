@@ -13,8 +13,10 @@ from wardlog.codegen.lowering import Lowered
 from wardlog.codegen.numbers.abilities import Arithmetic
 from wardlog.codegen.targets.rendering import Emitted
 from wardlog.codegen.targets.souffle import MAX_COLUMNS, emit_souffle
+from wardlog.frontend.analysis.strata import recursive_predicates
 from wardlog.frontend.cache import cache_path, is_cached, write_cached
 from wardlog.frontend.diagnostics import Diagnostic, EngineError
+from wardlog.frontend.model import aggregate_of
 from wardlog.runners.sources.dataset import Dataset
 from wardlog.runners.tables.table import Table, tab_separated, table_of_lines
 from wardlog.runners.workspace.processes import start_command
@@ -51,6 +53,9 @@ class Souffle(Engine):
         return None if find_souffle() else "Soufflé is not installed"
 
     def cost(self, workload: Workload) -> Cost | None:
+        recursive = recursive_predicates(workload.rules)
+        if any(aggregate_of(rule) and rule.head[0].predicate in recursive for rule in workload.rules):
+            return None  # Its subsumption scans the whole table in every round.
         if workload.many_rounds:
             return Cost(workload.statement_seconds, "the recursion takes many small rounds")
         if len(workload.rules) > MANY_RULES and workload.facts < _HUGE_DATA and not workload.memory:

@@ -89,7 +89,7 @@ def test_compile_shows_the_rules_of_a_query(cli):
     assert "FILTER (line 2)" in shown
     refused = cli("compile", "q.rq", "--target", "clingo")
     assert (refused.returncode, refused.stdout) == (1, "")
-    assert "FILTER is computed outside the engine" in refused.stderr
+    assert "FILTER cannot be part of one program for clingo" in refused.stderr
 
 
 def test_a_variable_that_nothing_binds_gets_a_warning(cli):

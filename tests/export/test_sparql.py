@@ -79,10 +79,9 @@ DOUBLING = " ".join(f"p{n}(?X, ?Y), p{n}(?Y, ?Z) -> p{n + 1}(?X, ?Z) ." for n in
         ("p(?X) -> q(?X, ?Y) .", "sparql", "invented value"),
         ("q(?X) <- p(?X) . p(1) -> false .", "sparql", "constraint"),
         pytest.param(DOUBLING + " q(?X) <- p30(?X, _) .", "sparql", "20,000 atoms", id="exponential"),
-        *(
-            ("q(?Y) <- p(?X), ?Y = ?X + 1 .", target, "computed outside")
-            for target in ("sparql", "clingo", "sql")
-        ),
+        ("q(?Y) <- p(?X), ?Y = ?X + 1 .", "sparql", r"the value of \+ .* needs exact numbers"),
+        ("q(upper(?X)) <- p(?X) .", "clingo", "the value of upper .* works on text"),
+        ("q(days_after(?X, 1)) <- p(?X) .", "sql", "the value of days_after"),
     ],
 )
 def test_what_a_target_cannot_express_is_refused(rules, target, reason):

@@ -128,8 +128,6 @@ def test_no_aggregate_of_an_incomplete_relation_is_shown():
 @pytest.mark.parametrize(
     ("text", "code"),
     [
-        ("n(0) . n(X + 1) :- n(X), X < 9 .", "recursive-computation"),
-        ("n(0) . n(count(X)) :- n(X) .", "recursive-computation"),
         ("q(?Y) <- n(?X), ?Y = ?Z + 1 .", "unsafe-variable"),
         ("q(?Y) <- n(?X), ?Y = ?Z + 1, ?Z = ?Y + 1 .", "unsafe-variable"),
         ("q(sum(count(?X))) <- n(?X) .", "unsafe-variable"),
@@ -139,7 +137,7 @@ def test_no_aggregate_of_an_incomplete_relation_is_shown():
         ("q(N-1) <- n(N) .", "syntax"),
         ("q(" + "abs(" * 5000 + "1" + ")" * 5000 + ") .", "too-large"),
     ],
-    ids=range(10),
+    ids=range(8),
 )
 def test_what_has_no_meaning_is_an_error(text, code):
     assert code_of(text) == code

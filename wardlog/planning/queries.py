@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from wardlog.codegen.ruleset import base_name
 from wardlog.frontend.diagnostics import Diagnostic, ProgramError, Span, nearest_name_hint, warning
 from wardlog.frontend.model import Program, is_generated
+from wardlog.frontend.values.functions import TEXT_TESTS
 from wardlog.runners.sources.dataset import Dataset
 
 _MAX_UNDEFINED = 5
@@ -34,6 +35,13 @@ def chosen_queries(program: Program, data: Dataset, asked: Sequence[str] | None)
     return queries
 
 
+def _hint(name: str, defined: Collection[str]) -> str:
+    if name in TEXT_TESTS:
+        return f'the test on text stands between its operands, as in ?Name {name} "an"'
+    nearest = nearest_name_hint(name, [other for other in defined if "#" not in other][:_MAX_HINT_CANDIDATES])
+    return nearest or "give it facts, an @input file, or a file in a --data folder"
+
+
 def undefined_predicates(program: Program, data: Dataset) -> list[Diagnostic]:
     defined = {*(atom.predicate for rule in program.rules for atom in rule.head), *data.sources}
     undefined: dict[str, Span | None] = {}
@@ -46,8 +54,7 @@ def undefined_predicates(program: Program, data: Dataset) -> list[Diagnostic]:
             "undefined-predicate",
             f"{name} has no rules and no data, so it is empty",
             span.narrowed_to(name) if span else None,
-            nearest_name_hint(name, [other for other in defined if "#" not in other][:_MAX_HINT_CANDIDATES])
-            or "give it facts, an @input file, or a file in a --data folder",
+            _hint(name, defined),
         )
         for name, span in list(undefined.items())[:_MAX_UNDEFINED]
     ]

@@ -8,6 +8,8 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
+from importlib import import_module
+from logging import LogRecord
 from typing import Any, TypeVar
 from uuid import uuid4
 
@@ -22,6 +24,7 @@ Value = TypeVar("Value")
 STATEMENTS_AT_ONCE = 4
 _POLL_SECONDS = 0.05
 _CANCEL_SECONDS = 10
+_THREAD_NAME = "wardlog-spark"
 
 _HINTS = {
     "CHECKPOINT_RDD_BLOCK_ID_NOT_FOUND": (
@@ -41,6 +44,11 @@ class _SparkOverflow(SparkFailure, IntegerOverflow):
     pass
 
 
+def _is_not_ours(record: LogRecord) -> bool:
+    """PySpark logs each failed statement, but we report ours, or go on in wider numbers."""
+    return not (record.threadName or "").startswith(_THREAD_NAME)
+
+
 class Cluster:
     """The caller's threads never call Spark, so their job groups and active sessions stay as they were."""
 
@@ -50,7 +58,7 @@ class Cluster:
         self.workspace = workspace
         self._tag = f"wardlog-{uuid4().hex}"
         self._launch: Launch | None = None
-        self._threads = ThreadPoolExecutor(STATEMENTS_AT_ONCE, "wardlog-spark")
+        self._threads = ThreadPoolExecutor(STATEMENTS_AT_ONCE, _THREAD_NAME)
         self._thread = threading.local()
 
     def connect(self, spark: Any, facts: Callable[[], int]) -> None:
@@ -58,6 +66,9 @@ class Cluster:
             launch = self._launch = Launch(spark, facts(), self.workspace)
             spark = self._result(self._threads.submit(launch.start), launch.abort)
         require_classic(spark)
+        import_module("pyspark.logger").PySparkLogger.getLogger("SQLQueryContextLogger").addFilter(
+            _is_not_ours
+        )
         self.session, self.context = spark, spark.sparkContext
         if self.context._jsc is None:
             raise EngineError(Diagnostic("engine-failed", "this Spark session has been stopped"))
