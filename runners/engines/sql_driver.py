@@ -12,6 +12,9 @@ from wardlog.codegen.targets.sql.steps import Define, Drop, Loop, SqlPlan, Task,
 from wardlog.runners.workspace.workspace import Workspace
 
 _FREE_ROUNDS = 30
+_MAX_THIN_ROUNDS = 150
+"""Each round scans its tables. So many that add under a hundredth cost what Python takes for the whole recursion."""
+_ROWS_THAT_PYTHON_HOLDS = 5_000_000
 _ROUNDS_WITHOUT_SHORTCUTS = 3
 _PAIRS_PER_EDGE = 2
 """Paths are doubled only while they stay about as few as the edges. Where they multiply, walks are short."""
@@ -65,7 +68,7 @@ def run_plan(
             elif isinstance(step, Drop):
                 backend.drop(step.table)
             else:
-                _run_loop(step, backend, sizes)
+                _run_loop(step, backend, sizes, 0 if workspace.memory else _ROWS_THAT_PYTHON_HOLDS)
         with counting:
             readers.subtract(task.reads)
             finished = [table for table in task.reads if not readers[table]]
@@ -77,10 +80,11 @@ def run_plan(
     return sizes
 
 
-def _run_loop(loop: Loop, backend: Backend, sizes: dict[str, int]) -> None:
+def _run_loop(loop: Loop, backend: Backend, sizes: dict[str, int], room: int) -> None:
     """Members take turns. A delta lasts until its member's next turn, by when every branch has read it.
 
     So a member sees at once what those before it added, and a chain of members takes one round, not many.
+    Python has `room` for so many rows.
     """
     fresh: set[str] = set()
     doublings = [
@@ -88,8 +92,9 @@ def _run_loop(loop: Loop, backend: Backend, sizes: dict[str, int]) -> None:
         for member in loop.members
         for shortcuts in member.shortcuts
     ]
-    rounds = rows = 0
+    rounds = thin_rounds = rows = 0
     while fresh or not rounds:
+        before = rows
         for delta, doubling in doublings:
             if rounds > _ROUNDS_WITHOUT_SHORTCUTS and delta in fresh:
                 next(doubling, None)
@@ -112,7 +117,11 @@ def _run_loop(loop: Loop, backend: Backend, sizes: dict[str, int]) -> None:
             else:
                 fresh.discard(member.delta)
         rounds += 1
-        is_slow = loop.rows_worth_a_round and rounds > _FREE_ROUNDS + rows / loop.rows_worth_a_round
+        thin_rounds += 100 * (rows - before) < rows
+        is_slow = loop.rows_worth_a_round and (
+            rounds > _FREE_ROUNDS + rows / loop.rows_worth_a_round
+            or (thin_rounds > _MAX_THIN_ROUNDS and rows < room)
+        )
         if fresh and (is_slow or (loop.budget is not None and rows > loop.budget)):
             raise LongRecursion
     for member in loop.members:
