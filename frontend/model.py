@@ -144,6 +144,12 @@ class Condition(NamedTuple):
         return f" {self.operator} ".join(texts) if len(texts) == 2 else f"@{self.operator}({texts[0]})"
 
 
+class SignTest(Condition):
+    """That a factor is not negative. The compiler adds it to a user's rule, so a proof leaves it out."""
+
+    __slots__ = ()
+
+
 def is_constant(term: Term) -> Condition:
     return Condition("constant", (term,))
 
@@ -244,6 +250,15 @@ class Monotone(NamedTuple):
     terms_move: bool
 
 
+class Moving(NamedTuple):
+    """An argument of a user's predicate whose value changes while a recursion runs."""
+
+    rises: bool | None
+    """None if it may move either way."""
+    aggregate: str | None
+    """None if the predicate only carries the value."""
+
+
 class Fault(NamedTuple):
     """A row of `predicate` shows that the aggregate with the result `about` is not monotone on this data."""
 
@@ -327,6 +342,8 @@ class Program:
     faults: tuple[Fault, ...] = ()
     given_to: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """Where the facts of a predicate go, if an aggregate in a recursion takes them."""
+    moving: Mapping[tuple[str, int], Moving] = field(default_factory=dict)
+    """By predicate and position."""
 
     @property
     def checks(self) -> tuple[Rule, ...]:

@@ -24,8 +24,10 @@ from wardlog.frontend.model import (
     Constant,
     Fault,
     Monotone,
+    Moving,
     Program,
     Rule,
+    SignTest,
     Term,
     Variable,
     term_text,
@@ -215,7 +217,13 @@ class _Recursion:
             computations=(*program.computations, *computations),
             faults=(*program.faults, *self._faults),
             given_to={**program.given_to, **given_to},
+            moving={**program.moving, **{position: self._movement(position) for position in self._moving}},
         )
+
+    def _movement(self, position: Position) -> Moving:
+        rises = {Trend.RISES: True, Trend.FALLS: False}.get(self._moving[position])
+        shape = self._aggregated.get(position[0])
+        return Moving(rises, shape.name if shape else None)
 
     def _add(self, rule: Rule) -> None:
         self._rules.append(rule)
@@ -250,7 +258,7 @@ class _Recursion:
             computed = [computed_atom(self._formulas, factor)] if isinstance(factor, Apply) else []
             value = computed[0].terms[-1] if computed else factor
             body += computed
-            conditions.append(Condition(">=", (value, _ZERO)))
+            conditions.append(SignTest(">=", (value, _ZERO)))
             negative = rule._replace(
                 body=(*rule.body, *computed), conditions=(*fixed, Condition("<", (value, _ZERO)))
             )
