@@ -150,6 +150,13 @@ class SignTest(Condition):
     __slots__ = ()
 
 
+def may_coincide(one: Atom, other: Atom) -> bool:
+    return all(
+        a == b or isinstance(a, Variable) or isinstance(b, Variable)
+        for a, b in zip(one.terms, other.terms, strict=True)
+    )
+
+
 def is_constant(term: Term) -> Condition:
     return Condition("constant", (term,))
 

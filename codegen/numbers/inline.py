@@ -33,6 +33,9 @@ from wardlog.frontend.model import (
     variables_of,
 )
 
+LATEST = "#latest"
+"""Ends the name of the table with the latest value of each term of a sum."""
+
 
 def inline_functions(
     ruleset: RuleSet, computations: Sequence[Computation], asked: Collection[str]
@@ -166,7 +169,7 @@ def _grouped(grouping: Grouping, argument: Atom, table: str, source: str) -> Ite
 def _monotone(monotone: Monotone, argument: Atom, table: str, source: str) -> Iterator[Rule]:
     *rest, value = argument.terms
     if monotone.terms_move:
-        latest = Atom(f"{table}#latest", argument.terms)
+        latest = Atom(table + LATEST, argument.terms)
         yield Rule((Atom(latest.predicate, (*rest, Aggregate("max", (value,), source))),), (argument,))
         argument = latest
     yield Rule(

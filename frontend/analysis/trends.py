@@ -13,6 +13,7 @@ from enum import Enum
 from typing import NamedTuple
 
 from wardlog.frontend.model import Apply, Constant, Rule, Term, Variable, term_text, variables_in
+from wardlog.frontend.values.functions import DATE_CHECK
 from wardlog.frontend.values.order import holds
 
 from .nullflow import Position
@@ -41,6 +42,16 @@ class Misuse(NamedTuple):
 
 
 _KEEP_THE_TREND = ("+", "least", "greatest", "floor", "ceil")
+_DECIDED_BY = {"/": 1, "mod": 1, "round": 1, "substr": 1, "matches": 1, "number": 0, "iri": 0}
+"""From this argument on, the value decides whether the function has one, and not just the kind of value."""
+
+
+def _deciding_arguments(term: Term) -> Iterator[tuple[str, Term]]:
+    if isinstance(term, Apply):
+        for index, argument in enumerate(term.arguments):
+            yield from _deciding_arguments(argument)
+            if index >= _DECIDED_BY.get(term.name, len(term.arguments)):
+                yield term.name, argument
 
 
 class RuleTrends:
@@ -52,7 +63,7 @@ class RuleTrends:
         self._rule, self._values = rule, values
         self.of: dict[Term, Trend] = {}
         self.factors: list[Term] = []
-        """What must not be negative, or a product would move the other way."""
+        """What must not be negative, or a product would move the other way, or a date sort out of turn."""
         self._read = [
             (atom, term, trend)
             for atom in rule.body
@@ -77,6 +88,12 @@ class RuleTrends:
             return None
         if term.name in _KEEP_THE_TREND or (term.name == "round" and not any(trends[1:])):
             return combined(trends)
+        if term.name == "days_after":
+            self.factors.append(Apply(DATE_CHECK, term.arguments))
+            return combined(trends)
+        if term.name == "days_between":
+            self.factors += [Apply(DATE_CHECK, (date, Constant("0"))) for date in term.arguments]
+            return combined([trends[0] and trends[0].opposite, trends[1]])
         if term.name not in ("-", "*", "/"):
             return Trend.ERRATIC
         left, right = trends
@@ -113,6 +130,9 @@ class RuleTrends:
                 yield Misuse(
                     self.cause(value), "what is computed from it may pass this test, and fail it later"
                 )
+        for name, deciding in [part for _, value in self._values for part in _deciding_arguments(value)]:
+            if self._trend(deciding):
+                yield Misuse(self.cause(deciding), f"`{name}` may have a value, and have none later")
         for variable in self.of:
             if uses[variable] > 1:
                 yield Misuse(

@@ -22,6 +22,7 @@ from wardlog.frontend.model import (
     Rule,
     Term,
     Variable,
+    may_coincide,
     term_text,
     variables_in,
     variables_of,
@@ -77,20 +78,13 @@ def _repeated_aggregates(rules: Sequence[Rule], formulas: Mapping[str, Formula])
         if any(atom.predicate in formulas and formulas[atom.predicate].is_aggregate for atom in rule.body):
             for head in rule.head:
                 rivals = earlier.setdefault(head.predicate, [])
-                if place := next((place for other, place in rivals if _may_coincide(head, other)), None):
+                if place := next((place for other, place in rivals if may_coincide(head, other)), None):
                     message = (
                         f"this rule and the one at {place} each give {head.predicate} a row of their own"
                     )
                     hint = "for one value over both, derive their rows into one predicate, and aggregate that"
                     yield warning("several-aggregates", message, rule.origin, hint)
                 rivals.append((head, rule.origin))
-
-
-def _may_coincide(one: Atom, other: Atom) -> bool:
-    return all(
-        a == b or isinstance(a, Variable) or isinstance(b, Variable)
-        for a, b in zip(one.terms, other.terms, strict=True)
-    )
 
 
 class _Lowering:

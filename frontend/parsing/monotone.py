@@ -12,17 +12,16 @@ from dataclasses import replace
 from typing import NamedTuple, NoReturn
 
 from wardlog.frontend.analysis.graphs import component_numbers
-from wardlog.frontend.analysis.nullflow import NullFlow, Position
+from wardlog.frontend.analysis.nullflow import Position
 from wardlog.frontend.analysis.strata import dependencies
 from wardlog.frontend.analysis.trends import Misuse, RuleTrends, Trend, combined
-from wardlog.frontend.diagnostics import Diagnostic, Span, UnsupportedError
+from wardlog.frontend.diagnostics import Diagnostic, Span, UnsupportedError, warning
 from wardlog.frontend.model import (
     Apply,
     Atom,
     Computation,
     Condition,
     Constant,
-    Fault,
     Monotone,
     Moving,
     Program,
@@ -34,8 +33,10 @@ from wardlog.frontend.model import (
     variables_in,
     variables_of,
 )
+from wardlog.frontend.values.functions import DATE_CHECK
 
 from .formulas import Formula, as_term, computed_atom
+from .monotone_checks import Aggregated, CheckedRecursion, refusal
 
 _ZERO, _ONE = Constant("0"), Constant("1")
 _TRENDS = {"min": Trend.FALLS, "max": Trend.RISES, "sum": Trend.RISES, "count": Trend.RISES}
@@ -44,14 +45,16 @@ _NEGATIVE_TERM = (
     "a sum in a recursion has a negative term",
     "such a sum could fall back below what it has passed; filter such rows out",
 )
-
-
-class _Aggregated(NamedTuple):
-    """A predicate that holds one value for each group."""
-
-    name: str
-    place: int
-    first: Rule
+_NEGATIVE_FACTOR = (
+    "negative-factor",
+    "a value that moves in a recursion is multiplied or divided by a negative number",
+    "the result would move the wrong way; filter such rows out",
+)
+_UNFIT_DATE = (
+    "unfit-date",
+    "a recursion moves something other than a date from the year 0 to 9999 without a zone, by whole days",
+    "only those dates sort as their days do; filter the other rows out",
+)
 
 
 class _Term(NamedTuple):
@@ -86,21 +89,12 @@ def with_monotone_aggregates(
     return program
 
 
-def _refusal(message: str, rule: Rule, word: object, hint: str) -> UnsupportedError:
-    place = rule.origin and rule.origin.narrowed_to(str(word))
-    return UnsupportedError(Diagnostic("unsupported-recursive-aggregate", message, place, hint))
-
-
-class _Recursion:
+class _Recursion(CheckedRecursion):
     def __init__(self, program: Program, formulas: dict[str, Formula], members: Collection[str]) -> None:
-        self._program, self._formulas, self._members = program, formulas, members
-        self._own: list[Rule] = []
-        self._rules: list[Rule] = []
-        self._faults: list[Fault] = []
+        super().__init__(program, formulas)
+        self._warnings: list[Diagnostic] = []
         self._zeros: dict[str, list[_Term]] = {}
         """The groups that have a row even where nothing matches."""
-        self._arities = dict(program.arities)
-        self._flow = NullFlow(program.rules, merging=bool(program.equalities), one_symbol=True)
         for rule in program.rules:
             if not any(atom.predicate in members for atom in rule.head):
                 self._rules.append(rule)
@@ -109,17 +103,11 @@ class _Recursion:
                 (self._own if any(atom.predicate in members for atom in piece.head) else self._rules).append(
                     piece
                 )
-        self._aggregated: dict[str, _Aggregated] = {}
         for rule in self._own:
             if self._aggregates(rule) and any(atom.predicate in members for atom in rule.body):
                 self._aggregated.setdefault(rule.head[0].predicate, self._shape(rule))
         self._moving = self._moving_positions()
         self._twinned = {predicate for predicate, _ in self._moving}
-
-    def _aggregates(self, rule: Rule) -> list[Atom]:
-        return [
-            a for a in rule.body if a.predicate in self._formulas and self._formulas[a.predicate].is_aggregate
-        ]
 
     def _pieces(self, rule: Rule) -> list[Rule]:
         """Each head on its own, unless they share an invented value or an aggregate."""
@@ -127,17 +115,7 @@ class _Recursion:
             return [rule]
         return [self._copied(rule._replace(head=(atom,))) for atom in rule.head]
 
-    def _copied(self, rule: Rule) -> Rule:
-        """With computed atoms of its own, since each belongs to one body."""
-        body = []
-        for atom in rule.body:
-            if formula := self._formulas.get(atom.predicate):
-                atom = atom._replace(predicate=f"computed#{len(self._formulas) + 1}")
-                self._formulas[atom.predicate] = formula
-            body.append(atom)
-        return rule._replace(body=tuple(body))
-
-    def _shape(self, rule: Rule) -> _Aggregated:
+    def _shape(self, rule: Rule) -> Aggregated:
         aggregate, *others = self._aggregates(rule)
         name, value, head = (
             self._formulas[aggregate.predicate].expression.name,
@@ -146,9 +124,7 @@ class _Recursion:
         )
         if name == "avg":
             message = "avg may move either way as rows arrive, so it has no meaning in a recursion"
-            raise _refusal(
-                message, rule, name, "take a sum and a count in the recursion, and divide after it"
-            )
+            raise refusal(message, rule, name, "take a sum and a count in the recursion, and divide after it")
         is_computed_with = any(value in atom.terms[:-1] for atom in rule.body)
         if (
             others
@@ -158,13 +134,13 @@ class _Recursion:
             or head.terms.count(value) != 1
         ):
             message = "in a recursion, a head is one atom with one aggregate, which is a whole argument"
-            raise _refusal(
+            raise refusal(
                 message,
                 rule,
                 name,
                 "give the aggregate a predicate of its own, and compute with it in another rule",
             )
-        return _Aggregated(name, head.terms.index(value), rule)
+        return Aggregated(name, head.terms.index(value), rule)
 
     def _trends(self, rule: Rule, moving: Mapping[Position, Trend]) -> RuleTrends:
         values = []
@@ -196,7 +172,10 @@ class _Recursion:
             trends = self._trends(rule, self._moving)
             for misuse in trends.misuses():
                 raise self._not_monotone(rule, trends, misuse)
-            if fed := next((atom.predicate for atom in rule.head if atom.predicate in terms), None):
+            fed = next((atom.predicate for atom in rule.head if atom.predicate in terms), None)
+            if fed and self._is_computed_fact(rule):
+                self._add(rule._replace(head=(rule.head[0]._replace(predicate=f"{fed}#given"),)))
+            elif fed:
                 terms[fed].append(self._term(fed, rule, trends))
             elif rule.existentials or len(rule.head) > 1:
                 self._add_with_several_heads(rule, trends)
@@ -212,6 +191,7 @@ class _Recursion:
         program = self._program
         return replace(
             program,
+            warnings=(*program.warnings, *self._warnings),
             rules=tuple(self._rules),
             arities=self._arities,
             computations=(*program.computations, *computations),
@@ -225,9 +205,10 @@ class _Recursion:
         shape = self._aggregated.get(position[0])
         return Moving(rises, shape.name if shape else None)
 
-    def _add(self, rule: Rule) -> None:
-        self._rules.append(rule)
-        self._arities |= {atom.predicate: len(atom.terms) for atom in rule.head + rule.body}
+    def _is_computed_fact(self, rule: Rule) -> bool:
+        """Facts are a set, so one that is written twice adds to a sum once."""
+        is_fact = all(atom.predicate in self._formulas for atom in rule.body) and not rule.negated
+        return is_fact and len(rule.head) == 1 and not (rule.existentials or self._aggregates(rule))
 
     def _not_monotone(self, rule: Rule, trends: RuleTrends, misuse: Misuse) -> UnsupportedError:
         word, message = str(misuse.variable), misuse.reason
@@ -253,36 +234,22 @@ class _Recursion:
     def _passing(self, rule: Rule, trends: RuleTrends) -> Rule:
         """The rule on passing values. It skips the matches with a negative factor, which a fault then reports."""
         body, conditions = list(map(self._twin, rule.body)), list(rule.conditions)
-        fixed = tuple([c for c in rule.conditions if trends.of.keys().isdisjoint(c.terms)])
+        # A test on a product says nothing while its factor is in doubt.
+        computed_atoms = [atom for atom in rule.body if atom.predicate in self._formulas]
+        products = {atom.terms[-1]: atom for atom in computed_atoms if atom.terms[-1] in trends.of}
+        fixed = tuple([c for c in rule.conditions if products.keys().isdisjoint(c.terms)])
         for factor in dict.fromkeys(trends.factors):
             computed = [computed_atom(self._formulas, factor)] if isinstance(factor, Apply) else []
             value = computed[0].terms[-1] if computed else factor
             body += computed
             conditions.append(SignTest(">=", (value, _ZERO)))
             negative = rule._replace(
-                body=(*rule.body, *computed), conditions=(*fixed, Condition("<", (value, _ZERO)))
+                body=(*_needed_for(factor, rule.body, products), *computed),
+                conditions=(*fixed, Condition("<", (value, _ZERO))),
             )
-            message = "a value that moves in a recursion is multiplied or divided by a negative number"
-            self._add_fault(
-                negative,
-                "negative-factor",
-                message,
-                "the result would move the wrong way; filter such rows out",
-            )
+            is_date = isinstance(factor, Apply) and factor.name == DATE_CHECK
+            self._add_fault(negative, *(_UNFIT_DATE if is_date else _NEGATIVE_FACTOR))
         return rule._replace(body=tuple(body), conditions=tuple(conditions))
-
-    def _add_fault(self, matches: Rule, code: str, message: str, hint: str) -> None:
-        held = self._flow.of(matches)
-        named = [
-            variable
-            for variable in variables_of(matches.body)
-            if "#" not in variable and variable not in held
-        ]
-        head = Atom(f"fault#{len(self._program.faults) + len(self._faults) + 1}", tuple(named))
-        self._add(self._copied(matches._replace(head=(head,))))
-        diagnostic = Diagnostic(code, message, matches.origin, hint)
-        about = f"{next(iter(self._aggregated))}#passing"
-        self._faults.append(Fault(head.predicate, about, diagnostic, tuple(map(term_text, named))))
 
     def _add_with_several_heads(self, rule: Rule, trends: RuleTrends) -> None:
         """It fires once for each match, however often a value in the match moves."""
@@ -294,7 +261,9 @@ class _Recursion:
             message = (
                 f"{shared.predicate} carries a moving value, so it cannot be in a head that invents values"
             )
-            raise _refusal(message, rule, shared.predicate, "derive it in a rule of its own")
+            raise refusal(message, rule, shared.predicate, "derive it in a rule of its own")
+        if rule.existentials and self._tells_nulls_apart():
+            self._require_one_value_each(rule, "so they would not get an invented value each")
         if trends.of:
             fixed = tuple([variable for variable in variables_of(rule.body) if variable not in trends.of])
             match = Atom(f"match#{len(self._rules)}_{len(self._arities)}", fixed)
@@ -307,7 +276,7 @@ class _Recursion:
         fits = self._shape(rule)[:2] == shape[:2] if aggregates else shape.name != "count"
         if not fits or len(rule.head) > 1 or rule.existentials:
             message = f"all rules for {predicate} feed the {shape.name} at {shape.first.origin}, and this one cannot"
-            raise _refusal(
+            raise refusal(
                 message,
                 rule,
                 predicate,
@@ -318,7 +287,7 @@ class _Recursion:
         rule = rule._replace(body=tuple([atom for atom in rule.body if atom not in aggregates]))
         for term in (*group, *taken):
             if isinstance(term, Variable) and term not in variables_of(rule.body):
-                raise _refusal(
+                raise refusal(
                     f"{term_text(term)} is aggregated, but has no value",
                     rule,
                     term_text(term),
@@ -339,10 +308,16 @@ class _Recursion:
             self._note_zero(predicate, group, rule)
         if shape.name == "count" and taken:
             return _Term(passing, group, taken, _ONE, is_shared=True)
-        self._require_one_value_each(rule)
+        self._require_one_value_each(rule, "so they cannot be summed")
         # Computed values follow from the others, so they tell no matches apart.
         plain = variables_of(atom for atom in rule.body if atom.predicate not in self._formulas)
         match = tuple([variable for variable in plain if variable not in trends.of and variable not in group])
+        if not aggregates and match and isinstance(taken[0], Constant) and taken[0] != _ZERO:
+            message = (
+                f"this rule adds {term_text(taken[0])} to the sum for each match, not once for each group"
+            )
+            hint = "if that is meant, write sum(...); if not, project the body into a predicate first"
+            self._warnings.append(warning("adds-for-each-match", message, rule.origin, hint))
         if shape.name == "sum":
             negative = rule._replace(conditions=(*rule.conditions, Condition("<", (taken[0], _ZERO))))
             self._add_fault(negative, *_NEGATIVE_TERM)
@@ -360,26 +335,6 @@ class _Recursion:
             always = self._copied(Rule((), tuple(constants), origin=rule.origin))
             self._zeros.setdefault(predicate, []).append(_Term(always, group, (), _ZERO))
 
-    def _require_one_value_each(self, rule: Rule) -> None:
-        """Two rows that differ only in a moving value could come to be one, and a sum over them would fall."""
-        for atom in rule.body:
-            places = [
-                index
-                for name, index in self._moving
-                if name == atom.predicate and name not in self._aggregated
-            ]
-            terms = [Variable(f"?Argument{index + 1}") for index in range(len(atom.terms))]
-            others = [
-                Variable(f"?Other{index + 1}") if index in places else term
-                for index, term in enumerate(terms)
-            ]
-            for place in places:
-                body = (atom._replace(terms=tuple(terms)), atom._replace(terms=tuple(others)))
-                message = f"two rows of {atom.predicate} differ only in a value that moves, so they cannot be summed"
-                hint = f"give {atom.predicate} an argument that tells its contributors apart"
-                twice = Rule((), body, (), (Condition("!=", (terms[place], others[place])),), rule.origin)
-                self._add_fault(twice, "unsupported-not-monotone", message, hint)
-
     def _computation(self, predicate: str, terms: list[_Term]) -> Computation:
         shape, width = self._aggregated[predicate], self._arities[predicate] - 1
         origin = shape.first.origin
@@ -387,6 +342,7 @@ class _Recursion:
         row = (*group[: shape.place], value, *group[shape.place :])
         given = Rule((), (Atom(f"{predicate}#given", row),), origin=origin)
         self._arities[f"{predicate}#given"] = width + 1
+        self._require_aggregated_groups(predicate, given.body[0])
         if shape.name == "count":
             self._add_fault(
                 given,
@@ -427,6 +383,15 @@ class _Recursion:
             None,
             formula,
         )
+
+
+def _needed_for(factor: Term, body: Sequence[Atom], moving: Mapping[Term, Atom]) -> list[Atom]:
+    """The body without the `moving` computations that the factor does not need, since those may have no value."""
+    unneeded, needed = dict(moving), list(variables_in([factor]))
+    for variable in needed:
+        if atom := unneeded.pop(variable, None):
+            needed += variables_of([atom])
+    return [atom for atom in body if atom not in unneeded.values()]
 
 
 def _contributor_columns(term: _Term, terms: Sequence[_Term]) -> list[Term]:

@@ -29,6 +29,7 @@ from .numbers import Number
 from .order import NUMBERS, magnitude
 from .types import IRI, Literal
 
+_FOUR_DIGIT_YEAR = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _MAX_DAYS = 10**18
 
 
@@ -129,7 +130,20 @@ def _days_after(key: str, days: str) -> str:
     if abs(step) > _MAX_DAYS:
         raise Undefined
     text = date_text(day_number(day) + step) + day.zone
-    return literal_key(text, DATE) if key[0] == "^" else text_key(text)
+    if key[0] == "^":
+        return literal_key(text, DATE)
+    if not _FOUR_DIGIT_YEAR.match(text):  # As text, it would sort in the wrong place.
+        raise Undefined
+    return text_key(text)
+
+
+def _date_check(date: str, days: str) -> str:
+    """0 if the date, and the one so many days later, sort as their days do, and else -1."""
+    try:
+        texts = _text(date), _text(_days_after(date, days))
+    except Undefined:
+        return "-1"
+    return "0" if all(_FOUR_DIGIT_YEAR.fullmatch(text) for text in texts) else "-1"
 
 
 def _matches(text: str, pattern: str) -> bool:
@@ -149,6 +163,8 @@ class Builtin(NamedTuple):
     apply: Callable[..., str]
 
 
+DATE_CHECK = "a check on dates"
+"""Only the compiler calls it."""
 TEXT_TESTS = ("contains", "starts_with", "ends_with", "matches")
 
 FUNCTIONS = {
@@ -182,6 +198,7 @@ FUNCTIONS = {
     "greatest": Builtin(2, 100, _of_one_kind(max)),
     "days_between": Builtin(2, 2, lambda start, end: encode(day_number(_day(end)) - day_number(_day(start)))),
     "days_after": Builtin(2, 2, _days_after),
+    DATE_CHECK: Builtin(2, 2, _date_check),
 }
 
 

@@ -81,3 +81,9 @@ def test_examples(example, query, row):
 def test_a_test_on_text_written_as_an_atom_gets_a_hint():
     [warning] = Program.from_text('w(ann) . q(?X) <- w(?X), contains(?X, "an") .').run().warnings
     assert '?Name contains "an"' in warning.hint
+
+
+def test_a_seed_that_adds_for_each_match_gets_a_warning():
+    text = "e(a, b) . n(?X, 1) :- e(?X, _) . n(?Y, sum(?N)) :- n(?X, ?N), e(?X, ?Y) ."
+    assert [warning.code for warning in Program.from_text(text).warnings] == ["adds-for-each-match"]
+    assert not Program.from_text(text.replace("?X, 1", "?X, sum(1)")).warnings

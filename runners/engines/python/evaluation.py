@@ -9,6 +9,7 @@ from itertools import islice
 from typing import NamedTuple, NoReturn
 
 from wardlog.codegen.numbers.growth import growing_rules
+from wardlog.codegen.numbers.inline import LATEST
 from wardlog.codegen.ruleset import RuleSet
 from wardlog.frontend.analysis.graphs import strong_components
 from wardlog.frontend.analysis.strata import dependencies
@@ -125,7 +126,8 @@ class Evaluation:
             self._stop(rule, budgeted, error.diagnostic(None).message)
         except ValueError as error:
             aggregate = aggregate_of(rule)
-            raise unfit_value(aggregate.name if aggregate else "", error, rule.origin) from None
+            name = "sum" if predicate.endswith(LATEST) or not aggregate else aggregate.name
+            raise unfit_value(name, error, rule.origin) from None
         if not added:
             return
         fresh.setdefault(predicate, []).extend(added)
