@@ -5,6 +5,8 @@ from __future__ import annotations
 from wardlog.runners.workspace.memory import MemoryWatch
 from wardlog.runners.workspace.workspace import Workspace
 
+_CHARACTERS_IN_A_MATCH = 64
+
 
 class OutOfEffort(Exception):
     """The matches are used up."""
@@ -21,3 +23,8 @@ class Budget:
             raise OutOfEffort
         if not self.spent & 0xFFF:
             self.checkpoint()
+
+    def spend_on(self, value: str) -> None:
+        """Long values cost more, or one that doubles would fill the memory within the budget."""
+        for _ in range(len(value) // _CHARACTERS_IN_A_MATCH):
+            self.spend()

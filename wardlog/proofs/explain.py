@@ -8,8 +8,9 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import NamedTuple
 
-from wardlog.frontend.diagnostics import LimitError, usage_error
-from wardlog.frontend.model import Atom, Constant, Equality, Program, Rule, Variable
+from wardlog.frontend.analysis.staging import needed_computations, needed_faults
+from wardlog.frontend.diagnostics import LimitError, UnsupportedError, usage_error
+from wardlog.frontend.model import Atom, Constant, Equality, Monotone, Program, Rule, Variable
 from wardlog.frontend.values.keys import is_number, printed_key
 from wardlog.frontend.values.numbers import PRINTED_DIGITS
 from wardlog.planning.context import Context
@@ -44,6 +45,8 @@ def explain(
         program = replace(program, arities={**program.arities, **arities})
         explainer = _Explainer(program, job.data, context, effort)
         if not meanings:
+            if needed_faults(program, job.queries):  # What is an error in a run is one here too.
+                evaluate(program, job.queries, job.data, context)
             explanation = explainer.of_consistency(evaluate(program, {}, job.data, context))
         for fact in meanings:
             exact = _unrounded(program, fact, job.data, context)
@@ -82,6 +85,11 @@ def _has_time(context: Context) -> bool:
     return True
 
 
+def _aggregates_in_a_recursion(asking: Program) -> bool:
+    """Only a run can tell that no term is negative, so here the search must not go beyond the run."""
+    return any(isinstance(c.formula, Monotone) for c in needed_computations(asking, [GOAL]))
+
+
 class _Explainer(NamedTuple):
     program: Program
     data: Dataset
@@ -91,7 +99,8 @@ class _Explainer(NamedTuple):
     def of_fact(self, fact: Atom, text: str) -> Explanation:
         program, data, context, effort = self
         goal = Rule((Atom(GOAL, ()),), (fact,))
-        outcome = evaluate(replace(program, rules=(*program.rules, goal)), {GOAL: 0}, data, context)
+        asking = replace(program, rules=(*program.rules, goal))
+        outcome = evaluate(asking, {GOAL: 0}, data, context)
         if outcome.status == "inconsistent":
             found = self.of_consistency(outcome)
             return replace(found, reason=f"{found.reason} Everything follows from that, {text} too.")
@@ -100,7 +109,8 @@ class _Explainer(NamedTuple):
             reason = f"{text} does not follow from the rules and facts. The run was complete."
             return Explanation(status="false", reason=reason)
         share = effort if holds else effort // _SHARE_WHEN_UNDECIDED
-        steps, obstacle = self._search([goal], (), share) if holds or _has_time(context) else ((), "")
+        is_worth_a_search = holds or (_has_time(context) and not _aggregates_in_a_recursion(asking))
+        steps, obstacle = self._search([goal], (), share) if is_worth_a_search else ((), "")
         if steps and steps[-1].kind == "contradiction":
             return Explanation(status="inconsistent", reason=f"{_INCONSISTENT}.", steps=steps)
         if steps:
@@ -135,6 +145,8 @@ class _Explainer(NamedTuple):
                 steps = Prover(self.program, goals, broken, self.data, self.context, effort).prove()
         except OutOfEffort:
             return (), f"no proof was found in {effort:,} matches; raise --effort"
+        except UnsupportedError as refusal:
+            return (), f"its proof needs a run that is refused: {refusal.diagnostics[0].message}"
         needs = "a negated atom, inequality or computed value that no run confirms"
         return steps, f"each proof that was found needs {needs}"
 

@@ -46,6 +46,8 @@ class Call:
     pick_known: Picker
     pick_wanted: Picker
     plans: list[Plan] | None = None
+    wider: Call | None = None
+    """If a known value is one that rules cannot work back from, the call that leaves it open."""
 
 
 class Test(NamedTuple):
@@ -88,15 +90,38 @@ class Plan:
 
 class Planner:
     def __init__(
-        self, rules: Sequence[Rule], arguments: Mapping[int, Sequence[Variable]], size: Callable[[str], int]
+        self,
+        rules: Sequence[Rule],
+        arguments: Mapping[int, Sequence[Variable]],
+        size: Callable[[str], int],
+        functions: Collection[str],
+        tallied: Mapping[str, str],
     ) -> None:
+        """The `functions` need their inputs. `tallied` has the aggregate that each passing predicate takes."""
+        self._functions, self.tallied = functions, tallied
+        self.computes = bool(functions or tallied)
+        self._forwards: set[tuple[str, int]] = set()
+        """The positions whose values can only be computed, and not traced back."""
         self._rules, self._arguments, self._size = rules, arguments, size
         self._writers: dict[str, list[tuple[int, Atom]]] = {}
         for number, rule in enumerate(rules):
             for atom in rule.head:
                 self._writers.setdefault(atom.predicate, []).append((number, atom))
+            if self.computes:
+                self._forwards.update(self._computed_positions(rule))
         self._clauses: dict[int, Clause] = {}
         self._calls: dict[tuple[object, ...], Call] = {}
+
+    def _computed_positions(self, rule: Rule) -> list[tuple[str, int]]:
+        if rule.head[0].predicate in self.tallied:
+            return [(rule.head[0].predicate, len(rule.head[0].terms) - 1)]
+        functions = [atom for atom in rule.body if atom.predicate in self._functions]
+        stored = variables_of(a for a in rule.body if a not in functions and a.predicate not in self._writers)
+        outputs = {atom.terms[-1] for atom in functions}
+        derived = set(variables_of(a for a in rule.body if a.predicate in self._writers)).difference(stored)
+        if derived.isdisjoint(variables_in(term for atom in functions for term in atom.terms[:-1])):
+            return []
+        return [(name, i) for name, terms in rule.head for i, term in enumerate(terms) if term in outputs]
 
     def call(
         self, predicate: str, known: Sequence[int] = (), wanted: Sequence[int] = (), barred: int | None = None
@@ -104,6 +129,9 @@ class Planner:
         key = (predicate, tuple(known), tuple(wanted), barred)
         if key not in self._calls:
             self._calls[key] = Call(*key, picker(known), picker(wanted))
+            if computed := {position for position in known if (predicate, position) in self._forwards}:
+                rest = [position for position in known if position not in computed]
+                self._calls[key].wider = self.call(predicate, rest, sorted({*wanted, *computed}), barred)
         return self._calls[key]
 
     def plans(self, call: Call) -> list[Plan]:
@@ -120,6 +148,8 @@ class Planner:
         plan, rule = Plan(clause, head, call), clause.rule
         known = set(variables_in(head.terms[position] for position in call.known))
         wanted = set(variables_in(head.terms[position] for position in call.wanted))
+        if head.predicate in self.tallied:
+            wanted.update(variables_of(rule.body))  # Each contributor counts.
         for variables in (known, wanted):
             if not variables.isdisjoint(clause.existentials):
                 variables.update(clause.arguments)
@@ -156,6 +186,9 @@ class Planner:
 
     def _cost(self, atom: Atom, known: Collection[Variable]) -> tuple[object, ...]:
         """Tests first, then atoms that join what is known; of those, data before what must be derived."""
+        if atom.predicate in self._functions:
+            is_ready = all(variable in known for variable in variables_in(atom.terms[:-1]))
+            return (-1 if is_ready else 4,)
         unknown = sum(isinstance(term, Variable) and term not in known for term in atom.terms)
         joined = sum(term in known for term in atom.terms)
         derived = atom.predicate in self._writers

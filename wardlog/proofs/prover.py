@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from wardlog.frontend.analysis.equalities import EqualityKind, equality_kinds
@@ -18,10 +19,11 @@ from wardlog.runners.sources.dataset import Dataset
 from wardlog.runners.tables.table import Row
 
 from .assumptions import DISTINCT, Assumptions
-from .budget import Budget
+from .budget import Budget, OutOfEffort
 from .computed import Computed
 from .facts import Fact
 from .given import Given
+from .monotone import aggregated_in, for_search
 from .nulls import Merges, Nulls
 from .plans import Call, Planner
 from .search import EQUATION, Search, Setting
@@ -31,6 +33,7 @@ from .steps import StepWriter
 GOAL = "goal#explain"
 _FIRST_STRETCH = 2_000
 _FIRST_DETOUR = 200
+_FIRST_REVIEW = 20_000
 
 
 class Prover:
@@ -51,39 +54,60 @@ class Prover:
         equalities = list(dict.fromkeys([*broken, *program.equalities]))
         equations = [_equation(equality, number) for number, equality in enumerate(equalities)]
         rules = _needed(program, [*goals, *equations])
-        self._computed = Computed(program, rules, data, context)
-        given, nulls = Given(program, self._computed.data, context.workspace), Nulls()
-        counted = any(rule.negated or any(c.operator == "!=" for c in rule.conditions) for rule in rules)
-        arguments = skolem_arguments(rules, NullFlow(rules, merging=merging)) if counted else {}
-        planner = Planner(rules, arguments, given.data.estimated_rows)
-        names = [rule.head[0].predicate for rule in equations]
-        self._program = program
-        self._setting = Setting(
-            planner,
-            given,
-            nulls,
-            Assumptions(program, data, given, nulls, context),
-            Budget(effort, context.workspace),
-            [planner.call(name, [side], [1 - side]) for name in names for side in (0, 1)] if merging else [],
-        )
-        self._suspects = [planner.call(name, (), (0, 1)) for name in names] if broken else []
-        self._first_suspects = len(broken)
+        self._program, self._rules, self._data, self._context = program, rules, data, context
+        self._equations = [rule.head[0].predicate for rule in equations]
+        self._merging, self._broken = merging, len(broken)
+        self._computed = computed = Computed(program, rules, data, context)
+        self._budget = Budget(effort, context.workspace)
+        self._given = Given(program, computed.data, computed.functions, self._budget, context.workspace)
 
     def prove(self) -> tuple[Step, ...]:
         """No steps, if there is no proof. Raises OutOfEffort."""
-        assumptions = self._setting.assumptions
+        read = {atom.predicate for rule in self._rules for atom in rule.body}
+        if any(
+            a.formula.passing in read and not a.is_threshold for a in aggregated_in(self._program).values()
+        ):
+            effort = self._budget.limit
+            self._budget.limit -= effort // 4
+            with suppress(OutOfEffort):
+                if steps := self._prove(self._setting(direct=True)):
+                    return steps
+            self._budget.limit = effort
+        return self._prove(self._setting(direct=False))
+
+    def _setting(self, *, direct: bool) -> Setting:
+        program, given, merging, nulls = self._program, self._given, self._merging, Nulls()
+        rules, passing = for_search(program, self._rules, direct=direct)
+        formulas = [aggregated.formula for aggregated in aggregated_in(program).values()]
+        tallied = {formula.passing: formula.name for formula in formulas if formula.passing in passing}
+        counted = any(rule.negated or any(c.operator == "!=" for c in rule.conditions) for rule in rules)
+        arguments = skolem_arguments(rules, NullFlow(rules, merging=merging)) if counted else {}
+        planner = Planner(rules, arguments, given.data.estimated_rows, self._computed.functions, tallied)
+        names = self._equations
+        return Setting(
+            planner,
+            given,
+            nulls,
+            Assumptions(program, self._data, given, nulls, self._context),
+            self._budget,
+            [planner.call(name, [side], [1 - side]) for name in names for side in (0, 1)] if merging else [],
+        )
+
+    def _prove(self, setting: Setting) -> tuple[Step, ...]:
+        planner, assumptions = setting.planner, setting.assumptions
+        suspects = [planner.call(name, (), (0, 1)) for name in self._equations] if self._broken else []
         detour = 0
         while True:
-            attempt = _Attempt(self._setting, self._suspects, self._first_suspects)
+            attempt = _Attempt(setting, suspects, self._broken)
             merges, derivation = attempt.merges, attempt.derivation
-            writer = StepWriter(self._program, self._setting, merges, self._computed, derivation)
-            found = attempt.reach(self._setting.planner.call(GOAL), ())
+            writer = StepWriter(self._program, setting, merges, self._computed, derivation)
+            found = attempt.reach(planner.call(GOAL), ())
             steps = writer.write(found) if found else ()
             if assumptions.pending:
                 # Each confirmation takes a run, so more assumptions are collected first.
                 attempt.search.run_on(detour)
             all_stand = assumptions.settle()
-            if all_stand or (steps and assumptions.unconfirmed.isdisjoint(writer.claims)):
+            if assumptions.unconfirmed.isdisjoint(writer.claims) if steps else all_stand:
                 return steps
             detour = max(_FIRST_DETOUR, 4 * detour)
 
@@ -91,6 +115,7 @@ class Prover:
 class _Attempt:
     def __init__(self, setting: Setting, suspects: Sequence[Call], asked: int) -> None:
         self._setting, self._suspects, self._asked = setting, suspects, asked
+        self._next_review = setting.budget.spent + _FIRST_REVIEW
         self.merges = Merges()
         self.search = Search(setting, self.merges)
 
@@ -110,12 +135,20 @@ class _Attempt:
             for equation in sorted(search.equations, key=lambda fact: sum(map(is_null, fact.row))):
                 if not self.merges.add(equation):
                     return equation
-            if search.equations:
+            if search.equations or self._has_gone_astray():
                 self.search = Search(self._setting, self.merges)
             elif search.is_exhausted and self._asked >= len(self._suspects):
                 return None
             else:
                 self._asked = len(self._suspects)
+
+    def _has_gone_astray(self) -> bool:
+        """On a false assumption, a value may run past the one that is looked for, and never stop."""
+        setting = self._setting
+        if not setting.planner.computes or setting.budget.spent < self._next_review:
+            return False
+        self._next_review = 4 * setting.budget.spent
+        return not setting.assumptions.settle()
 
     def derivation(self, predicate: str, row: Row) -> Fact | None:
         found = self.reach(self._setting.planner.call(predicate, range(len(row))), row)

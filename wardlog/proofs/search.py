@@ -3,6 +3,7 @@
 Every answer is a ground fact with the match that derived it from older facts, so whatever it finds is a proof.
 An answer that hands on a null waits the longer, the more that null is like others seen before. Each waits
 only finitely long, so the search is fair; and a chase that branches does not hide a null that lies deep.
+The value of an aggregate in a recursion is an answer each time it has moved, and rests on the terms before it.
 """
 
 from __future__ import annotations
@@ -22,13 +23,17 @@ from .facts import Fact, Used
 from .given import Given
 from .nulls import Merges, Nulls
 from .plans import Call, Plan, Planner, Stage
+from .tally import Tally
 
 EQUATION = "equal#"
 """The start of the name of the predicate that lists what an equality rule equates."""
 
+_LONGEST_WAIT = 1_000
+"""A recursion that computes may never come to a lull, so what waits for one gets a turn after so many matches."""
+
 
 class Subgoal:
-    __slots__ = ("answers", "call", "seen", "values", "waiting")
+    __slots__ = ("answers", "call", "narrower", "seen", "values", "waiting")
 
     def __init__(self, call: Call, values: Row) -> None:
         self.call, self.values = call, values
@@ -36,6 +41,15 @@ class Subgoal:
         self.waiting: list[_Task] = []
         self.seen: dict[Hashable, int] = {}
         """Answers, partial matches and shapes of answers, which never look alike."""
+        self.narrower: dict[Call, dict[Row, _Share]] | None = None
+        """For each call that this one answers, by the values that it knows."""
+
+
+class _Share(NamedTuple):
+    """Some of the answers of a wider subgoal, and who asked for just those."""
+
+    answers: list[Fact]
+    askers: list[Subgoal]
 
 
 _Task: TypeAlias = tuple[Stage, list[str], Used, Subgoal]
@@ -70,14 +84,22 @@ class Search:
         self._equated: set[str] = set()
         self._to_equate: list[str] = []
         self._clash = False
+        self._tallies: dict[tuple[Subgoal, Row], Tally] = {}
+        self._moved: deque[tuple[int, Plan, Subgoal, Row]] = deque()
+        """The tallies that have a new value. Each waits for the tasks before it, which may bring more terms."""
+        self._done = 0
+        self._next_turn = _LONGEST_WAIT
 
     @property
     def is_exhausted(self) -> bool:
-        return not (self._tasks or self._delayed or self._to_equate)
+        return not (self._tasks or self._delayed or self._to_equate or self._moved)
 
     def ask(self, call: Call, values: Row) -> Subgoal:
         if (subgoal := self._subgoals.get((call, values))) is None:
             subgoal = self._subgoals[call, values] = Subgoal(call, values)
+            if call.wider:
+                self._ask_wider(call.wider, subgoal)
+                return subgoal
             for row in self._given.matching(call.predicate, call.known, values):
                 self._budget.spend()
                 self._answer(subgoal, Fact(call.predicate, row))
@@ -87,11 +109,28 @@ class Search:
                 self._start(plan, subgoal)
         return subgoal
 
+    def _ask_wider(self, wider: Call, subgoal: Subgoal) -> None:
+        """One search serves every value that is asked about, or a counter would start again for each."""
+        call = subgoal.call
+        known = dict(zip(call.known, subgoal.values, strict=True))
+        source = self.ask(wider, tuple([known[position] for position in wider.known]))
+        source.narrower = source.narrower or {}
+        if (shares := source.narrower.get(call)) is None:
+            shares = source.narrower[call] = {}
+            for fact in source.answers:
+                shares.setdefault(call.pick_known(fact.row), _Share([], [])).answers.append(fact)
+        share = shares.setdefault(subgoal.values, _Share([], []))
+        share.askers.append(subgoal)
+        for fact in share.answers:
+            self._answer(subgoal, fact)
+
     def run(self, goal: Subgoal, steps: int) -> None:
         """Until the goal is answered or two constants are equated, or else to the first lull after some steps."""
         end = self._budget.spent + steps
         while not (goal.answers or self._clash or self.is_exhausted):
             if self._budget.spent >= end and not (self._tasks or self._to_equate):
+                return
+            if self._planner.computes and self._budget.spent >= end + max(steps, _LONGEST_WAIT):
                 return
             self._step()
 
@@ -105,11 +144,17 @@ class Search:
             value = self._to_equate.pop()
             for equality in self._equality_calls:
                 self.ask(equality, (value,))
-        elif not self._tasks:
+        elif self._moved and self._moved[0][0] <= self._done:
+            self._announce(*self._moved.popleft()[1:])
+        elif not self._tasks or (
+            self._delayed and self._planner.computes and self._budget.spent > self._next_turn
+        ):
             self._budget.spend()
+            self._next_turn = self._budget.spent + _LONGEST_WAIT
             self._publish(*heappop(self._delayed)[2:])
         else:
             stage, match, used, subgoal = task = self._tasks.popleft()
+            self._done += 1
             if self._is_settled(subgoal):
                 return
             if (call := stage.call) is None:
@@ -176,6 +221,10 @@ class Search:
 
     def _derive(self, plan: Plan, match: list[str], used: Used, subgoal: Subgoal) -> None:
         call = subgoal.call
+        if call.predicate in self._planner.tallied:
+            assert used is not None
+            self._count(plan, plan.pick_head(match)[:-1], used[1], subgoal)
+            return
         if plan.null_slots:
             nulls = self._nulls.of(plan.clause, plan.pick_arguments(match))
             for slot, null in zip(plan.null_slots, nulls, strict=True):
@@ -194,6 +243,21 @@ class Search:
                 self.equations.append(fact)
                 self._clash |= not any(map(is_null, row))
         self._answer(subgoal, fact)
+
+    def _count(self, plan: Plan, group: Row, term: Fact, subgoal: Subgoal) -> None:
+        if (tally := self._tallies.get((subgoal, group))) is None:
+            tally = self._tallies[subgoal, group] = Tally(self._planner.tallied[subgoal.call.predicate])
+        if tally.take(term) and not tally.is_due:
+            tally.is_due = True
+            self._moved.append((self._done + len(self._tasks), plan, subgoal, group))
+
+    def _announce(self, plan: Plan, subgoal: Subgoal, group: Row) -> None:
+        tally, predicate = self._tallies[subgoal, group], subgoal.call.predicate
+        tally.is_due = False
+        self._budget.spend_on(tally.value)
+        row = (*group, tally.value)
+        fact = Fact(predicate, row, plan.clause, row, (), tally.used)
+        self._answer(subgoal, self._facts.setdefault((predicate, row), fact))
 
     def _answer(self, subgoal: Subgoal, fact: Fact) -> None:
         handed_on, seen, terms = subgoal.call.pick_wanted(fact.row), subgoal.seen, self._nulls.skolem_terms
@@ -217,6 +281,11 @@ class Search:
         for task in subgoal.waiting:
             if not self._is_settled(task[3]):
                 self._extend(task, fact.row, fact)
+        for call, shares in subgoal.narrower.items() if subgoal.narrower else ():
+            share = shares.setdefault(call.pick_known(fact.row), _Share([], []))
+            share.answers.append(fact)
+            for asker in share.askers:
+                self._answer(asker, fact)
 
 
 def _filled(match: list[str], slots: Sequence[int], values: Row) -> list[str] | None:

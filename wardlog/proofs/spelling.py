@@ -55,7 +55,7 @@ class Spelling:
         arities = {
             predicate: program.arities[predicate] if predicate in program.arities else data.arity(predicate)
             for predicate in (program.labels.get(atom.predicate, atom.predicate), atom.predicate)
-            if predicate in program.arities or predicate in data.sources
+            if predicate in data.sources or (predicate in program.arities and self._is_visible(predicate))
         }
         name = self.name(atom.predicate)
         if not arities:
@@ -68,6 +68,9 @@ class Spelling:
             message = f"{name} has {arity} argument{'s' * (arity != 1)}, not {len(atom.terms)}"
             raise program_error("arity-mismatch", message, hint="_ stands for any value")
         return [atom._replace(predicate=predicate) for predicate in fitting]
+
+    def _is_visible(self, predicate: str) -> bool:
+        return predicate in self.labels or not is_generated(predicate)
 
     def _parsed(self, text: str) -> Atom:
         text = text.strip().removesuffix(".").strip()

@@ -8,7 +8,19 @@ from typing import Literal
 
 from wardlog.frontend.values.types import Null, Value
 
-Kind = Literal["fact", "rule", "absence", "comparison", "computation", "equality", "merge", "contradiction"]
+Kind = Literal[
+    "fact",
+    "rule",
+    "absence",
+    "comparison",
+    "computation",
+    "equality",
+    "merge",
+    "contradiction",
+    "contribution",
+    "total",
+    "bound",
+]
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -28,3 +40,7 @@ class Step:
     line: int | None = None
     bindings: Mapping[str, Value] = field(default_factory=dict)
     invented: tuple[Null, ...] = ()
+    aggregate: str | None = None
+    """The aggregate in a recursion whose value, or term, this is."""
+    bounds: Mapping[int, str] = field(default_factory=dict)
+    """The positions in `values` that are not final, each with "at least", "at most" or "any"."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Hashable, Iterable, Sequence
+from collections.abc import Callable, Generator, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeAlias
 
@@ -10,7 +10,17 @@ from wardlog.frontend import model
 from wardlog.frontend.analysis.strata import negated_through
 from wardlog.frontend.diagnostics import Span
 from wardlog.frontend.dialects.nemo.values import LEAST_NUMBER
-from wardlog.frontend.model import Atom, Computation, Condition, Constant, Program, Rule, Term, Variable
+from wardlog.frontend.model import (
+    Atom,
+    Computation,
+    Condition,
+    Constant,
+    Program,
+    Rule,
+    SignTest,
+    Term,
+    Variable,
+)
 from wardlog.frontend.values.keys import NULL_MARKER, decode, is_null
 from wardlog.frontend.values.types import Null
 from wardlog.runners.tables.table import Row
@@ -18,14 +28,18 @@ from wardlog.runners.tables.table import Row
 from .assumptions import DISTINCT, Claim
 from .computed import Computed
 from .facts import Fact
+from .monotone import Aggregated, aggregated_in, is_match, written_name
 from .nulls import Merges
 from .plans import NEGATION
 from .search import EQUATION, Setting
 from .spelling import Spelling
 from .step import Kind, Step
+from .tally import latest_terms
 
 _Writing: TypeAlias = Generator[Fact, Sequence[int], Sequence[int]]
 """Yields each fact that it rests on, is sent that fact's steps, and returns its own. A stack runs these."""
+
+_BOUNDS = {True: "at least", False: "at most", None: "any"}
 
 
 class _Unsupported(Exception):
@@ -43,6 +57,10 @@ class StepWriter:
     ) -> None:
         self._setting, self._merges, self._computed, self._derivation = setting, merges, computed, derivation
         self._spelling = Spelling(program)
+        self._aggregated = aggregated_in(program)
+        self._bounds: dict[str, dict[int, str]] = {}
+        for (name, position), moving in sorted(program.moving.items()):
+            self._bounds.setdefault(name, {})[position] = _BOUNDS[moving.rises]
         by_head = {rule.head[0].predicate: rule for rule in program.rules}
         self._helpers = {name: rule for name, rule in by_head.items() if negated_through(name)}
         self._steps: list[Step] = []
@@ -87,12 +105,27 @@ class StepWriter:
         shown, spelling = self._shown(row), self._spelling
         if form:
             text = form.format(*map(spelling.value, shown))
+        elif kind == "contribution":
+            text = self._contribution_text(predicate or "", shown, details.get("bounds", {}))
+        elif kind == "bound":
+            text = self._bound_text(predicate or "", shown, details["bounds"])
         else:
             text = "not " * (kind == "absence") + spelling.atom(predicate or "", shown)
         values = tuple([decode(key) if key else None for key in shown])
         name = spelling.labels.get(predicate or "", predicate)
         self._steps.append(Step(kind=kind, text=text, predicate=name, values=values, **details))
         return len(self._steps) - 1
+
+    def _bound_text(self, predicate: str, row: Sequence[str], bounds: Mapping[int, str]) -> str:
+        parts = list(map(self._spelling.value, row))
+        for position, bound in bounds.items():
+            parts[position] = "_" if bound == _BOUNDS[None] else f"{bound} {parts[position]}"
+        return f"{self._spelling.name(predicate)}({', '.join(parts)})"
+
+    def _contribution_text(self, predicate: str, row: Sequence[str], bounds: Mapping[int, str]) -> str:
+        place = self._aggregated[predicate].place
+        group = self._spelling.atom(predicate, [*row[:place], "", *row[place + 1 :]])
+        return " ".join([*bounds.values(), self._spelling.value(row[place]), "towards", group])
 
     def _goal(self, goal: Fact) -> _Writing:
         premises = yield from self._premises(goal)
@@ -117,11 +150,16 @@ class StepWriter:
 
     def _fact(self, fact: Fact) -> _Writing:
         steps: Sequence[int]
+        name = written_name(fact.predicate)
         if computation := self._computed.by_result.get(fact.predicate):
             steps = yield from self._computation(computation, fact.row)
+        elif aggregated := self._aggregated.get(name):
+            steps = yield from self._of_aggregate(aggregated, fact)
         elif fact.clause is None:
-            steps = [self._add("fact", fact.predicate, fact.row)]
-            self._given.setdefault(fact.predicate, {})[fact.row] = steps[0]
+            steps = self._written.get((name, fact.row)) or [self._stated("fact", fact.predicate, fact.row)]
+            self._written[name, fact.row] = steps
+        elif name != fact.predicate:
+            steps = yield from self._carried(name, fact)
         else:
             steps = yield from self._premises(fact)
             if fact.predicate.startswith(EQUATION):
@@ -130,6 +168,67 @@ class StepWriter:
             elif not model.is_generated(fact.predicate) or fact.predicate in self._spelling.labels:
                 steps = yield from self._derived(fact, steps)
         return self._written.setdefault((fact.predicate, fact.row), steps)
+
+    def _stated(self, kind: Kind, source: str, row: Row, **details: Any) -> int:
+        """A step for a given row. Its place is looked up at the end."""
+        step = self._add(kind, written_name(source), row, **details)
+        self._given.setdefault(source, {})[row] = step
+        return step
+
+    def _rests_on_a_bound(self, premises: Iterable[int]) -> bool:
+        return any(self._steps[premise].kind == "bound" for premise in premises)
+
+    def _carried(self, name: str, fact: Fact) -> _Writing:
+        """A row of a plain predicate inside the recursion. It is a fact if it comes from final values alone."""
+        premises = yield from self._premises(fact)
+        details = {"premises": tuple(premises), **self._rule(fact)}
+        if self._rests_on_a_bound(premises):
+            return [self._add("bound", name, fact.row, bounds=self._bounds[name], **details)]
+        return self._written.setdefault((name, fact.row), [self._add("rule", name, fact.row, **details)])
+
+    def _of_aggregate(self, aggregated: Aggregated, fact: Fact) -> _Writing:
+        if fact.predicate == aggregated.term:
+            return (yield from self._term(aggregated, fact, "contribution"))
+        assert fact.used is not None
+        if fact.predicate == aggregated.predicate:
+            fact, is_final = fact.used[1], True
+        else:
+            is_final = not aggregated.is_threshold and self._setting.given.has(aggregated.final, fact.row)
+        name, row, terms = aggregated.predicate, aggregated.as_written(fact.row), latest_terms(fact)
+        if is_final and (name, row) in self._written:
+            return self._written[name, row]
+        if aggregated.adds:
+            premises = yield from self._all([term for term in terms if not self._is_start(term)])
+            details: dict[str, Any] = {
+                **_source(aggregated.origin),
+                "rule": None,
+                "premises": tuple(premises),
+            }
+            details |= {"aggregate": aggregated.name, "bounds": {} if is_final else self._bounds[name]}
+            steps: Sequence[int] = [self._add("total" if is_final else "bound", name, row, **details)]
+        else:
+            steps = yield from self._term(aggregated, terms[0], "rule" if is_final else "bound")
+        return self._written.setdefault((name, row), steps) if is_final else steps
+
+    def _is_start(self, term: Fact) -> bool:
+        """The 0 that gives a sum a row where nothing matches."""
+        assert term.clause is not None
+        body = term.clause.rule.body
+        return term.row[-1] == "0" and all(atom.predicate in self._computed.by_result for atom in body)
+
+    def _term(self, aggregated: Aggregated, term: Fact, kind: Kind) -> _Writing:
+        """What one match or one given fact contributes. The best term of a min or a max stands for the value."""
+        assert term.clause is not None
+        name, row, body = aggregated.predicate, aggregated.as_written(term.row), term.clause.rule.body
+        details: dict[str, Any] = {"aggregate": aggregated.name}
+        if kind == "bound":
+            details["bounds"] = self._bounds[name]
+        if body and body[0].predicate == f"{name}#given":
+            return [self._stated("fact" if kind == "rule" else kind, body[0].predicate, row, **details)]
+        premises = yield from self._premises(term)
+        if kind == "contribution" and aggregated.formula.terms_move and self._rests_on_a_bound(premises):
+            details["bounds"] = self._bounds[name]
+        return [self._add(kind, name, row, premises=tuple(premises), **details, **self._rule(term))]
 
     def _derived(self, fact: Fact, premises: Sequence[int]) -> _Writing:
         """The head as the rule makes it, and then as the merges so far have made it."""
@@ -148,11 +247,14 @@ class StepWriter:
 
     def _rule(self, fact: Fact) -> dict[str, Any]:
         assert fact.clause is not None
+        body = [fact.used[1]] if fact.used and is_match(fact.used[1].predicate) else []
         named = {
-            str(term): fact.match[slot]
-            for term, slot in fact.clause.slots.items()
+            str(term): part.match[slot]
+            for part in (*body, fact)
+            if part.clause
+            for term, slot in part.clause.slots.items()
             if isinstance(term, Variable) and "#" not in term
-            if term not in fact.clause.existentials or fact.match[slot] in self._nulls
+            if term not in part.clause.existentials or part.match[slot] in self._nulls
         }
         bindings = dict(zip(named, map(decode, self._shown(named.values())), strict=True))
         return {"bindings": bindings, **_source(fact.clause.rule.origin)}
@@ -166,10 +268,12 @@ class StepWriter:
             used = used[2]
         steps: list[int] = []
         for index, atom in enumerate(clause.rule.body):
+            if atom.predicate.endswith("#final") or self._computed.is_unwritten(atom, clause.rule):
+                continue
             steps += yield derived.get(index) or Fact(atom.predicate, clause.pick(atom.terms)(fact.match))
         for atom in clause.rule.negated:
             steps += self._absence(atom, clause.pick(atom.terms)(fact.match))
-        for operator, terms in clause.rule.conditions:
+        for operator, terms in (c for c in clause.rule.conditions if not isinstance(c, SignTest)):
             row = clause.pick(terms)(fact.match)
             if operator != DISTINCT and terms[-1] != LEAST_NUMBER:
                 self.claims.add((operator, "", row))
@@ -217,7 +321,7 @@ class StepWriter:
             if (fact := self._derivation(computation.argument, source)) is None:
                 raise _Unsupported
             premises += yield fact
-        text = self._computed.text(computation, row, len(sources), self._spelling.value)
+        text, row = self._computed.shown(computation, row, len(sources), self._spelling.value)
         details = {"premises": tuple(dict.fromkeys(premises)), **_source(computation.origin)}
         return [self._add("computation", None, row, text.replace("{", "{{").replace("}", "}}"), **details)]
 

@@ -16,6 +16,7 @@ from .step import Step
 MAX_INDENT = 12
 """A branch that goes deeper is continued at the margin, so that the text grows only as the proof does."""
 _MAX_RULE_TEXT = 300
+_EXTREMES: dict[str | None, str] = {"min": ", and none is less", "max": ", and none is greater"}
 _GAP = re.compile(r'("(?:[^"\\\n]|\\.)*"|<[^\s<>]*>)|(?:\s|(?<!\w)%.*)+')
 
 
@@ -35,12 +36,17 @@ def remark(step: Step) -> str:
     """What justifies a step, less the text of its rule."""
     if step.kind == "merge":
         return "by putting equals for equals"
-    if step.kind == "fact":
-        return place_text(step)
+    extreme = _EXTREMES.get(step.aggregate, "") if step.kind != "bound" else ""
+    if step.kind in ("total", "bound") and step.aggregate in ("sum", "count"):
+        count = len(step.premises)
+        terms = f"the {step.aggregate} of {count:,} contribution{'s' * (count != 1)}"
+        return terms if step.kind == "total" else f"{terms} so far, which can only rise"
+    if step.kind in ("fact", "bound", "contribution") and step.rule is None:
+        return place_text(step) + extreme
     if step.rule is None:
         return "does not follow" if step.kind == "absence" else ""
     invention = f", which invents {', '.join(map(str, step.invented))}" if step.invented else ""
-    return f"{'in' if step.kind == 'computation' else 'by'} {place_text(step)}{invention}"
+    return f"{'in' if step.kind == 'computation' else 'by'} {place_text(step)}{invention}{extreme}"
 
 
 def proof_text(steps: Sequence[Step]) -> str:
@@ -81,7 +87,7 @@ def explanation_json(status: str, reason: str, proof: Sequence[Step], remarks: S
 
 
 def _step_json(index: int, step: Step) -> str:
-    fields = ("kind", "text", "predicate", "premises", "rule", "file", "line")
+    fields = ("kind", "text", "predicate", "premises", "rule", "file", "line", "aggregate", "bounds")
     plain = {name: getattr(step, name) for name in fields}
     bindings = ", ".join(f"{value_json(name)}: {value_json(value)}" for name, value in step.bindings.items())
     return (

@@ -7,16 +7,20 @@ from collections.abc import Mapping, Sequence
 
 from wardlog.codegen.targets.rendering import render
 from wardlog.frontend.analysis.affected import Affected, positions_of
-from wardlog.frontend.analysis.classes import Breach, rules_and_queries
+from wardlog.frontend.analysis.classes import Breach, classify, rules_and_queries
 from wardlog.frontend.analysis.nullflow import Position
 from wardlog.frontend.model import Program, Rule, Variable, is_generated, term_text, variables_of
 from wardlog.proofs.spelling import Spelling
 from wardlog.proofs.text import rule_text
 
+from .as_written import as_written
 from .dot import label
 
 
 def nulls_dot(program: Program, breaches: Mapping[str, Breach | None]) -> str:
+    if program.moving:
+        program = as_written(program)
+        breaches = classify(program)
     rules = rules_and_queries(program)[0]
     affected, spelling = Affected(rules), Spelling(program)
     ids = {position: f"p{n}" for n, position in enumerate(affected.steps) if not is_generated(position[0])}

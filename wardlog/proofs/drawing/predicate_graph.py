@@ -12,8 +12,10 @@ from wardlog.frontend.analysis.staging import links
 from wardlog.frontend.analysis.strata import negated_through, rule_strata
 from wardlog.frontend.diagnostics import Span
 from wardlog.frontend.model import Program, Rule, is_generated, term_text
+from wardlog.proofs.monotone import aggregated_in
 from wardlog.proofs.spelling import Spelling
 
+from .as_written import as_written
 from .dot import label
 
 
@@ -24,11 +26,13 @@ def predicate_strata(program: Program) -> dict[str, int]:
     for rule, stratum in zip(rules, rule_strata(rules), strict=True):
         for atom in rule.head:
             strata[atom.predicate] = max(stratum, strata.get(atom.predicate, 0))
-    return strata
+    # The final values come after their recursion, but are drawn in it.
+    return strata | {name: strata[f"{name}#passing"] for name, _ in program.moving}
 
 
 def predicates_dot(program: Program) -> str:
     spelling, strata = Spelling(program), predicate_strata(program)
+    recursive, program = aggregated_in(program), as_written(program)
     outputs = {program.labels.get(name, name) for name in program.outputs}
     names = [name for name in program.arities if not is_generated(name) or name in spelling.labels]
     ids = {name: f"p{number}" for number, name in enumerate(names)}
@@ -40,6 +44,7 @@ def predicates_dot(program: Program) -> str:
 
     # A reader may have split a statement into several rules; together they show what the user wrote.
     aggregated = {computation.argument for computation in program.computations if not computation.row_by_row}
+    aggregated.update(recursive)
     reads: dict[Span | None, dict[tuple[str, str], None]] = {}
     for rule in program.statements:
         made = rule.head[0].predicate if rule.head else ""
@@ -51,6 +56,8 @@ def predicates_dot(program: Program) -> str:
 
     def connect(rule: Rule, target: str, invents: bool = False) -> None:
         for source, way in reads[rule.origin]:
+            if way == "plain" and (source, "aggregated") in reads[rule.origin]:
+                continue  # A function reads it on the way to the aggregate.
             edges[source, target, "inventing" if invents and way == "plain" else way] = None
 
     for rule in program.rules:
