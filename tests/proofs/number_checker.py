@@ -4,6 +4,7 @@ JSON has quotients rounded, so each step's exact row is derived here from the ex
 """
 
 import json
+from collections import Counter
 from contextlib import suppress
 from fractions import Fraction
 
@@ -106,7 +107,7 @@ class NumberChecker:
         elif step["rule"] is None:
             stated = parse(self.text.split("\n")[int(step["line"]) - 1])[0]
             rows = [a.arguments for r in stated if not r.body for a in r.head if a.name == step["predicate"]]
-            step["contributor"] = step["values"]
+            step["contributors"] = {step["values"]}
         else:
             assert step["rule"] in self.text.split("\n")[int(step["line"]) - 1]
             rows = [row for rule in parse(step["rule"])[0] for row in self.derived(rule, step)]
@@ -118,7 +119,9 @@ class NumberChecker:
         heads = [a for rule in self.rules for a in rule.head if a.name == step["predicate"]]
         place = next(i for head in heads for i, term in enumerate(head.arguments) if aggregates([term]))
         terms, row = step["premises"], list(step["values"])
-        assert len({term["contributor"] for term in terms}) == len(terms), "each counts once"
+        # Matches that differ only in the order of their premises look alike.
+        for alike, count in Counter(frozenset(term["contributors"]) for term in terms).items():
+            assert count <= len(alike), "each counts once"
         for term in terms:
             assert (term["kind"], term["predicate"]) == ("contribution", step["predicate"])
             assert holds(">=", term["row"][place], Fraction(0))
@@ -144,13 +147,14 @@ class NumberChecker:
                     continue
                 moving = {(p["predicate"], int(i)) for p in premises for i in self.moving(p)}
                 fixed = [[x for i, x in enumerate(row) if (name, i) not in moving] for name, row in used]
-                step["contributor"] = step["rule"], repr(fixed)
+                contributor = step["rule"], repr(fixed)
                 with suppress(NoValue):
                     for call in aggregates(head.arguments):
                         taken = tuple(evaluated(a, match) for a in call.arguments)
                         match[call] = Fraction(1) if call.name == "count" else taken[0]
                         if call.name == "count" and taken:
-                            step["contributor"] = taken
+                            contributor = taken
+                    step.setdefault("contributors", set()).add(contributor)
                     yield tuple(evaluated(term, bindings | match) for term in head.arguments)
 
     def moving(self, premise):

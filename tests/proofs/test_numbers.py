@@ -103,6 +103,18 @@ def test_given_terms_have_their_places(tmp_path):
     assert not texts(explanation, "comparison", "bound")
 
 
+def test_a_given_term_with_an_expression():
+    explanation = checked(AGENTS + "v(b, 1 + 2) .", "v(b, 5)")
+    assert {step.line for step in explanation.steps if step.kind == "contribution"} == {2, 5}
+
+
+def test_the_latest_date():
+    text = """task(a, b, 3) . start(a, "2024-02-27") .
+        start(?Y, max(days_after(?D, ?N))) :- start(?X, ?D), task(?X, ?Y, ?N) ."""
+    shown = texts(proved(text, "start(b, _)"), "computation", "comparison")
+    assert shown == ['days_after("2024-02-27", 3) = "2024-03-01"']
+
+
 def test_an_outdone_fact_can_be_negated():
     checked(ROADS + "dist(b, 7) .\nq(?X) <- road(?X, _, _), not dist(?X, 7) .", "q(b)")
 

@@ -224,7 +224,9 @@ class StepWriter:
         if kind == "bound":
             details["bounds"] = self._bounds[name]
         if body and body[0].predicate == f"{name}#given":
-            return [self._stated("fact" if kind == "rule" else kind, body[0].predicate, row, **details)]
+            if term.used is None or term.used[1].clause is None:
+                return [self._stated("fact" if kind == "rule" else kind, body[0].predicate, row, **details)]
+            term = term.used[1]  # A fact with an expression in it.
         premises = yield from self._premises(term)
         if kind == "contribution" and aggregated.formula.terms_move and self._rests_on_a_bound(premises):
             details["bounds"] = self._bounds[name]

@@ -17,7 +17,7 @@ def as_written(program: Program) -> Program:
 
     def written(atom: Atom) -> Atom:
         name = written_name(atom.predicate)
-        is_reordered = name != atom.predicate and name in aggregated
+        is_reordered = name in aggregated and atom.predicate.endswith(("#term", "#passing"))
         return Atom(name, aggregated[name].as_written(atom.terms) if is_reordered else atom.terms)
 
     rules = []
