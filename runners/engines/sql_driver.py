@@ -14,7 +14,7 @@ from wardlog.runners.workspace.workspace import Workspace
 _FREE_ROUNDS = 30
 _MAX_THIN_ROUNDS = 150
 """Each round scans its tables. So many that add under a hundredth cost what Python takes for the whole recursion."""
-_ROWS_THAT_PYTHON_HOLDS = 5_000_000
+_ROWS_THAT_PYTHON_HOLDS = 3_000_000
 _ROUNDS_WITHOUT_SHORTCUTS = 3
 _PAIRS_PER_EDGE = 2
 """Paths are doubled only while they stay about as few as the edges. Where they multiply, walks are short."""
@@ -118,9 +118,10 @@ def _run_loop(loop: Loop, backend: Backend, sizes: dict[str, int], room: int) ->
                 fresh.discard(member.delta)
         rounds += 1
         thin_rounds += 100 * (rows - before) < rows
+        held = sum(sizes[member.table] for member in loop.members if member.extreme) or rows
         is_slow = loop.rows_worth_a_round and (
             rounds > _FREE_ROUNDS + rows / loop.rows_worth_a_round
-            or (thin_rounds > _MAX_THIN_ROUNDS and rows < room)
+            or (thin_rounds > _MAX_THIN_ROUNDS and held < room)
         )
         if fresh and (is_slow or (loop.budget is not None and rows > loop.budget)):
             raise LongRecursion

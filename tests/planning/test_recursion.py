@@ -4,8 +4,11 @@ from decimal import Decimal
 
 import pytest
 
+from tests.helpers.marks import slow
+from tests.helpers.number_checks import check_numbers
 from tests.helpers.paths import ROOT
 from wardlog import LimitError, Program
+from wardlog.runners.engines.python import agenda
 from wardlog.runners.workspace.workspace import Workspace
 
 COUNTER = "n(0) . n(?X + 1) :- n(?X) ."
@@ -87,3 +90,25 @@ def test_a_seed_that_adds_for_each_match_gets_a_warning():
     text = "e(a, b) . n(?X, 1) :- e(?X, _) . n(?Y, sum(?N)) :- n(?X, ?N), e(?X, ?Y) ."
     assert [warning.code for warning in Program.from_text(text).warnings] == ["adds-for-each-match"]
     assert not Program.from_text(text.replace("?X, 1", "?X, sum(1)")).warnings
+
+
+@pytest.mark.parametrize("step", [1, -1])
+@pytest.mark.parametrize(
+    "rules",
+    [
+        "v(?Y, sum(?D)) :- v(?X, ?D), e(?X, ?Y) .",
+        "given(?X, ?Y, ?D) :- v(?X, ?D), e(?X, ?Y) . v(?Y, sum(?D)) :- given(_, ?Y, ?D) .",
+    ],
+)
+def test_a_sum_along_a_chain_takes_few_steps_for_each_link(rules, step):
+    program = Program.from_text(rules + " v(?Y, sum(1)) :- e(_, ?Y) . q(max(?D)) <- v(_, ?D) .")
+    edges = [(node, node + 1) for node in range(1000)][::step]
+    result = program.run(facts={"e": edges}, max_steps=60_000)
+    assert (result.status, result["q"]) == ("complete", [(1000,)])
+
+
+@pytest.mark.parametrize("family", ["paths", "labels", "thresholds", "roll-ups"])
+@pytest.mark.parametrize("seeds", [range(3), slow(range(3, 25))], ids=["few", "many"])
+def test_one_group_at_a_time_agrees_with_the_oracle(monkeypatch, family, seeds):
+    monkeypatch.setattr(agenda, "_FREE_MOVES", -(10**6))
+    assert "python" in [check_numbers(family, seed, engine="clingo") for seed in seeds]

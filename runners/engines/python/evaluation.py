@@ -23,6 +23,7 @@ from wardlog.runners.tables.table import MemoryTable, Row, Table
 from wardlog.runners.workspace.memory import MemoryWatch
 from wardlog.runners.workspace.workspace import Workspace
 
+from .agenda import Agenda
 from .joins import Join, compile_join
 from .relations import Extremes, Relation, Sums
 
@@ -94,12 +95,10 @@ class Evaluation:
             for place in places:
                 readers.setdefault(rule.body[place].predicate, []).append(self._version(rule, place))
         budgeted = [rule for rule in self._growing if rule.head[0].predicate in members]
-        fresh: dict[str, list[Row]] = {}
+        fresh = Agenda(self._relations)
         for version in seeds:
             self._fire(version, [()], fresh, ())
-        while fresh:
-            predicate = next(iter(fresh))
-            rows = self._relations[predicate].standing(fresh.pop(predicate))
+        for predicate, rows in iter(fresh.take, None):
             for version in readers.get(predicate, ()):
                 self._fire(version, rows, fresh, budgeted)
 
@@ -112,9 +111,7 @@ class Evaluation:
             head.append(last)
         return _Version(rule, compile_join(rule, head, place, self._relations, self._nulls))
 
-    def _fire(
-        self, version: _Version, rows: Sequence[Row], fresh: dict[str, list[Row]], budgeted: Sequence[Rule]
-    ) -> None:
+    def _fire(self, version: _Version, rows: Sequence[Row], fresh: Agenda, budgeted: Sequence[Rule]) -> None:
         rule = version.rule
         predicate = rule.head[0].predicate
         relation = self._relations[predicate]
@@ -130,7 +127,7 @@ class Evaluation:
             raise unfit_value(name, error, rule.origin) from None
         if not added:
             return
-        fresh.setdefault(predicate, []).extend(added)
+        fresh.add(predicate, added)
         if budgeted:
             # Long values cost more, or a number that doubles would fill the memory within its budget.
             length = len("".join(map("".join, added))) // (_CHARACTERS_IN_A_STEP * (len(added[0]) or 1))

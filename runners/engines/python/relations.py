@@ -49,7 +49,7 @@ class Relation:
         return rows
 
 
-class _OneForEachGroup(Relation):
+class OneForEachGroup(Relation):
     """The last column is a value, and the others are its group."""
 
     def __init__(self) -> None:
@@ -71,7 +71,7 @@ class _OneForEachGroup(Relation):
         return Relation.add(self, rows)
 
 
-class Extremes(_OneForEachGroup):
+class Extremes(OneForEachGroup):
     """The least or the greatest value in the last column, for each value of the others. Raises ValueError."""
 
     def __init__(self, name: str) -> None:
@@ -102,7 +102,7 @@ def _require_finite(key: str) -> None:
         raise ValueError(f"{source_text(key)} is not finite")
 
 
-class Sums(_OneForEachGroup):
+class Sums(OneForEachGroup):
     """Takes rows of a group, a contributor and its latest value. A negative value adds nothing. Raises ValueError."""
 
     def __init__(self, width: int) -> None:
