@@ -22,12 +22,15 @@ from .input_options import input_spec
 _FALSE = Atom("false", ())
 _DATE_LIKE = re.compile(
     r"""
-    "(?:[^"\\\n]|\\.)*" | %.* | <[^\s<>"]*> | \d{4}-(?:0[1-9]|1[0-2])-(?:0[1-9]|[12]\d|3[01])(?!\d)
-    | (?<![\w.:/-]) (?P<date> \d{4}([-/])\d\d?\2\d\d? | \d\d?([-/])\d\d?\3\d{4} ) (?!\.?\d)
+    "(?:[^"\\\n]|\\.)*" | %.* | <[^\s<>"]*> | \?\w+ | (?:[^\W\d]|:\w)\w*(?:[-.]\w+)*
+    | (?P<date> (?<![\w.]) \d{4}-(?:0[1-9]|1[0-2])-(?:0[1-9]|[12]\d|3[01])
+        | (?<![\w.:/-]) (?: \d{4}([-/])\d\d?\2\d\d? | \d\d?([-/])\d\d?\3\d{4} )
+    ) (?!\.?\d)
     """,
-    re.VERBOSE | re.ASCII,
+    re.VERBOSE,
 )
-"""Passes over strings, comments, IRIs and ISO dates, and finds what else looks like a date."""
+"""Passes over strings, comments, IRIs and names, and finds what looks like a date."""
+_ON_NUMBERS = ("mod", "abs", "floor", "ceil", "round")
 
 
 class WlogReader(Reader):
@@ -42,11 +45,14 @@ class WlogReader(Reader):
         self._words: dict[str, Term] = {}
         self._capitalised: dict[str, None] = {}
         self._hyphenated: list[str] = []
+        self._dates: dict[int, str] = {}
+        """The statement's unquoted dates that are read as text, by where they start."""
         self._saw_question_mark = False
         self._extractor = Extractor(statements.formulas)
 
     def forget_statement(self) -> None:
         self._capitalised, self._hyphenated, self._saw_question_mark = {}, [], False
+        self._dates = {}
         self._extractor.atoms, self._extractor.faults = [], []
 
     def _word(self, word: str) -> Term:
@@ -77,6 +83,8 @@ class WlogReader(Reader):
             return Constant(iri_key(self._iri(item)))
         if item.type == "STRING":
             return Constant(text_key(self.string(item)))
+        if item.type == "DATE":
+            self._dates[item.start_pos or 0] = str(item)
         return Constant(item) if item.type == "BLANK" else self._word(str(item))
 
     def _name(self, token: Token) -> str:
@@ -120,15 +128,26 @@ class WlogReader(Reader):
     def literals(self, children: list[Any]) -> list[Literal]:
         return [self._atom_of(item) if isinstance(item, Token | Call) else item for item in children]
 
+    def _check_dates(self, atoms: list[Atom], span: Span) -> None:
+        calls = [self.statements.formulas[atom.predicate].expression for atom in atoms]
+        for outer in calls:
+            calls += [inner for inner in outer.arguments if isinstance(inner, Call)]
+        numeric = {argument: c.name for c in calls if c.name in _ON_NUMBERS for argument in c.arguments}
+        for match in _DATE_LIKE.finditer(span.text):
+            date, start = match["date"], span.start + match.start()
+            if date and start not in self._dates:
+                message = f"{date} looks like a date, but is read as arithmetic"
+            elif date and (function := numeric.get(self._word(self._dates[start]))):
+                message = f"{date} is read as a date, which is text, so {function} has no value"
+            else:
+                continue
+            hint = f'a date stands alone, as 2024-01-31; write text as "{date}", and arithmetic with spaces'
+            place = Span(span.source, start, start + len(date))
+            self.statements.warnings.append(warning("date-like", message, place, hint))
+
     def _check_constant_expressions(self, atoms: list[Atom], span: Span, *, in_fact: bool) -> None:
         from wardlog.frontend.parsing.computations import lacks_a_value
 
-        for match in _DATE_LIKE.finditer(span.text):
-            if date := match["date"]:
-                place = Span(span.source, span.start + match.start(), span.start + match.end())
-                hint = f'write a date as 2024-01-31, text as "{date}", and arithmetic with spaces'
-                message = f"{date} is not an ISO date, so it is read as arithmetic"
-                self.statements.warnings.append(warning("date-like", message, place, hint))
         formulas = [self.statements.formulas[atom.predicate] for atom in atoms if len(atom.terms) == 1]
         if any(not formula.is_aggregate and lacks_a_value(formula.expression) for formula in formulas):
             hint = (
@@ -149,6 +168,7 @@ class WlogReader(Reader):
         for code, message, word, hint in extractor.faults:
             self.statements.error(code, message, span.narrowed_to(word) if word else span, hint)
         if not extractor.faults:
+            self._check_dates(extractor.atoms, span)
             self._check_constant_expressions(extractor.atoms, span, in_fact=not body)
         # What the body uses, directly or through other computed values, cannot be an aggregate.
         tested = {term for part in body for term in (part.atom if isinstance(part, Negation) else part).terms}

@@ -101,3 +101,36 @@ def test_too_many_digits_are_refused_by_name(expression):
 )
 def test_a_date_that_is_read_as_arithmetic_gets_a_warning(text, code):
     assert [warning.code for warning in Program.from_text(text).warnings] == [code] * bool(code)
+
+
+@pytest.mark.parametrize(
+    ("expression", "values"),
+    [
+        ("?X - 1000-10-10", [3980]),
+        ("?X -1000-10-10", [3980]),
+        ("?X-1000-10-10", [3980]),
+        ("?X/1000-10-10", [-15]),
+        ("?X - (1000-10-10)", [4020]),
+        ("1000-10-10*?X", [-49010]),
+        ("1000-10-10 % why\n + ?X", [5980]),
+        ("1 + mod(?X, 1000-10-10)", []),
+    ],
+)
+def test_a_date_in_arithmetic_gets_a_warning_at_its_place(expression, values):
+    program = Program.from_text(f"v(5000) . q({expression}) <- v(?X) .")
+    column = len("v(5000) . q(") + expression.index("1000") + 1
+    assert [(w.code, w.line, w.column) for w in program.warnings] == [("date-like", 1, column)]
+    assert program.run()["q"] == [(value,) for value in values]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "v(?X), ?X + 1 > 2, ?X < 2024-10-15 -> p(?X) .",
+        "p(?X + 1, 2024-10-15 % a - b\n, 2024-10-15T09:30:00-05:00) :- v(?X) .",
+        "p(substr(2024-10-15, 1, ?X + 1), Unit-2024-10-15, é-2024-10-15, _:2024-10-15) :- v(?X) .",
+        "p(?X/1000/60/60, 86400/60/60) :- v(?X) .",
+    ],
+)
+def test_what_is_no_date_in_arithmetic_gets_no_warning(text):
+    assert not Program.from_text(f"v(1) . {text}").warnings
