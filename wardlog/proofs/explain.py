@@ -8,10 +8,12 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import NamedTuple
 
+from wardlog.frontend.analysis.graphs import reachable
+from wardlog.frontend.analysis.staging import links
+from wardlog.frontend.analysis.strata import dependencies
 from wardlog.frontend.diagnostics import LimitError, usage_error
 from wardlog.frontend.model import Atom, Constant, Equality, Program, Rule, Variable
-from wardlog.frontend.values.keys import is_number, printed_key
-from wardlog.frontend.values.numbers import PRINTED_DIGITS
+from wardlog.frontend.values.keys import is_number, is_quotient, printed_key
 from wardlog.planning.context import Context
 from wardlog.planning.job import Job
 from wardlog.planning.options import Options
@@ -55,22 +57,25 @@ def explain(
 
 def _unrounded(program: Program, fact: Atom, data: Dataset, context: Context) -> Atom:
     """A fact that was copied from an answer may have a rounded quotient. This finds the exact one behind it."""
-    long_numbers = {
-        index: Variable(f"?Exact#{index}")
-        for index, term in enumerate(fact.terms)
-        if isinstance(term, Constant) and is_number(term) and len(term) > PRINTED_DIGITS // 2
-    }
-    if not (long_numbers and program.computations):
+    needed = reachable(dependencies([*program.rules, *links(program)]), [fact.predicate])
+    results = {c.result: program.arities[c.result] for c in program.computations if c.result in needed}
+    if not (results and any(isinstance(term, Constant) and is_number(term) for term in fact.terms)):
         return fact
-    pattern = fact._replace(terms=tuple(long_numbers.get(i, term) for i, term in enumerate(fact.terms)))
-    asking = Rule((Atom(GOAL, tuple(long_numbers.values())),), (pattern,))
+    # The computed values come first, since asking for the fact itself may use up the time.
+    tables = evaluate_exactly(program, results, data, context).tables.values()
+    shown = {printed_key(key) for table in tables for row in table.rows() for key in row if is_quotient(key)}
+    numbers = {index: Variable(f"?Exact#{index}") for index, term in enumerate(fact.terms) if term in shown}
+    if not numbers:
+        return fact
+    pattern = fact._replace(terms=tuple(numbers.get(i, term) for i, term in enumerate(fact.terms)))
+    asking = Rule((Atom(GOAL, tuple(numbers.values())),), (pattern,))
     program = replace(program, rules=(*program.rules, asking))
-    table = evaluate_exactly(program, {GOAL: len(long_numbers)}, data, context).tables.get(GOAL)
-    wanted = [fact.terms[index] for index in long_numbers]
+    table = evaluate_exactly(program, {GOAL: len(numbers)}, data, context).tables.get(GOAL)
+    wanted = [fact.terms[index] for index in numbers]
     rows = [row for row in (table.rows() if table else ()) if list(map(printed_key, row)) == wanted]
-    if not rows:
+    if not rows or tuple(wanted) in rows:
         return fact
-    return pattern.substituted(dict(zip(long_numbers.values(), map(Constant, min(rows)), strict=True)))
+    return pattern.substituted(dict(zip(numbers.values(), map(Constant, min(rows)), strict=True)))
 
 
 def _has_time(context: Context) -> bool:

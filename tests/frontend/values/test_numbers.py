@@ -62,6 +62,14 @@ def test_a_printed_quotient_is_explained():
     assert program.explain("q(0.33333333333333333333)").status == "false"
 
 
+@pytest.mark.parametrize(
+    ("fact", "status"), [("big(1, 1)", "proved"), ("big(0.5, 0.5)", "proved"), ("big(2, 1)", "false")]
+)
+def test_a_quotient_that_prints_short_is_explained(fact, status):
+    program = Program.from_text(f"v(1) . v(0.5) . big(?X + 1 / {3 * 10**39}, ?X) <- v(?X) .")
+    assert program.explain(fact).status == status
+
+
 def test_a_violation_shows_a_quotient_rounded():
     result = Program.from_text("n(1 / 3) . n(?N), ?N < 1 -> false .").run()
     assert result.violations[0].values == {"?N": THIRD}
