@@ -13,6 +13,7 @@ from wardlog.frontend.rows import picker
 from wardlog.frontend.sparql.algebra import UNBOUND, Aggregate, is_named
 from wardlog.frontend.sparql.evaluate.aggregates import aggregated
 from wardlog.frontend.sparql.evaluate.operators import sort_key
+from wardlog.frontend.values.keys import printed_key
 
 from .relations import Builder, Relation, Row, is_hidden
 
@@ -97,6 +98,15 @@ def distinct(build: Builder, relation: Relation) -> Relation:
     return build.computed(
         relation, columns, lambda rows: dict.fromkeys(map(pick, rows)), "DISTINCT", row_by_row=True
     )
+
+
+def distinct_as_printed(build: Builder, relation: Relation) -> Relation:
+    """A rounded quotient may look like another number. A slice must count the two as one row."""
+
+    def step(rows: Sequence[Row]) -> dict[Row, None]:
+        return dict.fromkeys(tuple(map(printed_key, row)) for row in rows)
+
+    return build.computed(relation, relation.columns, step, "DISTINCT", row_by_row=True)
 
 
 def sliced(build: Builder, relation: Relation, offset: int, limit: int | None) -> Relation:

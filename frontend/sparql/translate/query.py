@@ -52,6 +52,8 @@ def translate(query: Query, rules: Program, graphs: Graphs, blank_prefix: str | 
     with within_limits(select.span):
         relation = selects.unsliced(select, selects.top)
         if select.offset or select.limit is not None:
+            if query.form == "select" and select.distinct and (build.computations or rules.computations):
+                relation = modifiers.distinct_as_printed(build, relation)
             if query.form == "select" and select.limit is not None and not build.is_computed(relation):
                 first_rows = select.offset + select.limit
             relation = modifiers.sliced(build, relation, select.offset, select.limit)

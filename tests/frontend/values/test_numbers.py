@@ -146,3 +146,20 @@ def test_a_date_in_arithmetic_gets_a_warning_at_its_place(expression, values):
 )
 def test_what_is_no_date_in_arithmetic_gets_no_warning(text):
     assert not Program.from_text(f"v(1) . {text}").warnings
+
+
+@pytest.mark.parametrize(
+    ("query", "values"),
+    [
+        ("SELECT ?v { %s } ORDER BY ?v", [THIRD, THIRD, 2]),
+        ("SELECT DISTINCT ?v { %s }", [THIRD, 2]),
+        ("SELECT DISTINCT ?v { %s } ORDER BY DESC(?v)", [2, THIRD]),
+        ("SELECT DISTINCT ?v { %s } ORDER BY ?v LIMIT 2", [THIRD, 2]),
+        ("SELECT DISTINCT ?v { %s } ORDER BY ?v OFFSET 1", [2]),
+        ("SELECT DISTINCT ?v { %s } LIMIT 3", [THIRD, 2]),
+    ],
+)
+def test_distinct_rows_are_distinct_as_printed(query, values):
+    pattern = f"{{ VALUES ?n {{ 1 }} BIND(?n / 3 AS ?v) }} UNION {{ VALUES ?v {{ {THIRD} 2 }} }}"
+    found = [term.toPython() for (term,) in wardlog.sparql(query % pattern).rows]
+    assert (found if "ORDER" in query else sorted(found)) == values

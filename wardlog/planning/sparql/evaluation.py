@@ -49,7 +49,7 @@ def answer_to(query: Query, translation: Translation, data: Dataset, context: Co
         else:  # Ordered rows come from one task, and are fetched in its order.
             table = MemoryTable(remote.rows(), table.arity) if translation.ordered else remote
     if program.computations:
-        table = rounded(table, workspace, distinct=False)
+        table = rounded(table, workspace, distinct=query.form == "select" and query.select.distinct)
     if query.form in ("construct", "describe"):
         return replace(as_graph([table], outcome, workspace, query.form), prefixes=query.prefixes)
     table = with_columns(table, translation.places, workspace)
