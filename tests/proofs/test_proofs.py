@@ -245,6 +245,11 @@ def test_other_tools_rules_are_quoted_as_written(tmp_path):
     ]
 
 
+def test_a_negation_shows_its_condition():
+    steps = explain("a(1, 2) . b(1) . q(?x) :- b(?x), ~a(?x, ?y), ?y > 3 .", "q(1)", "n.rls").steps
+    assert [step.text for step in steps] == ["b(1)", "not a(1, ?y) where ?y > 3", "q(1)"]
+
+
 UNDECIDED = """\
 s(a) . s(?X) -> e(?X, ?Y), s(?Y) . e(?X, ?Y) -> t(?X, ?Y) . t(?X, ?Y), t(?Y, ?Z) -> t(?X, ?Z) .
 loop() <- t(?X, ?X) . far() <- e(a, ?A), e(?A, ?B), e(?B, ?C), e(?C, ?D), t(?D, ?E) .
