@@ -48,7 +48,7 @@ def decimal_comma_key(kind: str, cell: str) -> str:
 
 
 def value_key(kind: str, value: object) -> str:
-    """For a value that has a type of its own. This defines what `typed_table` does in bulk."""
+    """For a value that has a type of its own. This defines what `relation.store_keys` does in bulk."""
     # Most numbers are spelled as their keys, and `encode` takes ten times as long to find that out.
     if kind == "auto" and (type(value) is int or type(value) is float) and 1e-4 <= abs(value) < 1e15:
         return repr(value).removesuffix(".0")
