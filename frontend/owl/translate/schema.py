@@ -16,9 +16,9 @@ from wardlog.frontend.owl.vocabulary import NOTHING, key
 from .classify import Classifier
 from .functional import conflicts, needs_merging
 
-_EQUIVALENT, _DISJOINT = key("owl:equivalentClass"), key("owl:disjointWith")
+_EQUIVALENT, DISJOINT = key("owl:equivalentClass"), key("owl:disjointWith")
 _EQUIVALENT_PROPERTY, _DISJOINT_PROPERTY = key("owl:equivalentProperty"), key("owl:propertyDisjointWith")
-BETWEEN_CLASSES = (v.SUB_CLASS, _EQUIVALENT, _DISJOINT)
+BETWEEN_CLASSES = (v.SUB_CLASS, _EQUIVALENT, DISJOINT)
 _BETWEEN_PROPERTIES = (v.SUB_PROPERTY, _EQUIVALENT_PROPERTY, _DISJOINT_PROPERTY, v.INVERSE_OF)
 IMPLIED_VERBS = (*BETWEEN_CLASSES, *_BETWEEN_PROPERTIES, v.DOMAIN, v.RANGE)
 _TOPS, _BOTTOMS = (v.TOP_OBJECT, v.TOP_DATA), (v.BOTTOM_OBJECT, v.BOTTOM_DATA)
@@ -73,7 +73,7 @@ class Schema:
     def _pairs(self, verb: str, subject: str | None, object: str | None) -> Iterator[tuple[str, str]]:
         extremes = {n for n in (*_TOPS, *_BOTTOMS) if verb == v.SUB_PROPERTY or n in (subject, object)}
         names = self._classes if verb in BETWEEN_CLASSES else self._properties | extremes
-        if subject is None and object is not None and verb in (_EQUIVALENT, _DISJOINT):
+        if subject is None and object is not None and verb in (_EQUIVALENT, DISJOINT):
             yield from ((other, object) for _, other in self._pairs(verb, object, None))
             return
         if verb == v.SUB_PROPERTY and object is not None and object not in names:
@@ -94,7 +94,7 @@ class Schema:
 
     def _related(self, verb: str, name: str, wanted: set[str]) -> set[str]:
         implied = self._classifier.implied_by
-        if verb == _DISJOINT:
+        if verb == DISJOINT:
             return {other for other in wanted if NOTHING in implied(name, other)}
         if verb in BETWEEN_CLASSES:
             above = self._above(implied(name), wanted)
@@ -135,12 +135,13 @@ class Schema:
         return all(covers(part, inners) for part in self._parts(datatype))
 
     def _definitions(self, subject: str | None, object: str | None) -> Iterator[tuple[str, str]]:
-        """Each own datatype, with the datatypes that have the same values."""
+        """The pairs among each own datatype and the datatypes that have the same values."""
         for name, parts in self._normal.definitions.items():
-            for other in sorted(self._datatypes) if subject in (name, None) else ():
-                is_same = self._covers(other, parts) and self._covers(name, self._parts(other))
-                if is_same and object in (other, None):
-                    yield name, other
+            wider = (other for other in sorted(self._datatypes) if self._covers(other, parts))
+            same = [other for other in wider if self._covers(name, self._parts(other))]
+            for one in (name, *(other for other in same if other not in self._normal.definitions)):
+                if subject in (one, None):
+                    yield from ((one, other) for other in same if object in (other, None))
 
     def _implies(self, sub: Role, sup: Role) -> bool:
         return sup.name in _TOPS or sup in self._roles.above(sub) or NOTHING in self._end(sub)

@@ -18,7 +18,7 @@ from .encoding import Encoding
 from .identity import Identity
 from .literals import Literals
 from .patterns import MATCHED, named_terms
-from .schema import IMPLIED_VERBS, Schema
+from .schema import DISJOINT, IMPLIED_VERBS, Schema
 from .writer import BLANKS, IS_A, LITERALS, C, P, Writer, X, Y, Z, triple
 
 _ONLY_AS_STATED = {v.DIFFERENT_FROM, *CHARACTERISTICS} | v.keys(
@@ -192,6 +192,8 @@ class Views:
         if obstacle := of.schema.undecided(verb):
             message = f"{v.short(verb)} may hold of more names, since the ontology has {obstacle}"
             of.omissions.warn("undecided", message)
+        if verb in (v.SUB_CLASS, DISJOINT) and self._encoding.normal.definitions.keys() & given:
+            of.omissions.warn("undecided", f"{v.short(verb)} is not decided for a datatype")
         stated = [
             (s, o)
             for s, p, o in of.graph.schema

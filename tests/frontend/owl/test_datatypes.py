@@ -114,3 +114,22 @@ def test_values_are_checked_against_a_definition(ask, regime, value, status):
 def test_other_definitions_are_reported(ask, data):
     result = ask("SELECT ?x { ?x a :C }", f"{data} :p rdfs:range :D . :a a :C .")
     assert lines(result, "incomplete") == [":a"]
+
+
+@pytest.mark.parametrize(
+    ("pattern", "rows"),
+    [
+        ("xsd:integer owl:equivalentClass :D BIND(1 AS ?d)", ["1"]),
+        ("xsd:decimal owl:equivalentClass :D", []),
+        ("xsd:integer owl:equivalentClass ?d", [":D", ":E", "xsd:integer"]),
+        ("?d owl:equivalentClass :E", [":D", ":E", "xsd:integer"]),
+    ],
+)
+def test_a_definition_holds_both_ways(ask, regime, pattern, rows):
+    data = ":D a rdfs:Datatype ; owl:equivalentClass xsd:integer . :E owl:equivalentClass :D ."
+    assert lines(ask(f"SELECT ?d {{ {pattern} }}", data, regime)) == rows
+
+
+@pytest.mark.parametrize("pattern", [":Count rdfs:subClassOf xsd:decimal", "?d owl:disjointWith :Count"])
+def test_other_relations_of_a_defined_datatype_are_undecided(ask, pattern):
+    assert ask(f"ASK {{ {pattern} }}", COUNT).status == "incomplete"
