@@ -54,6 +54,7 @@ SAME_AS, DIFFERENT_FROM, INVERSE_OF = key("owl:sameAs"), key("owl:differentFrom"
 IMPORTS, ONTOLOGY, VERSION = key("owl:imports"), key("owl:Ontology"), key("owl:versionIRI")
 TOP_OBJECT, TOP_DATA = key("owl:topObjectProperty"), key("owl:topDataProperty")
 BOTTOM_OBJECT, BOTTOM_DATA = key("owl:bottomObjectProperty"), key("owl:bottomDataProperty")
+TOPS, BOTTOMS = (TOP_OBJECT, TOP_DATA), (BOTTOM_OBJECT, BOTTOM_DATA)
 
 BUILT_IN_ANNOTATIONS = keys("rdfs", "label comment seeAlso isDefinedBy") | keys(
     "owl", "versionInfo deprecated priorVersion backwardCompatibleWith incompatibleWith"

@@ -21,7 +21,6 @@ _EQUIVALENT_PROPERTY, _DISJOINT_PROPERTY = key("owl:equivalentProperty"), key("o
 BETWEEN_CLASSES = (v.SUB_CLASS, _EQUIVALENT, DISJOINT)
 _BETWEEN_PROPERTIES = (v.SUB_PROPERTY, _EQUIVALENT_PROPERTY, _DISJOINT_PROPERTY, v.INVERSE_OF)
 IMPLIED_VERBS = (*BETWEEN_CLASSES, *_BETWEEN_PROPERTIES, v.DOMAIN, v.RANGE)
-_TOPS, _BOTTOMS = (v.TOP_OBJECT, v.TOP_DATA), (v.BOTTOM_OBJECT, v.BOTTOM_DATA)
 
 
 @dataclass
@@ -31,6 +30,8 @@ class Schema:
     _classes: set[str]
     _properties: set[str]
     _checkpoint: Callable[[], None]
+    extremes: set[str]
+    """The top and bottom properties that are in play."""
 
     @cached_property
     def _classifier(self) -> Classifier:
@@ -71,7 +72,7 @@ class Schema:
         yield from self._pairs(verb, subject, object)
 
     def _pairs(self, verb: str, subject: str | None, object: str | None) -> Iterator[tuple[str, str]]:
-        extremes = {n for n in (*_TOPS, *_BOTTOMS) if verb == v.SUB_PROPERTY or n in (subject, object)}
+        extremes = {*v.TOPS, *v.BOTTOMS} if verb == v.SUB_PROPERTY else self.extremes
         names = self._classes if verb in BETWEEN_CLASSES else self._properties | extremes
         if subject is None and object is not None and verb in (_EQUIVALENT, DISJOINT):
             yield from ((other, object) for _, other in self._pairs(verb, object, None))
@@ -117,7 +118,7 @@ class Schema:
         return name in self._normal.data_properties or name in (v.TOP_DATA, v.BOTTOM_DATA)
 
     def _end(self, role: Role, *others: Role) -> set[str]:
-        if any(each.name in _BOTTOMS for each in (role, *others)):
+        if any(each.name in v.BOTTOMS for each in (role, *others)):
             return {NOTHING}
         return self._classifier.implied_by_having(role, *others)
 
@@ -144,4 +145,4 @@ class Schema:
                     yield from ((one, other) for other in same if object in (other, None))
 
     def _implies(self, sub: Role, sup: Role) -> bool:
-        return sup.name in _TOPS or sup in self._roles.above(sub) or NOTHING in self._end(sub)
+        return sup.name in v.TOPS or sup in self._roles.above(sub) or NOTHING in self._end(sub)

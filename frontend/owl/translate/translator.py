@@ -21,6 +21,7 @@ from wardlog.frontend.owl.read.axioms import Ontology, report_imports
 
 from .as_predicates import AsPredicates
 from .as_tables import AsTables, fits_tables
+from .built_ins import BuiltIns
 from .encoding import Encoding
 from .functional import needs_merging, write_functional
 from .identity import Identity, write_differences, write_keys
@@ -48,7 +49,13 @@ class Translator:
     """`program` has the user's rules, which read and write `triple`, and the query's, which read MATCHED."""
 
     def __init__(
-        self, program: Program, graph: Graph, regime: str, purpose: Purpose, checkpoint: Callable[[], None]
+        self,
+        program: Program,
+        graph: Graph,
+        regime: str,
+        purpose: Purpose,
+        checkpoint: Callable[[], None],
+        built_ins: BuiltIns,
     ) -> None:
         self.graph, self._purpose = graph, purpose
         self.omissions, self.writer = Omissions(), Writer()
@@ -70,7 +77,10 @@ class Translator:
             relate_datatypes(normal, self.omissions)
         self.identity = Identity(normal, self._roles, graph)
         normal.values = [(name, role, self.identity.chosen(value)) for name, role, value in normal.values]
-        self.schema = Schema(normal, self._roles, self.classes, self.properties, checkpoint)
+        self.schema = Schema(
+            normal, self._roles, self.classes, self.properties, checkpoint, {*built_ins.named}
+        )
+        self._follow_built_ins(program, built_ins)
         self.encoding: Encoding = (AsTables if as_tables else AsPredicates)(normal, self._roles, self.writer)
         checkpoint()
         self.literals = Literals(self.encoding, graph, self.omissions)
@@ -92,6 +102,18 @@ class Translator:
         if purpose is not Purpose.RUN and (normal.datatypes or normal.functional or self.identity.aliases):
             self.notes.append(_DATA_NOTES[purpose is Purpose.TABLES])
         self.program = self.writer.added_to(program)
+
+    def _follow_built_ins(self, program: Program, built_ins: BuiltIns) -> None:
+        """What rdfs:subPropertyOf gives to a variable, the other patterns must match too."""
+        extremes = self.schema.extremes
+        for terms in {t for name in (MATCHED, "triple") for t in _patterns(program.statements, name)}:
+            if terms[1] == v.SUB_PROPERTY:
+                given = [str(end) if isinstance(end, Constant) else None for end in terms[::2]]
+                for pair in self.schema.pairs(v.SUB_PROPERTY, *given):
+                    extremes.update(name for name in pair if name in v.TOPS + v.BOTTOMS)
+        for top in map(v.short, sorted(extremes & built_ins.unmatched)):
+            message = f"a variable in place of a property may be {top}, whose pairs are not listed"
+            self.omissions.warn("undecided", message, f"rule it out beside the pattern: FILTER(?p != {top})")
 
     def _describe_properties(self) -> None:
         for name in sorted(self.properties):

@@ -96,7 +96,7 @@ class Views:
     def _matches(self, pattern: Atom, named: Collection[Term], rule: Rule, *, by_value: bool) -> Atom:
         subject, verb, object = pattern.terms
         between_names = subject in named and object in named
-        if verb in (v.TOP_OBJECT, v.TOP_DATA):
+        if verb in v.TOPS:
             message = f"{v.short(str(verb))} is not supported in a query"
             raise unsupported_error("unsupported-pattern", message, rule.origin)
         if verb in _ONLY_AS_STATED or (verb == IS_A and object in _ONLY_AS_STATED):
@@ -155,12 +155,13 @@ class Views:
     def _declared(self) -> dict[str, set[str]]:
         """What is declared or used as each kind of entity. OWL 2 declares the built-in ones itself."""
         of, normal = self._of, self._encoding.normal
-        data = {*(of.properties & normal.data_properties), v.TOP_DATA, v.BOTTOM_DATA}
+        properties = of.properties | of.schema.extremes
+        data = properties & {*normal.data_properties, v.TOP_DATA, v.BOTTOM_DATA}
         datatypes = {name for name in of.ontology.of_kind(v.DATATYPE) if name[0] == "<"}
         return {
             v.CLASS: of.classes,
             v.DATA_PROPERTY: data,
-            v.OBJECT_PROPERTY: (of.properties - data) | {v.TOP_OBJECT, v.BOTTOM_OBJECT},
+            v.OBJECT_PROPERTY: properties - data,
             v.DATATYPE: {*BUILT_IN_DATATYPES, *datatypes, *normal.datatypes, *normal.definitions},
             v.ANNOTATION_PROPERTY: of.ontology.of_kind(v.ANNOTATION_PROPERTY) | v.BUILT_IN_ANNOTATIONS,
         }

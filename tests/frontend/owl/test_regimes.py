@@ -251,10 +251,7 @@ ZOO = f"""
             "SELECT ?c { :age rdfs:range ?c }",
             "owl:rational, owl:real, rdfs:Literal, xsd:decimal, xsd:integer",
         ),
-        (
-            "SELECT ?p { ?p a owl:ObjectProperty }",
-            ":eats, :feeds, :likes, owl:bottomObjectProperty, owl:topObjectProperty",
-        ),
+        ("SELECT ?p { ?p a owl:ObjectProperty }", ":eats, :feeds, :likes"),
         ("SELECT ?x { ?x a owl:NamedIndividual }", ":fish, :rex, :tom"),
         ("SELECT ?x { ?x rdfs:label 'Rex' }", ":rex"),
         ("SELECT ?x { ?x :age 7.0 }", ":rex, :tom"),

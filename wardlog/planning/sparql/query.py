@@ -71,7 +71,7 @@ def start_regime(
 
 def prepare(job: Job, query: Query, reading: Reading, context: Context, purpose: Purpose) -> Prepared:
     """The query, the job's rules and the regime's rules as one program."""
-    regime = start_regime(job, query.graphs, reading, context, purpose)
+    regime = replace(start_regime(job, query.graphs, reading, context, purpose), select=query.select)
     context.observer.phase("translating the query")
     graphs = Graphs(regime.matcher(), list(map(Constant, job.graphs.declared)), reading.anonymous)
     translation = translate(query, job.program, graphs, reading.blank_prefix)

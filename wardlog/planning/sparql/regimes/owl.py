@@ -11,6 +11,7 @@ from wardlog.frontend.owl import vocabulary as v
 from wardlog.frontend.owl.datatypes import has_known_value
 from wardlog.frontend.owl.forms import ONTOLOGY_SOURCE
 from wardlog.frontend.owl.graph import Purpose, Row
+from wardlog.frontend.owl.translate.built_ins import built_ins
 from wardlog.frontend.owl.translate.translator import Translator
 from wardlog.frontend.owl.translate.writer import P, Writer, X, Y
 from wardlog.frontend.values.keys import decode, encode
@@ -34,10 +35,11 @@ class Owl(Regime):
         derives = any(atom.predicate == "triple" for rule in program.rules for atom in rule.head)
         derived: set[Row] = set()
         warnings: list[Diagnostic] = []
+        used = built_ins(self.select, self.rules)
         while True:
             self.context.observer.phase("translating the ontology")
             graph = StoredGraph(self.data, workspace, derived)
-            self._translator = Translator(program, graph, self.name, self.purpose, workspace.checkpoint)
+            self._translator = Translator(program, graph, self.name, self.purpose, workspace.checkpoint, used)
             whole = self._translator.program
             self._extended_data = graph.with_kinds(whole, self.data)
             if not derives or derived >= (found := self._derived_triples(len(program.rules), warnings)):

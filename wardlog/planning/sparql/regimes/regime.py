@@ -10,6 +10,7 @@ from wardlog.frontend.diagnostics import Diagnostic, unsupported_error
 from wardlog.frontend.model import Atom, Program, Term
 from wardlog.frontend.owl.graph import Purpose
 from wardlog.frontend.owl.translate.patterns import MATCHED
+from wardlog.frontend.sparql.algebra import Select
 from wardlog.frontend.sparql.translate.graphs import Matcher, Stated
 from wardlog.planning.context import Context
 from wardlog.planning.outcome import Outcome
@@ -27,6 +28,7 @@ class Regime:
     """Whether no triple, given or derived by `rules`, has a literal for its subject or property."""
     context: Context
     purpose: Purpose
+    select: Select | None = None
     dropped: Sequence[Diagnostic] = ()
     """Warnings for what the regime cannot take into account. `completed` fills this and the next two."""
     remarks: Sequence[Diagnostic] = ()
