@@ -99,6 +99,12 @@ def test_rules_can_fill_named_graphs(ask):
     assert lines(ask("SELECT ?g ?o { GRAPH ?g { ?s :p ?o } }", ":a :p 1 .", rules)) == [":a 1"]
 
 
+@pytest.mark.parametrize("entailment", ["rdfs", "owl2ql", "owl2el"])
+def test_a_regime_needs_triples_of_three(ask, entailment):
+    with pytest.raises(wardlog.WardlogError, match="arity-mismatch"):
+        ask("SELECT * { ?s a :C }", ":a a :C .", "triple(a) . q(?X) <- triple(?X) .", entailment=entailment)
+
+
 def test_rules_must_leave_triple_its_arity(ask):
     with pytest.raises(wardlog.WardlogError, match="arity-mismatch"):
         ask("ASK { ?s ?p ?o }", "", "triple(a, b) .")

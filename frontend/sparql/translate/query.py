@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from zlib import crc32
 
@@ -129,15 +129,19 @@ def _described(query: Query, relation: Relation, selects: Selects) -> Relation:
     return graph
 
 
+def require_rdf_arities(rules: Program, needed: Mapping[str, int]) -> None:
+    for name in ("triple", "quad"):
+        if name in needed and (used := rules.arities.get(name, needed[name])) != needed[name]:
+            message = f"the rules use {name} with {used} arguments, but SPARQL needs {needed[name]}"
+            hint = "the default graph is triple(S, P, O), and the named graphs are quad(S, P, O, G)"
+            raise program_error("arity-mismatch", message, hint=hint)
+
+
 def _program(rules: Program, build: Builder, answer: str) -> Program:
     own = Program(tuple(build.rules), computations=tuple(build.computations.values()))
     needed = reachable(dependencies([*own.rules, *links(own)]), [answer])
     arities = {name: arity for name, arity in build.arities.items() if name in needed}
-    for name in ("triple", "quad"):
-        if name in arities and (used := rules.arities.get(name, arities[name])) != arities[name]:
-            message = f"the rules use {name} with {used} arguments, but SPARQL needs {arities[name]}"
-            hint = "the default graph is triple(S, P, O), and the named graphs are quad(S, P, O, G)"
-            raise program_error("arity-mismatch", message, hint=hint)
+    require_rdf_arities(rules, arities)
     return replace(
         rules,
         rules=(*rules.rules, *(rule for rule in own.rules if rule.head[0].predicate in needed)),

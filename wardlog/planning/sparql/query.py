@@ -16,7 +16,7 @@ from wardlog.frontend.owl.graph import Purpose
 from wardlog.frontend.sparql.algebra import GraphClause, Query
 from wardlog.frontend.sparql.read.parser import within_limits
 from wardlog.frontend.sparql.translate.graphs import Graphs
-from wardlog.frontend.sparql.translate.query import Translation, translate
+from wardlog.frontend.sparql.translate.query import Translation, require_rdf_arities, translate
 from wardlog.planning.context import Context
 from wardlog.planning.job import RDF_ARITIES, Job
 from wardlog.planning.options import Options, Reading
@@ -61,6 +61,8 @@ def start_regime(
         data = data.extended({"triple": MemoryTable(stated, 3)})
     well_formed = job.graphs.well_formed and _derived(job).isdisjoint(RDF_ARITIES)
     kind = Regime
+    if reading.entailment != "simple":
+        require_rdf_arities(job.program, {"triple": 3})
     # A regime is imported when it is asked for, since the OWL translator is large.
     if reading.entailment == "rdfs":
         from .regimes.rdfs import Rdfs as kind
