@@ -37,6 +37,9 @@ class Graph(Protocol):
 
     def triples(self, verbs: Collection[str]) -> Sequence[Row]: ...
 
+    def objects(self, among: Collection[str]) -> set[str]:
+        """Those that are the object of some triple."""
+
     def literals(self, verbs: Collection[str], starts: str | None = None) -> set[str]:
         """The literal objects of these properties; with `starts`, those whose key starts with one of its characters."""
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, TypeAlias
 
@@ -227,3 +227,11 @@ def subexpressions(expression: Expression) -> Iterator[Expression]:
         yield (current := stack.pop())
         if isinstance(current, Call):
             stack += reversed(current.arguments)
+
+
+def conjuncts(expressions: Sequence[Expression]) -> Iterator[Expression]:
+    for expression in expressions:
+        if isinstance(expression, Call) and expression.name == "&&":
+            yield from conjuncts(expression.arguments)
+        else:
+            yield expression

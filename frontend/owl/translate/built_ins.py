@@ -11,14 +11,39 @@ from dataclasses import dataclass, field, is_dataclass
 from wardlog.frontend.diagnostics import Span
 from wardlog.frontend.model import Constant, Program, Variable
 from wardlog.frontend.owl import vocabulary as v
-from wardlog.frontend.sparql.algebra import Call, Expression, Group, Select, Triple, Triples
+from wardlog.frontend.owl.graph import Graph
+from wardlog.frontend.sparql.algebra import (
+    Call,
+    Exists,
+    Expression,
+    Group,
+    Minus,
+    Select,
+    Triple,
+    Triples,
+    conjuncts,
+)
+
+from .schema import BETWEEN_CLASSES, IMPLIED_VERBS
+
+_ABOUT_PROPERTIES = {*IMPLIED_VERBS, v.OBJECT_PROPERTY, v.DATA_PROPERTY} - {*BETWEEN_CLASSES}
 
 
 @dataclass
 class BuiltIns:
-    named: set[str] = field(default_factory=set)
+    constants: set[str] = field(default_factory=set)
+    """All that the query and the rules name."""
     unmatched: set[str] = field(default_factory=set)
     """The top properties that the variable of some `?x ?p ?y` would have to take, if they are in play."""
+    negates_schema: bool = False
+    makes_iris: bool = False
+
+    def in_play(self, graph: Graph) -> set[str]:
+        """A negation must know of whatever may reach it, from the data or from IRI()."""
+        names = {*v.TOPS, *v.BOTTOMS}
+        if self.negates_schema and self.makes_iris:
+            return names
+        return (names & self.constants) | (graph.objects(names) if self.negates_schema else set())
 
 
 def built_ins(select: Select | None, rules: Program) -> BuiltIns:
@@ -26,21 +51,33 @@ def built_ins(select: Select | None, rules: Program) -> BuiltIns:
     items: list[object] = [select, *(rows for name, rows in rules.facts.items() if name != "triple")]
     for rule in rules.statements:
         barred = {test.terms for test in rule.conditions if test.operator == "!="}
+        found.negates_schema |= not _ABOUT_PROPERTIES.isdisjoint(t for a in rule.negated for t in a.terms)
         for atom in rule.head + rule.body + rule.negated:
             if atom.predicate != "triple" or not isinstance(verb := atom.terms[1], Variable):
                 items.append(atom.terms)
             elif atom not in rule.head:
                 found.unmatched.update(top for top in v.TOPS if (verb, top) not in barred)
-    while items:
-        if isinstance(item := items.pop(), str):
-            found.named.update([str(item)] if item in v.TOPS + v.BOTTOMS else ())
+    for item in _parts(items):
+        if isinstance(item, str):
+            found.constants.add(str(item))
         elif isinstance(item, Group):
-            tests = [part for test in item.filters for part in _conjuncts(test)]
-            barred = {pair for test in tests for pair in _barred(test)}
+            barred = {pair for test in conjuncts(item.filters) for pair in _barred(test)}
             verbs = {t.verb for part in item.parts if isinstance(part, Triples) for t in part.triples}
             for verb in (verb for verb in verbs if isinstance(verb, Variable)):
                 found.unmatched.update(top for top in v.TOPS if (verb, top) not in barred)
-            items += [*item.parts, *(test for test in tests if not _barred(test))]
+        elif isinstance(item, Exists | Minus):
+            found.negates_schema |= any(isinstance(p, str) and p in _ABOUT_PROPERTIES for p in _parts([item]))
+        elif isinstance(item, Call):
+            found.makes_iris |= item.name in ("IRI", "URI")
+    return found
+
+
+def _parts(items: list[object]) -> Iterator[object]:
+    """Each item and all that is in it, but for the places that cannot give a property to a variable."""
+    while items:
+        yield (item := items.pop())
+        if isinstance(item, Group):
+            items += [*item.parts, *(test for test in conjuncts(item.filters) if not _barred(test))]
         elif isinstance(item, dict):
             items += item.values()
         elif isinstance(item, Span) or (isinstance(item, Triple) and isinstance(item.verb, Variable)):
@@ -49,14 +86,6 @@ def built_ins(select: Select | None, rules: Program) -> BuiltIns:
             items += item
         elif is_dataclass(item):
             items += vars(item).values()
-    return found
-
-
-def _conjuncts(test: Expression) -> Iterator[Expression]:
-    if isinstance(test, Call) and test.name == "&&":
-        yield from (part for argument in test.arguments for part in _conjuncts(argument))
-    else:
-        yield test
 
 
 def _barred(test: Expression) -> list[tuple[Variable, Constant]]:

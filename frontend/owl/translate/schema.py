@@ -30,7 +30,7 @@ class Schema:
     _classes: set[str]
     _properties: set[str]
     _checkpoint: Callable[[], None]
-    extremes: set[str]
+    tops_and_bottoms: set[str]
     """The top and bottom properties that are in play."""
 
     @cached_property
@@ -72,8 +72,8 @@ class Schema:
         yield from self._pairs(verb, subject, object)
 
     def _pairs(self, verb: str, subject: str | None, object: str | None) -> Iterator[tuple[str, str]]:
-        extremes = {*v.TOPS, *v.BOTTOMS} if verb == v.SUB_PROPERTY else self.extremes
-        names = self._classes if verb in BETWEEN_CLASSES else self._properties | extremes
+        tops_and_bottoms = {*v.TOPS, *v.BOTTOMS} if verb == v.SUB_PROPERTY else self.tops_and_bottoms
+        names = self._classes if verb in BETWEEN_CLASSES else self._properties | tops_and_bottoms
         if subject is None and object is not None and verb in (_EQUIVALENT, DISJOINT):
             yield from ((other, object) for _, other in self._pairs(verb, object, None))
             return

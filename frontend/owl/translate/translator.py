@@ -57,7 +57,7 @@ class Translator:
         checkpoint: Callable[[], None],
         built_ins: BuiltIns,
     ) -> None:
-        self.graph, self._purpose = graph, purpose
+        self.graph, self._purpose, self.constants = graph, purpose, built_ins.constants
         self.omissions, self.writer = Omissions(), Writer()
         self.notes: list[str] = []
         self.ontology = Ontology(graph.schema, self.omissions)
@@ -78,7 +78,7 @@ class Translator:
         self.identity = Identity(normal, self._roles, graph)
         normal.values = [(name, role, self.identity.chosen(value)) for name, role, value in normal.values]
         self.schema = Schema(
-            normal, self._roles, self.classes, self.properties, checkpoint, {*built_ins.named}
+            normal, self._roles, self.classes, self.properties, checkpoint, built_ins.in_play(graph)
         )
         self._follow_built_ins(program, built_ins)
         self.encoding: Encoding = (AsTables if as_tables else AsPredicates)(normal, self._roles, self.writer)
@@ -105,13 +105,13 @@ class Translator:
 
     def _follow_built_ins(self, program: Program, built_ins: BuiltIns) -> None:
         """What rdfs:subPropertyOf gives to a variable, the other patterns must match too."""
-        extremes = self.schema.extremes
+        tops_and_bottoms = self.schema.tops_and_bottoms
         for terms in {t for name in (MATCHED, "triple") for t in _patterns(program.statements, name)}:
             if terms[1] == v.SUB_PROPERTY:
                 given = [str(end) if isinstance(end, Constant) else None for end in terms[::2]]
                 for pair in self.schema.pairs(v.SUB_PROPERTY, *given):
-                    extremes.update(name for name in pair if name in v.TOPS + v.BOTTOMS)
-        for top in map(v.short, sorted(extremes & built_ins.unmatched)):
+                    tops_and_bottoms.update(name for name in pair if name in v.TOPS + v.BOTTOMS)
+        for top in map(v.short, sorted(tops_and_bottoms & built_ins.unmatched)):
             message = f"a variable in place of a property may be {top}, whose pairs are not listed"
             self.omissions.warn("undecided", message, f"rule it out beside the pattern: FILTER(?p != {top})")
 

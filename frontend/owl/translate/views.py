@@ -39,6 +39,8 @@ class Translated(Protocol):
     schema: Schema
     classes: set[str]
     properties: set[str]
+    constants: set[str]
+    """Those that the query and the rules name."""
     misuses_literals: bool
 
 
@@ -155,7 +157,7 @@ class Views:
     def _declared(self) -> dict[str, set[str]]:
         """What is declared or used as each kind of entity. OWL 2 declares the built-in ones itself."""
         of, normal = self._of, self._encoding.normal
-        properties = of.properties | of.schema.extremes
+        properties = of.properties | of.schema.tops_and_bottoms
         data = properties & {*normal.data_properties, v.TOP_DATA, v.BOTTOM_DATA}
         datatypes = {name for name in of.ontology.of_kind(v.DATATYPE) if name[0] == "<"}
         return {
@@ -193,7 +195,8 @@ class Views:
         if obstacle := of.schema.undecided(verb):
             message = f"{v.short(verb)} may hold of more names, since the ontology has {obstacle}"
             of.omissions.warn("undecided", message)
-        if verb in (v.SUB_CLASS, DISJOINT) and self._encoding.normal.definitions.keys() & given:
+        defined = self._encoding.normal.definitions
+        if verb in (v.SUB_CLASS, DISJOINT) and defined and of.constants & {*defined, *BUILT_IN_DATATYPES}:
             of.omissions.warn("undecided", f"{v.short(verb)} is not decided for a datatype")
         stated = [
             (s, o)

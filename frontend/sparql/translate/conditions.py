@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import reduce
 from itertools import product
 from math import prod
@@ -94,11 +94,3 @@ def _combined(parts: Sequence[list[Case] | None], *, every: bool) -> list[Case] 
     if not every:
         return [case for part in known for case in part]
     return [reduce(Case.conjoined, cases, Case()) for cases in product(*known)]
-
-
-def conjuncts(expressions: Sequence[Expression]) -> Iterator[Expression]:
-    for expression in expressions:
-        if isinstance(expression, Call) and expression.name == "&&":
-            yield from conjuncts(expression.arguments)
-        else:
-            yield expression

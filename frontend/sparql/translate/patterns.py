@@ -9,13 +9,22 @@ from functools import cache, partial
 
 from wardlog.frontend.model import Atom, Constant, Term, Variable, is_constant
 from wardlog.frontend.sparql import algebra
-from wardlog.frontend.sparql.algebra import Call, Exists, Expression, Group, Minus, Optional, mentioned
+from wardlog.frontend.sparql.algebra import (
+    Call,
+    Exists,
+    Expression,
+    Group,
+    Minus,
+    Optional,
+    conjuncts,
+    mentioned,
+)
 from wardlog.frontend.sparql.evaluate.expressions import Evaluators
 from wardlog.frontend.sparql.evaluate.terms import FALSE, TRUE
 
 from . import joins
 from .blocks import block
-from .conditions import Conditions, conjuncts
+from .conditions import Conditions
 from .graphs import Graphs
 from .modifiers import with_repeats
 from .paths import Paths

@@ -69,3 +69,17 @@ def test_the_pairs_of_a_top_property_are_not_negated(ask):
 def test_a_rule_brings_a_top_property_into_play(ask):
     rules = f"asked({TOP}) . asked(?P), triple(?P, rdfs:domain, ?C) -> triple(ex:a, ex:found, ?C) ."
     assert lines(ask("SELECT ?c { :a :found ?c }", DATA, rules=rules)) == ["owl:Thing"]
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        ":doc rdfs:seeAlso ?q",
+        'BIND(IRI(CONCAT("http://www.w3.org/2002/07/owl#", "topObjectProperty")) AS ?q)',
+    ],
+)
+@pytest.mark.parametrize("negation", ["FILTER NOT EXISTS", "MINUS"])
+def test_a_negation_knows_what_the_data_or_a_function_gives_it(ask, source, negation):
+    query = f"SELECT ?q {{ {source} {negation} {{ ?q a owl:ObjectProperty }} }}"
+    result = ask(query, ":doc rdfs:seeAlso owl:bottomObjectProperty .")
+    assert (result.status, lines(result)) == ("complete", [])

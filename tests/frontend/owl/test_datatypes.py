@@ -130,6 +130,15 @@ def test_a_definition_holds_both_ways(ask, regime, pattern, rows):
     assert lines(ask(f"SELECT ?d {{ {pattern} }}", data, regime)) == rows
 
 
-@pytest.mark.parametrize("pattern", [":Count rdfs:subClassOf xsd:decimal", "?d owl:disjointWith :Count"])
+@pytest.mark.parametrize(
+    "pattern",
+    [
+        ":Count rdfs:subClassOf xsd:decimal",
+        "?d owl:disjointWith :Count",
+        ":Count rdfs:subClassOf+ xsd:decimal",
+        "VALUES ?d { :Count } ?d rdfs:subClassOf ?e",
+        "?d rdfs:subClassOf xsd:decimal",
+    ],
+)
 def test_other_relations_of_a_defined_datatype_are_undecided(ask, pattern):
     assert ask(f"ASK {{ {pattern} }}", COUNT).status == "incomplete"

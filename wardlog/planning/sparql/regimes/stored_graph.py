@@ -82,6 +82,10 @@ class StoredGraph:
         rows = [row for row in self._rows if row[1] in wanted and "#" not in (row[0][0], row[2][0])]
         return [*rows, *self._select("*", f"WHERE c1 IN {self._listed(wanted)}")]
 
+    def objects(self, among: Collection[str]) -> set[str]:
+        bulk = self._select("DISTINCT c2", f"WHERE c2 IN {self._listed(among)}", 1)
+        return {row[-1] for row in (*self._rows, *bulk) if row[-1] in among}
+
     def literals(self, verbs: Collection[str], starts: str | None = None) -> set[str]:
         wanted = set(verbs)
         objects = (object for _, verb, object in self._rows if verb in wanted)
