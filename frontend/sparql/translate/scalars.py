@@ -9,6 +9,7 @@ from wardlog.frontend.model import Atom, Constant, Term, Variable
 from wardlog.frontend.rows import Picker, picker
 from wardlog.frontend.sparql.algebra import UNBOUND, Call, Expression, subexpressions
 from wardlog.frontend.sparql.evaluate.expressions import Evaluators, is_volatile, key_or_unbound, passes
+from wardlog.frontend.values.keys import is_quotient
 
 from .relations import Builder, Relation, Row
 
@@ -67,8 +68,9 @@ class Scalars:
             return (row + compute(pick(row)) for row in rows)
 
         if not (volatile or self._build.is_computed(relation)):
-            if not inputs:
-                return self._copied(relation, dict(zip(bindings, map(Constant, values_for(())), strict=True)))
+            # A quotient stays a computation, since only those are rounded for the answer.
+            if not inputs and not any(map(is_quotient, values := values_for(()))):
+                return self._copied(relation, dict(zip(bindings, map(Constant, values), strict=True)))
             copies = {v: e for v, e in bindings.items() if isinstance(e, Variable) and e in inputs}
             if len(copies) == len(bindings):
                 return self._copied(relation, copies)

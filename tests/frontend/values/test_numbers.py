@@ -159,7 +159,18 @@ def test_what_is_no_date_in_arithmetic_gets_no_warning(text):
         ("SELECT DISTINCT ?v { %s } LIMIT 3", [THIRD, 2]),
     ],
 )
-def test_distinct_rows_are_distinct_as_printed(query, values):
-    pattern = f"{{ VALUES ?n {{ 1 }} BIND(?n / 3 AS ?v) }} UNION {{ VALUES ?v {{ {THIRD} 2 }} }}"
+@pytest.mark.parametrize("one", ["?n", "1"])
+def test_distinct_rows_are_distinct_as_printed(query, values, one):
+    pattern = f"{{ VALUES ?n {{ 1 }} BIND({one} / 3 AS ?v) }} UNION {{ VALUES ?v {{ {THIRD} 2 }} }}"
     found = [term.toPython() for (term,) in wardlog.sparql(query % pattern).rows]
     assert (found if "ORDER" in query else sorted(found)) == values
+
+
+def test_a_constant_quotient_is_constructed():
+    result = wardlog.sparql("CONSTRUCT { <urn:a> <urn:p> ?v } { BIND(1 / 3 AS ?v) }")
+    assert ([value.toPython() for _, _, value in result.graph], result.warnings) == ([THIRD], ())
+
+
+def test_a_date_between_two_comparisons_is_no_iri():
+    [warning] = Program.from_text("n(5) . q(?X) <- n(?X), ?X<1000-10-10+1,?X>0 .").warnings
+    assert warning.code == "date-like"
