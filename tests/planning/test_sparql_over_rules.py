@@ -120,7 +120,7 @@ class Symmetric(Regime):
     def atom(self, subject, verb, object, graph):
         return Atom("either", (subject, verb, object))
 
-    def completed(self, program):
+    def with_own_rules(self, program):
         added = load_text("triple(?S, ?P, ?O) -> either(?S, ?P, ?O), either(?O, ?P, ?S) .")
         return replace(program, rules=program.rules + added.rules), self.data
 

@@ -144,7 +144,7 @@ class Store:
         accept_dropped: bool = False,
     ) -> str:
         """The rules for a query, or source for an engine, as `Program.compile` gives them."""
-        from wardlog.export.rdf import export_query
+        from wardlog.export.from_rdf import export_query
 
         parsed, reading = _parsed(query), Reading(entailment, anonymous, accept_dropped)
         inputs = [] if isinstance(query, str) else [Path(query)]

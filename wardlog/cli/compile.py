@@ -43,7 +43,7 @@ def execute(arguments: Namespace, progress: Progress) -> int:
         raise usage_error("a SPARQL query is compiled on its own, without another query or --query")
     graphs = [file for file in arguments.files if format_suffix(file) in RDF_SUFFIXES]
     if queries or reading.entailment != "simple":
-        from wardlog.export.rdf import export_ontology, export_query
+        from wardlog.export.from_rdf import export_ontology, export_query
 
         rules = [*(file for file in arguments.files if file not in (*queries, *graphs)), *arguments.rules]
         arguments.data = [*graphs, *arguments.data]

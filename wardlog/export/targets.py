@@ -58,7 +58,7 @@ def export(
         hint = "Wardlog can run it, and --target rules shows it"
         raise UnsupportedError(Diagnostic("unsupported-export", message, first.origin, hint))
     if target == "sparql":
-        from .sparql import export_sparql
+        from .to_sparql import export_sparql
 
         return export_sparql(program, queries, data, out, context.workspace)
     if target == "sql-query":

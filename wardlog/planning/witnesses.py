@@ -69,16 +69,16 @@ def _named(rule: Rule) -> list[Variable]:
 def _views(rule: Rule, flow: NullFlow) -> list[tuple[Variable, ...]]:
     """Sets of variables to ask for as constants, the largest first."""
     named, held = _named(rule), flow.of(rule)
-    doubtful = [variable for variable in named if variable in held]
+    maybe_null = [variable for variable in named if variable in held]
     sizes = (
-        range(len(doubtful) + 1)
-        if len(doubtful) <= _MAX_SUBSETS_OF
-        else (0, 1, len(doubtful) - 1, len(doubtful))
+        range(len(maybe_null) + 1)
+        if len(maybe_null) <= _MAX_SUBSETS_OF
+        else (0, 1, len(maybe_null) - 1, len(maybe_null))
     )
     return [
         tuple(v for v in named if v not in hidden)
         for size in sizes
-        for hidden in combinations(doubtful, size)
+        for hidden in combinations(maybe_null, size)
     ]
 
 

@@ -77,7 +77,7 @@ def prepare(job: Job, query: Query, reading: Reading, context: Context, purpose:
     context.observer.phase("translating the query")
     graphs = Graphs(regime.matcher(), list(map(Constant, job.graphs.declared)), reading.anonymous)
     translation = translate(query, job.program, graphs, reading.blank_prefix)
-    program, data = regime.completed(translation.program)
+    program, data = regime.with_own_rules(translation.program)
     is_sound = not regime.dropped or _is_monotone(translation.program)
     if not is_sound and not reading.accept_dropped:
         message = (
@@ -102,7 +102,7 @@ def answered(
             answer = answer_to(query, translation, data, context)
         outcome = answer.outcome
         if outcome.status == "inconsistent":
-            outcome = regime.reviewed(outcome)
+            outcome = regime.with_clash_checked(outcome)
         elif regime.dropped:
             reasons = filter(None, (_INCOMPLETE_REASON if is_sound else UNSOUND_REASON, outcome.reason))
             outcome = replace(outcome, status="incomplete", reason=" Also, ".join(reasons))

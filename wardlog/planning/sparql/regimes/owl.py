@@ -29,7 +29,7 @@ _COUNTING = ("FunctionalProperty", "InverseFunctionalProperty", "MaxCardinality"
 
 
 class Owl(Regime):
-    def completed(self, program: Program) -> tuple[Program, Dataset]:
+    def with_own_rules(self, program: Program) -> tuple[Program, Dataset]:
         """Where rules derive triples, these may be axioms, which may imply what lets the rules derive more."""
         workspace = self.context.workspace
         derives = any(atom.predicate == "triple" for rule in program.rules for atom in rule.head)
@@ -86,7 +86,7 @@ class Owl(Regime):
                 raise unsupported_error("unsupported-invented-axiom", message, hint=hint)
         return rows
 
-    def reviewed(self, outcome: Outcome) -> Outcome:
+    def with_clash_checked(self, outcome: Outcome) -> Outcome:
         """Refuses a clash that is not proved, and names an individual for each that is."""
         own = [violation for violation in outcome.violations if violation.file == ONTOLOGY_SOURCE]
         unproved = list(filter(_may_be_one_value, own))

@@ -37,7 +37,7 @@ class Rdfs(Regime):
             raise unsupported_error("unsupported-rewriting", message, hint=hint)
         return super().matcher()
 
-    def completed(self, program: Program) -> tuple[Program, Dataset]:
+    def with_own_rules(self, program: Program) -> tuple[Program, Dataset]:
         writer, omissions = Writer(), Omissions()
         graph = StoredGraph(self.data, self.context.workspace)
         report_imports(graph.schema, graph.files, omissions)

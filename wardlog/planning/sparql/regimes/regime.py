@@ -29,8 +29,9 @@ class Regime:
     context: Context
     purpose: Purpose
     select: Select | None = None
+    """The query, if there is one."""
     dropped: Sequence[Diagnostic] = ()
-    """Warnings for what the regime cannot take into account. `completed` fills this and the next two."""
+    """Warnings for what the regime cannot take into account. `with_own_rules` fills this and the next two."""
     remarks: Sequence[Diagnostic] = ()
     """The warnings that leave the answers complete."""
     notes: Sequence[str] = ()
@@ -40,11 +41,11 @@ class Regime:
         """Asked for an atom for each triple pattern, while the query is translated."""
         return Stated(self.well_formed) if self.name == "simple" else DeferredMatcher(self.well_formed)
 
-    def completed(self, program: Program) -> tuple[Program, Dataset]:
+    def with_own_rules(self, program: Program) -> tuple[Program, Dataset]:
         """Adds, to the user's rules and the query's, whatever defines the atoms that the matcher gave."""
         return program, self.data
 
-    def reviewed(self, outcome: Outcome) -> Outcome:
+    def with_clash_checked(self, outcome: Outcome) -> Outcome:
         """An inconsistent outcome, with what more the regime can say of it."""
         return outcome
 

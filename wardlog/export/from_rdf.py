@@ -41,7 +41,7 @@ def export_ontology(job: Job, reading: Reading, target: str, out: OutFolder | No
         return export_query(job, everything, reading, target, out, options)
     with job.context(options, Limits()) as context:
         regime = start_regime(job, (), reading, context, Purpose.READ)
-        program, data = regime.completed(job.program)
+        program, data = regime.with_own_rules(job.program)
         notes = [*regime.notes, *_notes(regime)]
         return published(rule_file(program, data, context.workspace, notes), "ontology.wlog", out)
 
