@@ -58,7 +58,7 @@ def export(
             {computations[0].result: "needs exact numbers, which this target cannot promise"}, program, target
         )
     if target == "sparql":
-        from .sparql import export_sparql
+        from .to_sparql import export_sparql
 
         return export_sparql(program, queries, data, out, context.workspace)
     if target == "sql-query":

@@ -18,7 +18,7 @@ from .encoding import Encoding
 from .identity import Identity
 from .literals import Literals
 from .patterns import MATCHED, named_terms
-from .schema import IMPLIED_VERBS, Schema
+from .schema import DISJOINT, IMPLIED_VERBS, Schema
 from .writer import BLANKS, IS_A, LITERALS, C, P, Writer, X, Y, Z, triple
 
 _ONLY_AS_STATED = {v.DIFFERENT_FROM, *CHARACTERISTICS} | v.keys(
@@ -39,6 +39,8 @@ class Translated(Protocol):
     schema: Schema
     classes: set[str]
     properties: set[str]
+    constants: set[str]
+    """Those that the query and the rules name."""
     misuses_literals: bool
 
 
@@ -96,7 +98,7 @@ class Views:
     def _matches(self, pattern: Atom, named: Collection[Term], rule: Rule, *, by_value: bool) -> Atom:
         subject, verb, object = pattern.terms
         between_names = subject in named and object in named
-        if verb in (v.TOP_OBJECT, v.TOP_DATA):
+        if verb in v.TOPS:
             message = f"{v.short(str(verb))} is not supported in a query"
             raise unsupported_error("unsupported-pattern", message, rule.origin)
         if verb in _ONLY_AS_STATED or (verb == IS_A and object in _ONLY_AS_STATED):
@@ -155,12 +157,13 @@ class Views:
     def _declared(self) -> dict[str, set[str]]:
         """What is declared or used as each kind of entity. OWL 2 declares the built-in ones itself."""
         of, normal = self._of, self._encoding.normal
-        data = {*(of.properties & normal.data_properties), v.TOP_DATA, v.BOTTOM_DATA}
+        properties = of.properties | of.schema.tops_and_bottoms
+        data = properties & {*normal.data_properties, v.TOP_DATA, v.BOTTOM_DATA}
         datatypes = {name for name in of.ontology.of_kind(v.DATATYPE) if name[0] == "<"}
         return {
             v.CLASS: of.classes,
             v.DATA_PROPERTY: data,
-            v.OBJECT_PROPERTY: (of.properties - data) | {v.TOP_OBJECT, v.BOTTOM_OBJECT},
+            v.OBJECT_PROPERTY: properties - data,
             v.DATATYPE: {*BUILT_IN_DATATYPES, *datatypes, *normal.datatypes, *normal.definitions},
             v.ANNOTATION_PROPERTY: of.ontology.of_kind(v.ANNOTATION_PROPERTY) | v.BUILT_IN_ANNOTATIONS,
         }
@@ -192,6 +195,9 @@ class Views:
         if obstacle := of.schema.undecided(verb):
             message = f"{v.short(verb)} may hold of more names, since the ontology has {obstacle}"
             of.omissions.warn("undecided", message)
+        defined = self._encoding.normal.definitions
+        if verb in (v.SUB_CLASS, DISJOINT) and defined and of.constants & {*defined, *BUILT_IN_DATATYPES}:
+            of.omissions.warn("undecided", f"{v.short(verb)} is not decided for a datatype")
         stated = [
             (s, o)
             for s, p, o in of.graph.schema

@@ -11,12 +11,11 @@ from decimal import Decimal
 from functools import partial
 
 from wardlog.frontend.model import Constant, Restatement, Variable
-from wardlog.frontend.sparql.algebra import UNBOUND, Aggregate, Call, Expression
+from wardlog.frontend.sparql.algebra import UNBOUND, Aggregate, Call, Expression, conjuncts
 from wardlog.frontend.sparql.evaluate.operators import divide
 from wardlog.frontend.sparql.evaluate.terms import plain_digits, term_of
 from wardlog.frontend.values.keys import is_short_integer
 
-from .conditions import conjuncts
 from .relations import Relation, Row
 
 _COMPARISONS = ("=", "!=", "<", "<=", ">", ">=")

@@ -62,6 +62,14 @@ def test_a_printed_quotient_is_explained():
     assert program.explain("q(0.33333333333333333333)").status == "false"
 
 
+@pytest.mark.parametrize(
+    ("fact", "status"), [("big(1, 1)", "proved"), ("big(0.5, 0.5)", "proved"), ("big(2, 1)", "false")]
+)
+def test_a_quotient_that_prints_short_is_explained(fact, status):
+    program = Program.from_text(f"v(1) . v(0.5) . big(?X + 1 / {3 * 10**39}, ?X) <- v(?X) .")
+    assert program.explain(fact).status == status
+
+
 def test_a_violation_shows_a_quotient_rounded():
     result = Program.from_text("n(1 / 3) . n(?N), ?N < 1 -> false .").run()
     assert result.violations[0].values == {"?N": THIRD}
@@ -95,9 +103,74 @@ def test_too_many_digits_are_refused_by_name(expression):
         ("due(a, 15-10-2024) .", "date-like"),
         ("due(a, 2024/10/15) .", "date-like"),
         ("due(a, 2024-13-15) .", "date-like"),
+        ("due(a, 12024-10-15) .", "date-like"),
+        ("due(a, -2024-10-15) .", "date-like"),
+        ("due(a, -12024-10-15) .", "date-like"),
+        ("due(a, -2024/10/15) .", "date-like"),
         ("q(?K) <- due(?K, ?D), ?D > 2024-01 .", "never-applies"),
         ('due("15-10-2024", 2024-10-15, 2024 - 1 - 5) .', None),
     ],
 )
 def test_a_date_that_is_read_as_arithmetic_gets_a_warning(text, code):
     assert [warning.code for warning in Program.from_text(text).warnings] == [code] * bool(code)
+
+
+@pytest.mark.parametrize(
+    ("expression", "values"),
+    [
+        ("?X - 1000-10-10", [3980]),
+        ("?X -1000-10-10", [3980]),
+        ("?X-1000-10-10", [3980]),
+        ("?X/1000-10-10", [-15]),
+        ("?X - (1000-10-10)", [4020]),
+        ("1000-10-10*?X", [-49010]),
+        ("1000-10-10 % why\n + ?X", [5980]),
+        ("1 + mod(?X, 1000-10-10)", []),
+    ],
+)
+def test_a_date_in_arithmetic_gets_a_warning_at_its_place(expression, values):
+    program = Program.from_text(f"v(5000) . q({expression}) <- v(?X) .")
+    column = len("v(5000) . q(") + expression.index("1000") + 1
+    assert [(w.code, w.line, w.column) for w in program.warnings] == [("date-like", 1, column)]
+    assert program.run()["q"] == [(value,) for value in values]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "v(?X), ?X + 1 > 2, ?X < 2024-10-15 -> p(?X) .",
+        "p(?X + 1, 2024-10-15 % a - b\n, 2024-10-15T09:30:00-05:00) :- v(?X) .",
+        "p(substr(2024-10-15, 1, ?X + 1), Unit-2024-10-15, é-2024-10-15, _:2024-10-15) :- v(?X) .",
+        "p(?X/1000/60/60, 86400/60/60) :- v(?X) .",
+    ],
+)
+def test_what_is_no_date_in_arithmetic_gets_no_warning(text):
+    assert not Program.from_text(f"v(1) . {text}").warnings
+
+
+@pytest.mark.parametrize(
+    ("query", "values"),
+    [
+        ("SELECT ?v { %s } ORDER BY ?v", [THIRD, THIRD, 2]),
+        ("SELECT DISTINCT ?v { %s }", [THIRD, 2]),
+        ("SELECT DISTINCT ?v { %s } ORDER BY DESC(?v)", [2, THIRD]),
+        ("SELECT DISTINCT ?v { %s } ORDER BY ?v LIMIT 2", [THIRD, 2]),
+        ("SELECT DISTINCT ?v { %s } ORDER BY ?v OFFSET 1", [2]),
+        ("SELECT DISTINCT ?v { %s } LIMIT 3", [THIRD, 2]),
+    ],
+)
+@pytest.mark.parametrize("one", ["?n", "1"])
+def test_distinct_rows_are_distinct_as_printed(query, values, one):
+    pattern = f"{{ VALUES ?n {{ 1 }} BIND({one} / 3 AS ?v) }} UNION {{ VALUES ?v {{ {THIRD} 2 }} }}"
+    found = [term.toPython() for (term,) in wardlog.sparql(query % pattern).rows]
+    assert (found if "ORDER" in query else sorted(found)) == values
+
+
+def test_a_constant_quotient_is_constructed():
+    result = wardlog.sparql("CONSTRUCT { <urn:a> <urn:p> ?v } { BIND(1 / 3 AS ?v) }")
+    assert ([value.toPython() for _, _, value in result.graph], result.warnings) == ([THIRD], ())
+
+
+def test_a_date_between_two_comparisons_is_no_iri():
+    [warning] = Program.from_text("n(5) . q(?X) <- n(?X), ?X<1000-10-10+1,?X>0 .").warnings
+    assert warning.code == "date-like"

@@ -42,7 +42,7 @@ def answer_to(query: Query, translation: Translation, data: Dataset, context: Co
         context.observer.phase(f"computing {last.description}")
         table = _computed(last, outcome.tables[asked], table.arity, translation, context)
     if program.computations:
-        table = rounded(table, workspace, distinct=False)
+        table = rounded(table, workspace, distinct=query.form == "select" and query.select.distinct)
     if query.form in ("construct", "describe"):
         return replace(as_graph([table], outcome, workspace, query.form), prefixes=query.prefixes)
     table = with_columns(table, translation.places, workspace)

@@ -16,7 +16,7 @@ from wardlog.frontend.owl.graph import Purpose
 from wardlog.frontend.sparql.algebra import GraphClause, Query
 from wardlog.frontend.sparql.read.parser import within_limits
 from wardlog.frontend.sparql.translate.graphs import Graphs
-from wardlog.frontend.sparql.translate.query import Translation, translate
+from wardlog.frontend.sparql.translate.query import Translation, require_rdf_arities, translate
 from wardlog.planning.context import Context
 from wardlog.planning.job import RDF_ARITIES, Job
 from wardlog.planning.options import Options, Reading
@@ -61,6 +61,8 @@ def start_regime(
         data = data.extended({"triple": MemoryTable(stated, 3)})
     well_formed = job.graphs.well_formed and _derived(job).isdisjoint(RDF_ARITIES)
     kind = Regime
+    if reading.entailment != "simple":
+        require_rdf_arities(job.program, {"triple": 3})
     # A regime is imported when it is asked for, since the OWL translator is large.
     if reading.entailment == "rdfs":
         from .regimes.rdfs import Rdfs as kind
@@ -71,11 +73,11 @@ def start_regime(
 
 def prepare(job: Job, query: Query, reading: Reading, context: Context, purpose: Purpose) -> Prepared:
     """The query, the job's rules and the regime's rules as one program."""
-    regime = start_regime(job, query.graphs, reading, context, purpose)
+    regime = replace(start_regime(job, query.graphs, reading, context, purpose), select=query.select)
     context.observer.phase("translating the query")
     graphs = Graphs(regime.matcher(), list(map(Constant, job.graphs.declared)), reading.anonymous)
     translation = translate(query, job.program, graphs, reading.blank_prefix)
-    program, data = regime.completed(translation.program)
+    program, data = regime.with_own_rules(translation.program)
     is_sound = not regime.dropped or _is_monotone(translation.program)
     if not is_sound and not reading.accept_dropped:
         message = (
@@ -100,7 +102,7 @@ def answered(
             answer = answer_to(query, translation, data, context)
         outcome = answer.outcome
         if outcome.status == "inconsistent":
-            outcome = regime.reviewed(outcome)
+            outcome = regime.with_clash_checked(outcome)
         elif regime.dropped:
             reasons = filter(None, (_INCOMPLETE_REASON if is_sound else UNSOUND_REASON, outcome.reason))
             outcome = replace(outcome, status="incomplete", reason=" Also, ".join(reasons))
