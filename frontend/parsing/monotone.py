@@ -67,6 +67,8 @@ class _Term(NamedTuple):
     moves: bool = False
     is_shared: bool = False
     """Whether the same contributor from another rule is the same term, as in a count of distinct values."""
+    plain: Rule | None = None
+    """The rule on final values, if it has no aggregate of its own."""
 
 
 def with_monotone_aggregates(
@@ -302,8 +304,9 @@ class _Recursion(CheckedRecursion):
                 )
                 raise self._not_monotone(rule, trends, Misuse(trends.cause(term), reason))
         passing = self._passing(rule, trends)
+        written = None if aggregates else rule
         if shape.name in ("min", "max"):
-            return _Term(passing, group, (), taken[0])
+            return _Term(passing, group, (), taken[0], plain=written)
         if aggregates and not self._formulas[aggregates[0].predicate].is_grouped:
             self._note_zero(predicate, group, rule)
         if shape.name == "count" and taken:
@@ -322,7 +325,7 @@ class _Recursion(CheckedRecursion):
             negative = rule._replace(conditions=(*rule.conditions, Condition("<", (taken[0], _ZERO))))
             self._add_fault(negative, *_NEGATIVE_TERM)
         value = taken[0] if taken else _ONE
-        return _Term(passing, group, match, value, value in trends.of)
+        return _Term(passing, group, match, value, value in trends.of, plain=written)
 
     def _note_zero(self, predicate: str, group: tuple[Term, ...], rule: Rule) -> None:
         """An expression of constants has its value even where nothing matches, so it makes no group."""
@@ -342,7 +345,6 @@ class _Recursion(CheckedRecursion):
         row = (*group[: shape.place], value, *group[shape.place :])
         given = Rule((), (Atom(f"{predicate}#given", row),), origin=origin)
         self._arities[f"{predicate}#given"] = width + 1
-        self._require_aggregated_groups(predicate, given.body[0])
         if shape.name == "count":
             self._add_fault(
                 given,
@@ -351,16 +353,17 @@ class _Recursion(CheckedRecursion):
                 "use sum(1) in place of count(), and the facts are added to it",
             )
         else:
-            terms.append(_Term(given, group, (value,) if shape.name == "sum" else (), value))
+            terms.append(_Term(given, group, (value,) if shape.name == "sum" else (), value, plain=given))
         if shape.name == "sum":
             self._add_fault(given._replace(conditions=(Condition("<", (value, _ZERO)),)), *_NEGATIVE_TERM)
         terms += self._zeros.get(predicate, ())
         is_sum = shape.name in ("sum", "count")
+        plain = []
         for term in terms:
-            columns = _contributor_columns(term, terms) if is_sum else []
-            self._add(
-                term.rule._replace(head=(Atom(f"{predicate}#term", (*term.group, *columns, term.value)),))
-            )
+            fed = (*term.group, *(_contributor_columns(term, terms) if is_sum else ()), term.value)
+            self._add(term.rule._replace(head=(Atom(f"{predicate}#term", fed),)))
+            plain += [term.plain._replace(head=(Atom(f"{predicate}#plain", fed),))] if term.plain else []
+        self._require_aggregated_groups(predicate, plain)
         # The head keeps the user's variables, which become the titles of the answer's columns.
         titles = shape.first.head[0].terms
         head = Atom(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from wardlog.frontend.analysis.nullflow import NullFlow, Position
@@ -10,7 +11,6 @@ from wardlog.frontend.diagnostics import Diagnostic, UnsupportedError
 from wardlog.frontend.model import (
     Atom,
     Condition,
-    Constant,
     Fault,
     Program,
     Rule,
@@ -108,8 +108,11 @@ class CheckedRecursion:
                 twice = Rule((), body, (), (Condition("!=", (terms[place], others[place])),), rule.origin)
                 self._add_fault(twice, "unsupported-not-monotone", message, hint)
 
-    def _require_aggregated_groups(self, predicate: str, given: Atom) -> None:
-        """A predicate such as `triple` also holds rows that no aggregate is meant for, and those must not be merged."""
+    def _require_aggregated_groups(self, predicate: str, plain: Sequence[Rule]) -> None:
+        """A predicate such as `triple` also holds rows that no aggregate is meant for, and those must not be merged.
+
+        The `plain` rules give the terms that come from facts and from rules without an aggregate, with the group first.
+        """
         shape = self._aggregated[predicate]
         rules = [rule for rule in self._own if rule.head[0].predicate == predicate and self._aggregates(rule)]
         hint = f"give the {shape.name} a predicate of its own, which {predicate} does not depend on"
@@ -118,26 +121,31 @@ class CheckedRecursion:
                 if not any(may_coincide(atom, other.head[0]) for other in rules):
                     message = f"this {shape.name} is over other rows of {predicate}, which it would replace"
                     raise refusal(message, rule, shape.name, hint)
-        patterns = [
-            {
-                own: term
-                for own, term in zip(given.terms, rule.head[0].terms, strict=True)
-                if isinstance(term, Constant)
-            }
-            for rule in rules
+        groups = [
+            own[: shape.place] + own[shape.place + 1 :] for own in (rule.head[0].terms for rule in rules)
         ]
-        if all(patterns) and shape.name != "count":
-            value, other = given.terms[shape.place], Variable("?Other")
-            meant = given._replace(predicate=f"{predicate}#meant")
-            for pattern in patterns:
-                self._add(
-                    Rule(
-                        (meant.substituted(pattern),),
-                        (given.substituted(pattern),),
-                        origin=shape.first.origin,
-                    )
-                )
-            body, differ = (given, given.substituted({value: other})), Condition("!=", (value, other))
-            message = f"the {shape.name} would merge two rows of {predicate} that its head does not match"
-            twice = Rule((), body, (meant,), (differ,), shape.first.origin)
-            self._add_fault(twice, "unsupported-recursive-aggregate", message, hint)
+        if not plain or any(len(variables_of([Atom("", group)])) == len(group) for group in groups):
+            return
+        for rule in plain:
+            self._add(self._copied(rule))
+        terms = plain[0].head[0].predicate
+        width, origin = self._arities[predicate] - 1, shape.first.origin
+        columns = [Variable(f"?Term#{index}") for index in range(self._arities[terms] - width)]
+        others = [Variable(f"?Other#{index}") for index in range(len(columns))]
+        for group in dict.fromkeys(groups):
+            self._add(
+                Rule((Atom(f"{predicate}#meant", group),), (Atom(terms, (*group, *columns)),), origin=origin)
+            )
+        group = tuple(
+            [Variable(f"?Argument{index + 1}") for index in range(width + 1) if index != shape.place]
+        )
+        body, merged = (
+            (Atom(terms, (*group, *columns)), Atom(terms, (*group, *others))),
+            Atom(f"{predicate}#merged", group),
+        )
+        for pair in zip(columns, others, strict=True):
+            self._add(
+                Rule((merged,), body, (Atom(f"{predicate}#meant", group),), (Condition("!=", pair),), origin)
+            )
+        message = f"the {shape.name} would merge two rows of {predicate} that its head does not match"
+        self._add_fault(Rule((), (merged,), origin=origin), "unsupported-recursive-aggregate", message, hint)
