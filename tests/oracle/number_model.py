@@ -152,7 +152,7 @@ class _Model:
 
     def _fed(self, rules, name, place):
         """The one aggregate of all these rules, for each group."""
-        groups = defaultdict(list)
+        groups, facts = defaultdict(list), set()
         for rule in rules:
             terms = list(rule.head[0].arguments)
             taken = terms.pop(place)
@@ -165,6 +165,10 @@ class _Model:
                         _values(terms, match),
                         _values(taken.arguments if is_written else [taken], match),
                     )
+                    if not (is_written or rule.body or rule.negated):
+                        if (group, term) in facts:
+                            continue
+                        facts.add((group, term))
                     is_negative = name == "sum" and isinstance(term[0], Fraction) and term[0] < 0
                     self._has_negative_term |= is_negative
                     groups[group].append((Fraction(0),) if is_negative else term)

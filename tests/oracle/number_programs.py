@@ -440,6 +440,28 @@ def _roll_ups(rng):
     return g.program([*rules, *rng.sample(starts, rng.randint(1, 2))], outputs)
 
 
+def _schedules(rng):
+    def day():
+        return rng.choice(
+            ["1900-02-27", "2023-12-30", "2024-01-02", "2024-02-27", "2024-03-01", "2100-02-28"]
+        )
+
+    links = {(*sorted(rng.sample("abcde", 2)), rng.randint(-3, 400), day(), day()) for _ in range(7)}
+    facts = [f"e({', '.join(map(str, link))}) ." for link in sorted(links)]
+    body = "at(?X, ?T), e(?X, ?Y, ?Days, ?Leaves, ?Arrives)"
+    rule = rng.choice(
+        [
+            f"at(?Y, max(days_after(?T, ?Days))) :- {body} .",
+            f"at(?Y, min(days_after(?T, ?Days))) :- {body}, ?T <= ?Leaves .",
+            f"at(?Y, min(?Arrives)) :- {body}, days_between(?T, ?Leaves) >= 1 .",
+            f"at(?Y, max(greatest(?T, ?Arrives))) :- {body}, days_between(?Leaves, ?T) > ?Days .",
+        ]
+    )
+    starts = f"at(a, {day()}) . at({rng.choice('abc')}, {day()}) ."
+    query = "q(?X, ?T, days_between(2024-01-01, ?T)) <- at(?X, ?T) ."
+    return "\n".join([" ".join(facts), starts, rule, query])
+
+
 def _not_monotone(rng):
     g, name = _Graph(rng), rng.choice(["min", "max", "sum"])
     stays, fails = ("<", ">") if name == "min" else (">", "<")
@@ -516,6 +538,7 @@ RECURSIONS = {
     "labels": _labels,
     "thresholds": _thresholds,
     "roll-ups": _roll_ups,
+    "schedules": _schedules,
     "any-recursion": _any_recursion,
 }
 FAMILIES = {**EXPRESSIONS, **RECURSIONS, "not-monotone": _not_monotone}

@@ -12,8 +12,10 @@ TEXT_TESTS = ("contains", "starts_with", "ends_with", "matches")
 COMPARISONS = ("=", "!=", "<", "<=", ">", ">=")
 
 _STRING = r'"(?:[^"\\]|\\.)*"'
+_DATE = r"\d{4}-\d\d-\d\d"
 _TOKEN = re.compile(
-    rf"{_STRING}(?:@\w+|\^\^<[^>]*>)?|<\w+:[^ >]*>|_:\w+|-?\d+(?:\.\d+)?(?:[eE]-?\d+)?|[?@]?\w+|:-|<-|->|[<>!]=|\S"
+    rf"{_STRING}(?:@\w+|\^\^<[^>]*>)?|<\w+:[^ >]*>|_:\w+|{_DATE}|"
+    r"-?\d+(?:\.\d+)?(?:[eE]-?\d+)?|[?@]?\w+|:-|<-|->|[<>!]=|\S"
 )
 
 
@@ -61,7 +63,7 @@ def _constant(token):
         return text
     if token[0] in "<_":
         return Term("iri", token[1:-1]) if token[0] == "<" else Term("blank", token[2:])
-    return token if token[0].isalpha() else Fraction(token)
+    return token if token[0].isalpha() or re.fullmatch(_DATE, token) else Fraction(token)
 
 
 class _Reader:

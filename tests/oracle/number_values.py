@@ -3,6 +3,7 @@
 import math
 import operator
 import re
+from datetime import date
 from decimal import Context, Decimal
 from fractions import Fraction
 
@@ -109,6 +110,22 @@ def _read_number(value):
     return Fraction(match[0])
 
 
+def _day(value):
+    try:
+        if isinstance(value, str) and len(value) == 10:
+            return date.fromisoformat(value).toordinal()
+    except ValueError:
+        pass
+    raise NoValue
+
+
+def _days_after(value, days):
+    day = _day(value) + whole(days)
+    if not 1 <= day <= date.max.toordinal():
+        raise NoValue
+    return date.fromordinal(day).isoformat()
+
+
 def _on(read, function):
     return lambda *values: function(*map(read, values))
 
@@ -129,6 +146,8 @@ _FUNCTIONS = {
     "str": text,
     "iri": lambda value: Term("iri", text(value)),
     "concat": _on(text, lambda *parts: "".join(parts)),
+    "days_between": _on(_day, lambda start, end: end - start),
+    "days_after": _days_after,
     "strlen": _on(text, len),
     "upper": _on(text, str.upper),
     "lower": _on(text, str.lower),
