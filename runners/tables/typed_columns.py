@@ -95,7 +95,12 @@ def survey(table: Table, column: int, workspace: Workspace, *, only_integers: bo
     if isinstance(table, IntegerTable) and column in table.integers:
         return table.integers[column]
     key, dialect = f"t.c{column}", _dialect(table)
-    sample = _selected(table, [key], workspace, f"LIMIT {_SAMPLE}").rows()
+    # On a cluster, a sample would cost as much as the test that it may spare.
+    sample = (
+        []
+        if isinstance(table, RemoteTable)
+        else _selected(table, [key], workspace, f"LIMIT {_SAMPLE}").rows()
+    )
     if all(is_short_integer(key) for (key,) in sample):
         integer = f"TRY_CAST({key} AS BIGINT)"
         others = f"count_if(NOT coalesce(CAST({integer} AS {dialect.value_type}) = {key}, false))"

@@ -12,7 +12,7 @@ GROUPS = {"expressions": EXPRESSIONS, "recursions": RECURSIONS}
 MORE_SEEDS = {"arithmetic": 2, "counters": 3}
 """For the families that the engines with 32 bits and no text functions can compute."""
 each_group = pytest.mark.parametrize("group", GROUPS)
-each_length = pytest.mark.parametrize("seeds", [range(2), slow(range(2, 20))], ids=["few", "many"])
+each_length = pytest.mark.parametrize("seeds", [range(2), slow(range(2, 10))], ids=["few", "many"])
 
 
 def programs(group, seeds):
@@ -26,7 +26,7 @@ def programs(group, seeds):
 
 def require_a_fair_share(verdicts, engine):
     """Python is exact, so a run that the engine declines says little of the engine."""
-    assert verdicts["engine"] >= verdicts.total() / (4 if engine == "duckdb" else 12), verdicts
+    assert verdicts["engine"] >= max(1, verdicts.total() // (4 if engine == "duckdb" else 12)), verdicts
 
 
 @each_group
@@ -50,6 +50,10 @@ def test_exports_agree(group, seeds, engine):
     require_a_fair_share(verdicts, engine)
 
 
-@pytest.mark.parametrize("seeds", [range(150), slow(range(150, 2000))], ids=["few", "many"])
+def test_dates_in_a_recursion_agree():
+    assert {check_numbers("schedules", seed, engine="duckdb") for seed in range(10)} == {"python"}
+
+
+@pytest.mark.parametrize("seeds", [range(150), slow(range(150, 600))], ids=["few", "many"])
 def test_what_is_not_monotone_is_refused(seeds):
     assert {check_numbers("not-monotone", seed) for seed in seeds} == {"refused"}

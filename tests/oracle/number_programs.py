@@ -538,10 +538,9 @@ RECURSIONS = {
     "labels": _labels,
     "thresholds": _thresholds,
     "roll-ups": _roll_ups,
-    "schedules": _schedules,
     "any-recursion": _any_recursion,
 }
-FAMILIES = {**EXPRESSIONS, **RECURSIONS, "not-monotone": _not_monotone}
+FAMILIES = {**EXPRESSIONS, **RECURSIONS, "schedules": _schedules, "not-monotone": _not_monotone}
 
 
 def generate_numbers(family, seed):

@@ -41,7 +41,7 @@ def examine(text, rng, counts):
         counts.update(step.kind for step in explanation.steps)
 
 
-@pytest.mark.parametrize("family", [*RECURSIONS, *EXPRESSIONS])
+@pytest.mark.parametrize("family", [*RECURSIONS, *EXPRESSIONS, "schedules"])
 @pytest.mark.parametrize("seeds", [2, slow(SEEDS)])
 def test_generated_programs(family, seeds):
     counts = Counter()

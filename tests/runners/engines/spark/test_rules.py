@@ -76,7 +76,8 @@ def test_nulls_have_the_same_numbers(spark):
     assert verdict(text, spark=spark, nulls=True) == verdict(text, nulls=True)
 
 
-def test_functions_aggregates_and_comparisons_need_no_driver(spark, no_driver):
+def test_functions_aggregates_and_comparisons_need_no_driver(spark, no_driver, monkeypatch):
+    monkeypatch.setattr(query, "MAX_DRIVER_ROWS", 1)  # The summary of what a column holds.
     text = """sale(Shop, N), N > 2 -> doubled(Shop, N * 2) .
         total(?Shop, sum(?N)) <- doubled(?Shop, ?N) . all(count(?Shop)) <- total(?Shop, ?N) ."""
     rows = [(f"s{number % 3}", number) for number in range(30)]
