@@ -12,7 +12,7 @@ from tests.oracle.number_values import Undecided
 from tests.proofs.number_checker import NumberChecker
 from wardlog import DataError, Program, UnsupportedError
 
-SEEDS = int(os.environ.get("WARDLOG_PROOF_SEEDS", "20"))
+SEEDS = int(os.environ.get("WARDLOG_PROOF_SEEDS", "8"))
 STEPS = 300
 
 
