@@ -11,7 +11,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from .measure import Command, Failure, Timing, measure, repeat
-from .translate import NemoProgram, translate
+from .translate import PeerProgram, for_nemo
 from .workload import Workload
 
 # Passed with -c, so that Nemo's process pays for no import of the harness.
@@ -41,7 +41,7 @@ def nemo_version() -> str | None:
 
 
 def run_nemo(workload: Workload, folder: Path, runs: int, timeout: float) -> NemoRun:
-    program = _translate(workload)
+    program = for_nemo(workload)
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir(parents=True)
     source, exports = folder / "program.rls", folder / "out"
@@ -55,17 +55,15 @@ def run_nemo(workload: Workload, folder: Path, runs: int, timeout: float) -> Nem
 
 def saved_nemo(workload: Workload, folder: Path) -> NemoRun | None:
     """The last finished run, if it was on the same rules and data."""
-    record = _record(folder, _translate(workload))
+    record = _record(folder, for_nemo(workload))
     if not record.exists():
         return None
     return NemoRun(Timing(**json.loads(record.read_text(encoding="utf-8"))), folder / "out", saved=True)
 
 
-def _translate(workload: Workload) -> NemoProgram:
-    return translate("\n".join(path.read_text(encoding="utf-8") for path in workload.files), workload.data)
 
 
-def _record(folder: Path, program: NemoProgram) -> Path:
+def _record(folder: Path, program: PeerProgram) -> Path:
     checksum = zlib.crc32(program.text.encode())
     for table in program.tables:
         checksum = zlib.crc32(table.read_bytes(), checksum)

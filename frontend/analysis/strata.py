@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 
 from wardlog.frontend.diagnostics import Diagnostic
-from wardlog.frontend.model import Rule
+from wardlog.frontend.model import Rule, variables_of
 
 from .graphs import component_numbers, shortest_path, strong_components
 
@@ -49,6 +49,18 @@ def non_linear_components(rules: Iterable[Rule], recursive: Mapping[str, int]) -
         for rule in rules
         if (number := recursive.get(rule.head[0].predicate)) is not None
         and sum(recursive.get(atom.predicate) == number for atom in rule.body) > 1
+    }
+
+
+def pairing_predicates(rules: Sequence[Rule]) -> set[str]:
+    """The recursive ones for which a rule puts values of different atoms together. They may far outgrow the data."""
+    recursive = recursive_predicates(rules)
+    return {
+        rule.head[0].predicate
+        for rule in rules
+        if rule.body
+        and rule.head[0].predicate in recursive
+        and not any(set(atom.terms).issuperset(variables_of(rule.head)) for atom in rule.body)
     }
 
 

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import time
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from threading import Lock
 from typing import Protocol
 
+from wardlog.codegen.targets.sql.pivots import BUCKETS
 from wardlog.codegen.targets.sql.shortcuts import Shortcuts
-from wardlog.codegen.targets.sql.steps import Define, Drop, Loop, SqlPlan, Task, streamed
+from wardlog.codegen.targets.sql.steps import Batched, Define, Drop, Loop, SqlPlan, Task, streamed
 from wardlog.runners.workspace.workspace import Workspace
 
 _FREE_ROUNDS = 30
@@ -18,6 +20,11 @@ _ROWS_THAT_PYTHON_HOLDS = 3_000_000
 _ROUNDS_WITHOUT_SHORTCUTS = 3
 _PAIRS_PER_EDGE = 2
 """Paths are doubled only while they stay about as few as the edges. Where they multiply, walks are short."""
+_FEW_SEEDS = 2000
+_SAMPLE_BUCKETS = BUCKETS // 32
+_BATCH_ROWS = 200_000
+_ROWS_A_SECOND = 2_000_000
+"""What a recursive query derives at best. Time beyond that may be overhead, which each batch would pay again."""
 
 
 class LongRecursion(Exception):
@@ -30,8 +37,8 @@ class Backend(Protocol):
     def define(self, table: str, query: str) -> int:
         """Stores the rows of a query, which may read the table that it replaces. Returns their number."""
 
-    def append(self, table: str, rows: str) -> None:
-        """Adds the rows of one table to another."""
+    def append(self, table: str, rows: str) -> int:
+        """Adds the rows of one table to another. Returns their number."""
 
     def drop(self, table: str) -> None:
         """Drops the table if it exists."""
@@ -44,18 +51,18 @@ def run_plan(
     workspace: Workspace,
     present: Mapping[str, int] | None = None,
     *,
-    kept: Collection[str] | None = None,
+    streaming: bool = False,
 ) -> dict[str, int]:
     """Each input's table has a query in `inputs`, or is `present` with its size. Returns the size of each table.
 
-    With `kept`, only those tables are sure to be stored.
+    With `streaming`, only the plan's results are sure to be stored.
     """
     tasks = [
         *(Task(frozenset(), frozenset({table}), [Define(table, query)]) for table, query in inputs.items()),
         *plan.tasks,
     ]
-    if kept is not None:
-        tasks = streamed(tasks, kept)
+    if streaming:
+        tasks = streamed(tasks, plan.results)
     writer = {table: number for number, task in enumerate(tasks) for table in task.writes}
     readers = Counter(table for task in tasks for table in task.reads)
     counting = Lock()
@@ -65,19 +72,47 @@ def run_plan(
         for step in task.steps:
             if isinstance(step, Define):
                 sizes[step.table] = backend.define(step.table, step.query)
+            elif isinstance(step, Batched):
+                sizes[step.table] = _run_batches(step, backend, workspace)
             elif isinstance(step, Drop):
                 backend.drop(step.table)
             else:
                 _run_loop(step, backend, sizes, 0 if workspace.memory else _ROWS_THAT_PYTHON_HOLDS)
         with counting:
             readers.subtract(task.reads)
-            finished = [table for table in task.reads if not readers[table]]
+            finished = [table for table in task.reads - plan.results if not readers[table]]
         for table in finished:
             backend.drop(table)
 
     after = [{writer[table] for table in task.reads if table not in sizes} for task in tasks]
     workspace.side_by_side(run, tasks, after)
     return sizes
+
+
+def _run_batches(step: Batched, backend: Backend, workspace: Workspace) -> int:
+    """A first batch on each thread shows how many buckets the later ones should take. Returns the rows in all."""
+    if backend.define(*step.seeds) < _FEW_SEEDS:
+        rows = backend.define(step.table, step.query(range(BUCKETS)))
+        backend.drop(step.seeds.table)
+        return rows
+    backend.define(step.table, step.query(range(0)))
+    counts: list[int] = []
+
+    def run_batches(buckets: range, size: int) -> None:
+        workspace.side_by_side(
+            lambda batch: counts.append(backend.append(step.table, f"({step.query(batch)})")),
+            [buckets[start : start + size] for start in range(0, len(buckets), size)],
+        )
+
+    started, sampled = time.monotonic(), workspace.lanes * _SAMPLE_BUCKETS
+    run_batches(range(sampled), _SAMPLE_BUCKETS)
+    worthwhile = max(_BATCH_ROWS, _ROWS_A_SECOND * (time.monotonic() - started))
+    rest = range(sampled, BUCKETS)
+    expected = sum(counts) * len(rest) / sampled
+    batches = workspace.lanes * max(1, round(expected / worthwhile / workspace.lanes))
+    run_batches(rest, -(-len(rest) // batches))
+    backend.drop(step.seeds.table)
+    return sum(counts)
 
 
 def _run_loop(loop: Loop, backend: Backend, sizes: dict[str, int], room: int) -> None:

@@ -5,15 +5,19 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from enum import Enum
 from functools import partial
+from itertools import pairwise
 
 from wardlog.runners.workspace.sql import sql_text
 from wardlog.runners.workspace.workspace import Workspace
 
 from .key_sql import is_number_sql, print_order_sql, starts_with_a_letter
 from .line_format import LineFormat, Order
-from .table import MemoryTable, Table
+from .table import MemoryTable, NumberedTable, StoredTable, Table
 
 _PLAIN_IN_RDF = r"[^%,&<> {}|^`\x{FFFE}\x{FFFF}]"
+_ROWS_IN_A_SORT = 150_000
+_MAX_SORTS = 16
+"""Each scans the whole table."""
 
 
 class _Simple(Enum):
@@ -53,40 +57,84 @@ def _survey(table: Table, is_rdf: bool, workspace: Workspace) -> list[_Simple | 
     ]
 
 
-def _order_by(kinds: Sequence[_Simple | None], order: Order) -> str:
+def _sort_keys(kinds: Sequence[_Simple | None], order: Order) -> str:
     keys = {_Simple.INTEGER: "{}::BIGINT".format, None: print_order_sql} if order is Order.PRINTED else {}
-    return "ORDER BY " + ", ".join(keys.get(kind, str)(f"t.c{index}") for index, kind in enumerate(kinds))
+    return ", ".join(keys.get(kind, str)(f"t.c{index}") for index, kind in enumerate(kinds))
 
 
-def ordered_query(table: Table, order: Order, workspace: Workspace) -> str:
+def sort_keys(table: Table, order: Order, workspace: Workspace) -> str:
+    """What follows ORDER BY, if the table is called `t`."""
     kinds = _survey(table, False, workspace) if order is Order.PRINTED else [None] * table.arity
-    return f"SELECT * FROM ({table.query(workspace)}) AS t {_order_by(kinds, order)}"
+    return _sort_keys(kinds, order)
 
 
-def lines_query(table: Table, layout: LineFormat, order: Order, workspace: Workspace) -> str:
+def lines_queries(table: Table, layout: LineFormat, order: Order, workspace: Workspace) -> list[str]:
+    """Each gives some of the lines, and they follow each other."""
+    if isinstance(table, NumberedTable) and order is Order.PRINTED:
+        return _numbered_lines(table, layout, workspace)
     query, kinds = table.query(workspace), _survey(table, layout.is_rdf, workspace)
-    cells, joins = [], []
-    for index, kind in enumerate(kinds):
-        key, text = f"t.c{index}", partial(layout.text, index)
-        if kind:
-            cells.append(kind.cell(key, text))
-            continue
-        simple = {kind.test(key, layout.is_rdf): kind.cell(key, text) for kind in _Simple}
-        if not layout.is_rdf:
-            simple[is_number_sql(key)] = key
-        # Python spells each distinct key that is not simple, so that a format is defined in one place.
-        others = workspace.database.rows(
-            f"SELECT DISTINCT {key} FROM ({query}) AS t WHERE NOT (({') OR ('.join(simple)}))"
-        )
-        spelled = MemoryTable([(other, "x" + text(other).encode().hex()) for (other,) in others], 2)
-        lookup = f"SELECT c0, decode(unhex(c1[2:])) AS cell FROM ({spelled.query(workspace)})"
-        joins.append(f"LEFT JOIN ({lookup}) AS o{index} ON o{index}.c0 = {key}")
-        choices = " ".join(f"WHEN {test} THEN {cell}" for test, cell in simple.items())
-        cell = f"CASE {choices} ELSE o{index}.cell END"
-        cells.append(f"nullif({cell}, '')" if layout.around else cell)
+    cells, joins = zip(
+        *(_cell(query, index, kind, index, layout, workspace) for index, kind in enumerate(kinds)),
+        strict=True,
+    )
+    rows = f"({query}) AS t {' '.join(joins)}"
+    return [f"SELECT {_line(cells, layout)} FROM {rows} ORDER BY {_sort_keys(kinds, order)}"]
+
+
+def _numbered_lines(table: NumberedTable, layout: LineFormat, workspace: Workspace) -> list[str]:
+    """Each key is spelled once. A sort holds all its lines in memory, so each takes a range of the first column."""
+    database, rows = workspace.database, f"{table.numbers} AS t"
+    for place in range(table.arity):
+        entries, count = database.create(table.used_entries(place))
+        keys = StoredTable(workspace, f"SELECT * FROM {entries}", 1, count)
+        [kind] = _survey(keys, layout.is_rdf, workspace)
+        cell, join = _cell(keys.query(workspace), 0, kind, place, layout, workspace)
+        spelled, _ = database.create(f"SELECT t.number, {cell} AS cell FROM {entries} AS t {join}")
+        rows += f" JOIN {spelled} AS s{place} ON s{place}.number = t.c{place}"
+    line = _line([f"s{place}.cell" for place in range(table.arity)], layout)
+    ordered = f"ORDER BY {', '.join(f't.c{place}' for place in range(table.arity))}"
+    return [
+        f"SELECT {line} FROM {rows} WHERE t.c0 >= {start} AND t.c0 < {stop} {ordered}"
+        for start, stop in pairwise([0, *_boundaries(table, workspace), 2**31])
+    ]
+
+
+def _boundaries(table: NumberedTable, workspace: Workspace) -> list[int]:
+    """Rising values of the first column, with about as many rows between any two."""
+    parts = min(_MAX_SORTS, -(-len(table) // _ROWS_IN_A_SORT))
+    if parts == 1:
+        return []
+    shares = [part / parts for part in range(1, parts)]
+    sample = f"{table.numbers} WHERE rowid % {len(table) // _ROWS_IN_A_SORT * 17} = 0"
+    [(quantiles,)] = workspace.database.rows(f"SELECT quantile_disc(c0, {shares}) FROM {sample}")
+    return sorted(set(quantiles or ()))
+
+
+def _cell(
+    rows: str, column: int, kind: _Simple | None, place: int, layout: LineFormat, workspace: Workspace
+) -> tuple[str, str]:
+    """The text of a column of `rows AS t` at a place of the line, and the join that it needs."""
+    key, text = f"t.c{column}", partial(layout.text, place)
+    if kind:
+        return kind.cell(key, text), ""
+    simple = {kind.test(key, layout.is_rdf): kind.cell(key, text) for kind in _Simple}
+    if not layout.is_rdf:
+        simple[is_number_sql(key)] = key
+    # Python spells each distinct key that is not simple, so that a format is defined in one place.
+    others = workspace.database.rows(
+        f"SELECT DISTINCT {key} FROM ({rows}) AS t WHERE NOT (({') OR ('.join(simple)}))"
+    )
+    spelled = MemoryTable([(other, "x" + text(other).encode().hex()) for (other,) in others], 2)
+    lookup = f"SELECT c0, decode(unhex(c1[2:])) AS cell FROM ({spelled.query(workspace)})"
+    choices = " ".join(f"WHEN {test} THEN {cell}" for test, cell in simple.items())
+    cell = f"CASE {choices} ELSE o{place}.cell END"
+    join = f"LEFT JOIN ({lookup}) AS o{place} ON o{place}.c0 = {key}"
+    return f"nullif({cell}, '')" if layout.around else cell, join
+
+
+def _line(cells: Sequence[str], layout: LineFormat) -> str:
     separator = sql_text(layout.separator)
     middle = (
         f"concat_ws({separator}, {', '.join(cells)})" if layout.around else f", {separator}, ".join(cells)
     )
-    line = f"concat({sql_text(layout.start)}, {middle}, {sql_text(layout.end)})"
-    return f"SELECT {line} FROM ({query}) AS t {' '.join(joins)} {_order_by(kinds, order)}"
+    return f"concat({sql_text(layout.start)}, {middle}, {sql_text(layout.end)})"

@@ -23,15 +23,19 @@ def write_lines(
         stream.write(layout.head.encode())
         table.write_lines(layout.line, stream, layout.drop_last, by_key=order is Order.BY_KEY)
     elif is_bulk(table) and order is not Order.AS_GIVEN:
-        from .bulk_lines import lines_query
+        from .bulk_lines import lines_queries
 
-        path = workspace.new_path("lines")
-        workspace.database.write_columns(lines_query(table, layout, order, workspace), path)
-        os.truncate(path, path.stat().st_size - layout.drop_last)
+        parts = {
+            workspace.new_path("lines"): query for query in lines_queries(table, layout, order, workspace)
+        }
+        workspace.side_by_side(lambda path: workspace.database.write_columns(parts[path], path), list(parts))
+        last = list(parts)[-1]
+        os.truncate(last, last.stat().st_size - layout.drop_last)
         stream.write(layout.head.encode())
-        with path.open("rb") as lines:
-            copyfileobj(lines, stream, 1 << 20)
-        path.unlink()
+        for path in parts:
+            with path.open("rb") as lines:
+                copyfileobj(lines, stream, 1 << 20)
+            path.unlink()
     else:
         rows = sorted_rows(table, workspace, order=order)
         columns = [map(cache(partial(layout.text, i)), map(itemgetter(i), rows)) for i in range(table.arity)]

@@ -23,10 +23,13 @@ def sorted_rows(
     if isinstance(table, RemoteTable) and len(table) >= BULK_ROWS:
         return table.least_rows(limit, by_key=order is Order.BY_KEY)
     if is_bulk(table):
-        from .bulk_lines import ordered_query
+        from .bulk_lines import sort_keys
 
         ending = f" LIMIT {limit}" if limit is not None and limit < len(table) else ""
-        return workspace.database.rows(ordered_query(table, order, workspace) + ending)
+        keys = sort_keys(table, order, workspace)
+        return workspace.database.rows(
+            f"SELECT * FROM ({table.query(workspace)}) AS t ORDER BY {keys}{ending}"
+        )
     rows = table.rows()
     if order is Order.BY_KEY:
         return sorted(rows) if limit is None else nsmallest(limit, rows)

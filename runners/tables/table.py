@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from shutil import copyfileobj
 from typing import BinaryIO, TypeAlias
 
@@ -102,6 +102,28 @@ class StoredTable:
         return self._query
 
 
+class NumberedTable(StoredTable):
+    """The table `numbers` has integers for keys. `dictionary` has rows (key, number), numbered in printed order."""
+
+    def __init__(self, workspace: Workspace, numbers: str, dictionary: str, arity: int, length: int) -> None:
+        self.numbers, self.dictionary = numbers, dictionary
+        super().__init__(
+            workspace, translated(numbers, arity, range(arity), dictionary, "number", "key"), arity, length
+        )
+
+    def used_entries(self, column: int) -> str:
+        """A query for the rows of the dictionary that the column needs, with the key as c0."""
+        used = f"SELECT DISTINCT c{column} FROM {self.numbers}"
+        return f"SELECT key AS c0, number FROM {self.dictionary} WHERE number IN ({used})"
+
+
+def translated(table: str, arity: int, columns: Collection[int], dictionary: str, old: str, new: str) -> str:
+    """A query for the rows, with each value of these columns looked up in `old` and replaced by its `new`."""
+    values = [f"d{i}.{new} AS c{i}" if i in columns else f"t.c{i}" for i in range(max(1, arity))]
+    joins = "".join(f" JOIN {dictionary} AS d{i} ON d{i}.{old} = t.c{i}" for i in columns)
+    return f"SELECT {', '.join(values)} FROM {table} AS t{joins}"
+
+
 class RemoteTable(ABC):
     """Rows that a cluster holds. `rows` fetches them, and so do `write` and `query`, up to a limit."""
 
@@ -153,6 +175,13 @@ class RemoteTable(ABC):
 
 
 Table: TypeAlias = MemoryTable | StoredTable | RemoteTable
+
+
+def united(tables: Sequence[Table], arity: int, workspace: Workspace) -> StoredTable:
+    """Keeps repeated rows."""
+    queries = [table.query(workspace) for table in tables or [MemoryTable([], arity)]]
+    query = f"({') UNION ALL ('.join(queries)})" if len(queries) > 1 else queries[0]
+    return StoredTable(workspace, query, arity, sum(map(len, tables)))
 
 
 def is_bulk(table: Table) -> bool:

@@ -83,20 +83,23 @@ class Workspace(Resources):
         message = f"{engine} failed with exit code {process.returncode}" + (f":\n{reason}" if reason else "")
         raise EngineError(Diagnostic("engine-failed", message))
 
+    @property
+    def lanes(self) -> int:
+        """How many items `side_by_side` works on at once. Under a memory limit, one may need all of it."""
+        return 1 if self.memory else min(self.threads, _MAX_STATEMENTS)
+
     def side_by_side(
         self, work: Callable[[Item], None], items: Sequence[Item], after: Sequence[Collection[int]] = ()
     ) -> None:
         """Works on the items in several threads. `after` gives, for each, the earlier items that it waits for.
 
         DuckDB uses one thread on a table of under 120,000 rows, so this is where small tables get the cores.
-        Under a memory limit the items take turns, since each may need all of it.
         """
-        if self.threads == 1 or self.memory or len(items) < 2:
+        if self.lanes == 1 or len(items) < 2:
             for item in items:
                 work(item)
         else:
-            threads = min(self.threads, _MAX_STATEMENTS)
-            run_in_threads(work, items, after or [()] * len(items), threads, self._interrupt)
+            run_in_threads(work, items, after or [()] * len(items), self.lanes, self._interrupt)
 
     def _interrupt(self) -> None:
         if "database" in vars(self):

@@ -22,8 +22,6 @@ class Dialect:
     """Whether WITH RECURSIVE removes duplicates, and lets a step read all rows so far as `recurring.name`."""
     functions: Mapping[str, str]
     integer_type: str = "INTEGER"
-    numbering: Mapping[str, int] | None = None
-    """If set, values are integers from a dictionary, and these are the program's own."""
     literal: Callable[[str], str] = _standard_text
     union_hint: str = ""
     """For a SELECT around each union."""
@@ -46,8 +44,6 @@ class Dialect:
 
     def text(self, key: str) -> str:
         """Takes a key, which has no backslash or control character."""
-        if self.numbering is not None:
-            return str(self.numbering[key])
         return self.literal(key)
 
 

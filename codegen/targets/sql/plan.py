@@ -18,9 +18,10 @@ from wardlog.frontend.analysis.strata import dependencies
 from wardlog.frontend.model import Aggregate, Atom, Rule, aggregate_of, variables_of
 
 from .dialect import Dialect
+from .pivots import in_buckets, pivot_of
 from .select import UNIT, Select, SelectWriter, column_names
 from .shortcuts import Shortcuts, walk_of
-from .steps import Branch, Define, Drop, Loop, LoopTable, SqlPlan, Task, extremes_query, has_group
+from .steps import Batched, Branch, Define, Drop, Loop, LoopTable, SqlPlan, Task, extremes_query, has_group
 
 _MAX_RECURSIVE_QUERY_BRANCHES = 40
 """A recursive query runs every branch in every round. A loop skips the branches that have nothing new."""
@@ -38,8 +39,9 @@ def _offering(rule: Rule) -> Rule:
 
 def plan_sql(program: Lowered, dialect: Dialect, *, prefix: str = "", without_loops: bool = False) -> SqlPlan:
     planner = _Planner(program, dialect.with_integers_of(program.integer_bits), prefix, without_loops)
-    ends = (*program.ruleset.inputs, *program.ruleset.outputs)
-    return SqlPlan(list(planner.tasks()), {name: planner.writer.table(name) for name in ends})
+    inputs, outputs = program.ruleset.inputs, program.ruleset.outputs
+    tables = {name: planner.writer.table(planner.copied.get(name, name)) for name in (*inputs, *outputs)}
+    return SqlPlan(list(planner.tasks()), tables, frozenset(tables[name] for name in outputs))
 
 
 def column_types(program: Lowered, predicate: str, dialect: Dialect) -> list[str]:
@@ -56,6 +58,16 @@ class _Planner:
         self.writer = SelectWriter(
             dialect, predicate_names(program, reserved=["recurring", "n"]), prefix, self._typed_columns
         )
+        self.copied = {} if without_loops else dict(self._copies())
+        """The outputs that need no table of their own, each with the predicate that has its rows."""
+
+    def _copies(self) -> Iterator[tuple[str, str]]:
+        for output in self._program.ruleset.outputs:
+            match self._by_head.get(output):
+                case [Rule([head], [source], (), ())] if (
+                    head.terms == source.terms == variables_of([head]) and source.predicate in self._by_head
+                ):
+                    yield output, source.predicate
 
     def _typed_columns(self, predicate: str) -> list[bool]:
         return (
@@ -73,7 +85,7 @@ class _Planner:
         ruleset = self._program.ruleset
         graph = {**{output: [] for output in ruleset.outputs}, **dependencies(ruleset.rules)}
         for component in strong_components(graph):
-            if component[0] in ruleset.inputs:
+            if component[0] in ruleset.inputs or component[0] in self.copied:
                 continue
             reads = frozenset(self.writer.table(other) for name in component for other in graph[name])
             writes = frozenset(map(self.writer.table, component))
@@ -113,7 +125,7 @@ class _Planner:
         reads_input = any(atom.predicate in self._program.ruleset.inputs for atom in rule.body)
         return reads_input or not set(rule.head[0].terms).issuperset(variables_of(rule.body))
 
-    def _recursive(self, component: list[str]) -> Iterator[Define | Loop | Drop]:
+    def _recursive(self, component: list[str]) -> Iterator[Define | Batched | Loop | Drop]:
         """A new row needs a new row in its body, so a rule gets one branch for each of its recursive atoms."""
         members = set(component)
         versions = {
@@ -200,17 +212,21 @@ class _Planner:
 
     def _recursive_query(
         self, versions: Mapping[str, list[tuple[Rule, list[int]]]]
-    ) -> Iterator[Define | Drop]:
+    ) -> Iterator[Define | Batched | Drop]:
         """Several predicates share one table, told apart by a tag."""
         names = list(versions)
         types = {name: column_types(self._program, name, self._dialect) for name in names}
         layout = _SharedTable(types, self._dialect)
         table = self.writer.table(f"{names[0]}#all")
         first, later = [], []
+        pivot = pivot_of([rule for own in versions.values() for rule, _ in own], names)
+        pivots = []
         for name, rules in versions.items():
             for rule, places in rules:
                 if not places:
-                    first.append(layout.stored(name, self.writer.select(rule)))
+                    seed = self.writer.select(rule)
+                    first.append(layout.stored(name, seed))
+                    pivots += [seed.values[pivot[name]]] if pivot else []
                 for place in places:
                     sources = {
                         index: layout.read(
@@ -224,19 +240,32 @@ class _Planner:
                         )
                     )
         extreme, (*group, value) = self._extreme(names[0]), layout.columns
-        query = render(
-            "recursive.sql.jinja",
-            table=table,
-            key=f"({', '.join(layout.columns)}) USING KEY ({', '.join(group)}, {extreme}({value}))"
-            if extreme
-            else "",
-            first=self._union(first, layout.columns, distinct=False),
-            later=self._union(later, layout.columns, distinct=False),
-        ).rstrip()
+        key = f"({', '.join(layout.columns)}) USING KEY ({', '.join(group)}, {extreme}({value}))"
+        steps = self._union(later, layout.columns, distinct=False)
+
+        def query(seeds: str) -> str:
+            text = render(
+                "recursive.sql.jinja", table=table, key=key if extreme else "", first=seeds, later=steps
+            )
+            return text.rstrip()
+
+        result = self.writer.table(names[0]) if len(names) == 1 else table
+        if pivots and not extreme and not self._without_loops:
+            with_pivot = [
+                seed._replace(values=[*seed.values, value]) for seed, value in zip(first, pivots, strict=True)
+            ]
+            seeds = Define(
+                self.writer.table(f"{names[0]}#seeds"),
+                in_buckets(self._union(with_pivot, [*layout.columns, "seed"], distinct=False), "seed"),
+            )
+            rows = f"SELECT * EXCLUDE (bucket) FROM {seeds.table} WHERE bucket"
+            yield Batched(
+                result, seeds, lambda part: query(f"{rows} >= {part.start} AND bucket < {part.stop}")
+            )
+        else:
+            yield Define(result, query(self._union(first, layout.columns, distinct=False)))
         if len(names) == 1:
-            yield Define(self.writer.table(names[0]), query)
             return
-        yield Define(table, query)
         yield from (Define(self.writer.table(name), layout.read(name, table)) for name in names)
         yield Drop(table)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from wardlog.codegen.targets.rendering import render
@@ -21,6 +21,15 @@ class Define(NamedTuple):
 
 class Drop(NamedTuple):
     table: str
+
+
+class Batched(NamedTuple):
+    """A recursive query with a pivot. Each range of buckets gives a part of its rows, and no row is in two."""
+
+    table: str
+    seeds: Define
+    """The rows that it starts from, each with the `bucket` of its pivot."""
+    query: Callable[[range], str]
 
 
 class Branch(NamedTuple):
@@ -72,7 +81,7 @@ class Task(NamedTuple):
 
     reads: frozenset[str]
     writes: frozenset[str]
-    steps: Sequence[Define | Loop | Drop]
+    steps: Sequence[Define | Batched | Loop | Drop]
 
 
 class SqlPlan(NamedTuple):
@@ -80,6 +89,8 @@ class SqlPlan(NamedTuple):
     """Each comes after those that write what it reads."""
     tables: Mapping[str, str]
     """The quoted table of each input and output."""
+    results: frozenset[str]
+    """Those of the outputs. Other tables may go after their last reader."""
 
 
 def streamed(tasks: Sequence[Task], kept: Collection[str]) -> list[Task]:

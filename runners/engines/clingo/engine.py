@@ -12,9 +12,9 @@ from wardlog.codegen.lowering import Lowered
 from wardlog.codegen.numbers.abilities import Arithmetic
 from wardlog.codegen.targets.clingo import emit_clingo
 from wardlog.codegen.targets.rendering import Emitted
-from wardlog.frontend.analysis.strata import recursive_predicates
+from wardlog.frontend.analysis.strata import pairing_predicates
 from wardlog.frontend.diagnostics import Diagnostic, EngineError, LimitError
-from wardlog.frontend.model import Rule, variables_of
+from wardlog.frontend.model import Rule
 from wardlog.runners.engines.inputs import load_inputs
 from wardlog.runners.engines.protocol import MANY_RULES, Cost, Engine, GaveUp, Workload
 from wardlog.runners.sources.dataset import Dataset
@@ -85,14 +85,7 @@ class Clingo(Engine):
 
 def _pairs_values(rules: Sequence[Rule]) -> bool:
     """Whether a recursive rule puts values of different atoms together, other than from a query's constant."""
-    recursive = recursive_predicates(rules)
-    return any(
-        rule.head[0].predicate in recursive
-        and "#bound" not in rule.head[0].predicate
-        and not any(set(atom.terms).issuperset(variables_of(rule.head)) for atom in rule.body)
-        for rule in rules
-        if rule.body
-    )
+    return any("#bound" not in predicate for predicate in pairing_predicates(rules))
 
 
 def _lines(atoms: bytes, name: str, integers: Sequence[bool]) -> bytes:

@@ -14,14 +14,13 @@ from wardlog.codegen.targets.sql.dialect import DUCKDB
 from wardlog.codegen.targets.sql.plan import column_types, plan_sql
 from wardlog.codegen.targets.sql.script import emit_sql
 from wardlog.frontend.diagnostics import Diagnostic, UnsupportedError
+from wardlog.runners.engines.dictionary import Dictionary, needs_dictionary
 from wardlog.runners.engines.inputs import load_inputs, write_fact_files
 from wardlog.runners.engines.protocol import Cost, Engine, GaveUp, Workload
 from wardlog.runners.engines.sql_driver import run_plan
 from wardlog.runners.sources.dataset import Dataset
-from wardlog.runners.tables.table import MemoryTable, StoredTable, Table, tab_separated
+from wardlog.runners.tables.table import StoredTable, Table, tab_separated, united
 from wardlog.runners.workspace.workspace import Workspace
-
-from .dictionary import Dictionary, needs_dictionary
 
 if TYPE_CHECKING:
     from wardlog.runners.workspace.database import Database
@@ -60,29 +59,27 @@ class DuckDB(Engine):
     def run(
         self, program: Lowered, data: Dataset, workspace: Workspace, trial: Workload | None = None
     ) -> Mapping[str, Table]:
-        prefix = workspace.unique("run") + "_"
-        plan = plan_sql(program, DUCKDB, prefix=prefix)
-        inputs = {}
-        for name, tables in load_inputs(program, data, workspace).items():
-            parts = [table.query(workspace) for table in tables or [MemoryTable([], program.arities[name])]]
-            types = column_types(program, name, DUCKDB)
-            columns = ", ".join(f"c{index}::{kind} AS c{index}" for index, kind in enumerate(types))
-            inputs[name] = f"SELECT {columns} FROM (({') UNION ALL ('.join(parts)}))"
-        dictionary = Dictionary(program, inputs, workspace) if needs_dictionary(program) else None
-        if dictionary:
-            plan = plan_sql(program, dictionary.dialect, prefix=prefix)
-            inputs = dictionary.inputs
         # No other engine keeps to a memory limit by spilling.
         backend = _Backend(workspace.database, None if workspace.memory else trial)
-        queries = {plan.tables[name]: query for name, query in inputs.items()}
-        kept = {plan.tables[name] for name in program.ruleset.outputs} if program.scales else None
-        sizes = run_plan(plan, queries, backend, workspace, kept=kept)
-        outputs = {}
+        inputs = load_inputs(program, data, workspace)
+        dictionary = Dictionary(program, inputs, workspace) if needs_dictionary(program, inputs) else None
+        if dictionary:
+            program, inputs = dictionary.program, dictionary.inputs
+        plan = plan_sql(program, DUCKDB, prefix=workspace.unique("run") + "_")
+        queries = {}
+        for name, tables in inputs.items():
+            types = column_types(program, name, DUCKDB)
+            columns = ", ".join(f"c{index}::{kind} AS c{index}" for index, kind in enumerate(types))
+            rows = united(tables, program.arities[name], workspace).query(workspace)
+            queries[plan.tables[name]] = f"SELECT {columns} FROM ({rows})"
+        sizes = run_plan(plan, queries, backend, workspace, streaming=bool(program.scales))
+        outputs: dict[str, Table] = {}
         for name, arity in program.ruleset.outputs.items():
             table = plan.tables[name]
-            if dictionary and arity:
-                backend.define(table, dictionary.decoded(table, arity))
-            outputs[name] = StoredTable(workspace, f"SELECT * FROM {table}", arity, sizes[table])
+            if dictionary:
+                outputs[name] = dictionary.decoded(name, table, sizes[table])
+            else:
+                outputs[name] = StoredTable(workspace, f"SELECT * FROM {table}", arity, sizes[table])
         return outputs
 
 
@@ -123,8 +120,8 @@ class _Backend:
             raise GaveUp(self._trial._replace(many_rounds=True))
         return rows
 
-    def append(self, table: str, rows: str) -> None:
-        self._database.execute(f"INSERT INTO {table} SELECT * FROM {rows}")
+    def append(self, table: str, rows: str) -> int:
+        return self._database.execute(f"INSERT INTO {table} SELECT * FROM {rows}")
 
     def drop(self, table: str) -> None:
         self._database.execute(f"DROP TABLE IF EXISTS {table}")

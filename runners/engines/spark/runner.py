@@ -128,7 +128,7 @@ class _Backend:
                 return table_of(self._storage, block, len(types))
         return empty(self._storage, types, len(types))
 
-    def append(self, table: str, rows: str) -> None:
+    def append(self, table: str, rows: str) -> int:
         parts = [part for part in (*self._parts[table], *self._parts[rows]) if len(part)]
         if len(parts) > _MAX_PARTS:
             # A part that is larger than all later ones together stays, so no row is copied often.
@@ -137,6 +137,7 @@ class _Backend:
                 first += 1
             parts[first:] = [self._merged(united(parts[first:]))]
         self._parts[table] = parts or self._parts[table]
+        return sum(map(len, self._parts[rows]))
 
     def _merged(self, table: SparkTable) -> SparkTable:
         if self._storage.is_narrow(table.sql):

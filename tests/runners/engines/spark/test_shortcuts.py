@@ -27,7 +27,6 @@ NO_WALKS = {
 def statements(monkeypatch):
     dialect = replace(duckdb.DUCKDB, recursive_queries=False, costly_rounds=True, joins_as_written=True)
     monkeypatch.setattr(duckdb, "DUCKDB", dialect)
-    monkeypatch.setattr(duckdb, "needs_dictionary", lambda program: False)
     seen, define = [], duckdb._Backend.define
     monkeypatch.setattr(duckdb._Backend, "define", lambda *call: seen.append(call[1]) or define(*call))
     return seen
