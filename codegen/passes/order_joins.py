@@ -6,23 +6,27 @@ from collections.abc import Mapping
 
 from wardlog.codegen.ruleset import RuleSet
 from wardlog.frontend.analysis.graphs import strong_components
-from wardlog.frontend.analysis.strata import dependencies
+from wardlog.frontend.analysis.strata import dependencies, pairing_predicates
 from wardlog.frontend.model import Atom, Rule, Term, Variable
 
 from .rank_comparisons import RANKS
 
 UNKNOWN_SIZE = 1000
+_PAIRING_GROWTH = 30
+"""A recursion that pairs values mostly outgrows its data, so the data should be joined first."""
 
 
 def estimate_sizes(ruleset: RuleSet, fact_counts: Mapping[str, int]) -> dict[str, float]:
     """Rough numbers of rows, good enough to tell small relations from large ones."""
     inputs = ruleset.inputs
     sizes = {name: float(fact_counts.get(inputs[name].predicate, UNKNOWN_SIZE)) for name in inputs}
-    by_head = ruleset.by_head()
+    by_head, pairing = ruleset.by_head(), pairing_predicates(ruleset.rules)
     for component in strong_components(dependencies(ruleset.rules)):
         for predicate in component * min(2, len(component)):
             if predicate in by_head:
                 sizes[predicate] = sum(_rule_size(rule, sizes) for rule in by_head[predicate])
+        for predicate in pairing.intersection(component):
+            sizes[predicate] *= _PAIRING_GROWTH
     return sizes
 
 

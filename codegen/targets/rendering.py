@@ -4,12 +4,18 @@ from __future__ import annotations
 
 import os
 import re
+import sys
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import cache
+from pathlib import Path
 from typing import NamedTuple
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+import jinja2
+from jinja2 import BytecodeCache, Environment, FileSystemLoader, StrictUndefined
+from jinja2.bccache import Bucket
 
+from wardlog.frontend.cache import cache_path, is_cached, write_cached
 from wardlog.frontend.diagnostics import printable
 from wardlog.frontend.model import Rule
 from wardlog.templates import TEMPLATE_FOLDER
@@ -21,6 +27,22 @@ class Emitted(NamedTuple):
     """What each input and output is called in the source."""
 
 
+class _CompiledTemplates(BytecodeCache):
+    """Compiling one takes as long as a small run of an engine. Jinja tells if a kept one is out of date."""
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        if (path := self._path(bucket)) and is_cached(path):
+            with suppress(Exception):  # A damaged file is compiled again.
+                bucket.bytecode_from_string(path.read_bytes())
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        write_cached(self._path(bucket), bucket.bytecode_to_string())
+
+    @staticmethod
+    def _path(bucket: Bucket) -> Path | None:
+        return cache_path("templates", f"{jinja2.__version__} {sys.version} {bucket.checksum}")
+
+
 @cache
 def _environment() -> Environment:
     return Environment(
@@ -30,6 +52,7 @@ def _environment() -> Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
         auto_reload=False,
+        bytecode_cache=_CompiledTemplates(),
     )
 
 

@@ -38,12 +38,9 @@ class Dictionary:
 
     def __init__(self, program: Lowered, inputs: Inputs, workspace: Workspace) -> None:
         self._original, self._workspace = program, workspace
+        given = {name: united(tables, program.arities[name], workspace) for name, tables in inputs.items()}
         stored: dict[str, StoredTable] = {}
-
-        def store(name: str) -> None:
-            stored[name] = united(inputs[name], program.arities[name], workspace).stored()
-
-        workspace.side_by_side(store, list(inputs))
+        workspace.side_by_side(lambda name: stored.update({name: given[name].stored()}), list(given))
         constants = MemoryTable([(str(key),) for key in set(constants_of(program))], 1).query(workspace)
         columns = [
             f"SELECT c{index} FROM ({table.query(workspace)})"
@@ -54,7 +51,14 @@ class Dictionary:
         own = workspace.database.rows(f"SELECT key, number FROM {self._table} WHERE key IN ({constants})")
         numbers: dict[Term, int] = {Constant(key): number for key, number in own}
         self.program = numbered(program, numbers)
-        self.inputs: Inputs = {name: [self._encoded(name, table)] for name, table in stored.items()}
+        self.inputs: dict[str, Sequence[Table]] = {}
+
+        def encode(name: str) -> None:
+            self.inputs[name] = [self._encoded(name, stored[name])]
+            if stored[name] is not given[name]:
+                stored[name].drop()
+
+        workspace.side_by_side(encode, list(stored))
 
     def _key_columns(self, predicate: str) -> list[int]:
         return [index for index, integer in enumerate(self._original.integers(predicate)) if not integer]
@@ -72,7 +76,7 @@ class Dictionary:
     def _encoded(self, name: str, table: StoredTable) -> Table:
         rows = f"({table.query(self._workspace)})"
         query = translated(rows, table.arity, self._key_columns(name), self._table, "key", "number")
-        return StoredTable(self._workspace, query, table.arity, len(table))
+        return StoredTable(self._workspace, query, table.arity, len(table)).stored()
 
     def decoded(self, output: str, table: str, length: int) -> Table:
         """From the table that the engine filled, whose columns are integers."""

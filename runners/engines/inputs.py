@@ -37,16 +37,11 @@ def load_inputs(program: Lowered, data: Dataset, workspace: Workspace) -> Inputs
 
 
 def write_fact_files(
-    emitted: Emitted,
-    program: Lowered,
-    data: Dataset,
-    folder: Path,
-    workspace: Workspace,
-    layout: Callable[[int], Sequence[str]],
+    emitted: Emitted, inputs: Inputs, folder: Path, layout: Callable[[int], Sequence[str]]
 ) -> None:
     """One file for each input. `layout` gives, for an arity, the text around the keys of a line."""
     (folder / "facts").mkdir()
-    for name, tables in load_inputs(program, data, workspace).items():
+    for name, tables in inputs.items():
         with (folder / "facts" / f"{emitted.names[name]}.facts").open("wb") as stream:
             for table in tables:
                 table.write(stream, layout(table.arity))

@@ -6,13 +6,16 @@ import os
 import re
 import shutil
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from wardlog.codegen.lowering import Lowered
 from wardlog.codegen.numbers.abilities import Arithmetic
+from wardlog.codegen.passes.drop_output_copies import drop_output_copies
 from wardlog.codegen.targets.rendering import Emitted
 from wardlog.codegen.targets.souffle import MAX_COLUMNS, emit_souffle
+from wardlog.codegen.targets.sql.select import column_names
 from wardlog.frontend.analysis.strata import recursive_predicates
 from wardlog.frontend.cache import cache_path, is_cached, write_cached
 from wardlog.frontend.diagnostics import Diagnostic, EngineError
@@ -22,7 +25,8 @@ from wardlog.runners.tables.table import Table, tab_separated, table_of_lines
 from wardlog.runners.workspace.processes import start_command
 from wardlog.runners.workspace.workspace import Workspace
 
-from .inputs import write_fact_files
+from .dictionary import Dictionary, needs_dictionary
+from .inputs import Inputs, load_inputs, write_fact_files
 from .protocol import MANY_RULES, Cost, Engine, Workload
 
 SETTING = "WARDLOG_SOUFFLE"
@@ -68,7 +72,7 @@ class Souffle(Engine):
     def write_folder(
         self, program: Lowered, data: Dataset, folder: Path, notes: Sequence[str], workspace: Workspace
     ) -> None:
-        _write(_with_short_lines(emit_souffle(program, notes)), program, data, folder, workspace)
+        _write(_with_short_lines(emit_souffle(program, notes)), load_inputs(program, data, workspace), folder)
 
     def run(
         self, program: Lowered, data: Dataset, workspace: Workspace, trial: Workload | None = None
@@ -80,9 +84,18 @@ class Souffle(Engine):
             )
             hint = f"get it from https://souffle-lang.github.io/install, and put it on PATH or in {SETTING}"
             raise EngineError(Diagnostic("engine-missing", f"Soufflé is not {where}", None, hint))
+        inputs = load_inputs(program, data, workspace)
+        holders, dictionary = {name: name for name in program.ruleset.outputs}, None
+        is_packed = max(program.arities.values(), default=0) > MAX_COLUMNS
+        if not is_packed:
+            ruleset, holders = drop_output_copies(program.ruleset)
+            program = replace(program, ruleset=ruleset)
+        if not is_packed and needs_dictionary(program, inputs):
+            dictionary = Dictionary(program, inputs, workspace)
+            program, inputs = dictionary.program, dictionary.inputs
         emitted = emit_souffle(program)
         with workspace.scratch_folder() as folder:
-            _write(emitted, program, data, folder, workspace)
+            _write(emitted, inputs, folder)
             (folder / "out").mkdir()
             command = [souffle, "--no-preprocessor", "--no-warn", f"-j{workspace.threads}", "program.dl"]
             if self._compiled:
@@ -90,12 +103,16 @@ class Souffle(Engine):
             workspace.execute(
                 "Soufflé", partial(start_command, [*command, "-F", "facts", "-D", "out"]), folder
             )
-            return {
-                output: table_of_lines(
-                    (folder / "out" / f"{emitted.names[output]}.csv").read_bytes(), arity, workspace
-                )
-                for output, arity in program.ruleset.outputs.items()
-            }
+            outputs = {}
+            for name, arity in program.ruleset.outputs.items():
+                path = folder / "out" / f"{emitted.names[name]}.csv"
+                if dictionary and arity:
+                    outputs[name] = dictionary.decoded(
+                        name, *workspace.database.load_integers(path, column_names(arity))
+                    )
+                else:
+                    outputs[name] = table_of_lines(path.read_bytes(), arity, workspace)
+        return {name: outputs[holder] for name, holder in holders.items()}
 
 
 def _with_short_lines(emitted: Emitted) -> Emitted:
@@ -114,9 +131,9 @@ def _with_short_lines(emitted: Emitted) -> Emitted:
     return emitted._replace(source="\n".join(lines))
 
 
-def _write(emitted: Emitted, program: Lowered, data: Dataset, folder: Path, workspace: Workspace) -> None:
+def _write(emitted: Emitted, inputs: Inputs, folder: Path) -> None:
     (folder / "program.dl").write_bytes(emitted.source.encode())
-    write_fact_files(emitted, program, data, folder, workspace, _layout)
+    write_fact_files(emitted, inputs, folder, _layout)
 
 
 def _layout(arity: int) -> list[str]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from threading import Lock
 from typing import Protocol
 
@@ -57,10 +57,7 @@ def run_plan(
 
     With `streaming`, only the plan's results are sure to be stored.
     """
-    tasks = [
-        *(Task(frozenset(), frozenset({table}), [Define(table, query)]) for table, query in inputs.items()),
-        *plan.tasks,
-    ]
+    tasks = _with_inputs(plan.tasks, inputs)
     if streaming:
         tasks = streamed(tasks, plan.results)
     writer = {table: number for number, task in enumerate(tasks) for table in task.writes}
@@ -87,6 +84,18 @@ def run_plan(
     after = [{writer[table] for table in task.reads if table not in sizes} for task in tasks]
     workspace.side_by_side(run, tasks, after)
     return sizes
+
+
+def _with_inputs(tasks: Sequence[Task], inputs: Mapping[str, str]) -> list[Task]:
+    """Each input is loaded just before its first reader, so that few are held at once."""
+    waiting = {
+        table: Task(frozenset(), frozenset({table}), [Define(table, query)])
+        for table, query in inputs.items()
+    }
+    ordered = []
+    for task in tasks:
+        ordered += [*(waiting.pop(table) for table in sorted(task.reads) if table in waiting), task]
+    return [*ordered, *waiting.values()]
 
 
 def _run_batches(step: Batched, backend: Backend, workspace: Workspace) -> int:

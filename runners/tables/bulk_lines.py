@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from enum import Enum
 from functools import partial
-from itertools import pairwise
+from itertools import compress, pairwise
 
 from wardlog.runners.workspace.sql import sql_text
 from wardlog.runners.workspace.workspace import Workspace
@@ -15,6 +15,7 @@ from .line_format import LineFormat, Order
 from .table import MemoryTable, NumberedTable, StoredTable, Table
 
 _PLAIN_IN_RDF = r"[^%,&<> {}|^`\x{FFFE}\x{FFFF}]"
+_SAMPLE = 100
 _ROWS_IN_A_SORT = 150_000
 _MAX_SORTS = 16
 """Each scans the whole table."""
@@ -46,15 +47,16 @@ class _Simple(Enum):
 
 def _survey(table: Table, is_rdf: bool, workspace: Workspace) -> list[_Simple | None]:
     """Most columns hold one simple kind of key, which can be sorted and printed as it is."""
-
-    def everywhere(test: str) -> bool:
-        exception = f"SELECT 1 FROM ({table.query(workspace)}) WHERE NOT ({test}) LIMIT 1"
-        return not workspace.database.rows(exception)
-
-    return [
-        next((kind for kind in _Simple if everywhere(kind.test(f"c{index}", is_rdf))), None)
-        for index in range(table.arity)
-    ]
+    rows, columns = f"({table.query(workspace)})", range(table.arity)
+    tests = {(index, kind): kind.test(f"c{index}", is_rdf) for index in columns for kind in _Simple}
+    for sample in (f"(SELECT * FROM {rows} LIMIT {_SAMPLE})", rows):
+        if tests:
+            [held] = workspace.database.rows(
+                f"SELECT {', '.join(f'bool_and({test})' for test in tests.values())} FROM {sample}"
+            )
+            tests = dict(compress(tests.items(), held))
+    kinds = dict(tests.keys())
+    return [kinds.get(index) for index in columns]
 
 
 def _sort_keys(kinds: Sequence[_Simple | None], order: Order) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cache
 from heapq import nsmallest
+from operator import itemgetter
 
 from wardlog.frontend.values.keys import decode
 from wardlog.frontend.values.order import print_order
@@ -12,7 +13,7 @@ from wardlog.frontend.values.types import Value
 from wardlog.runners.workspace.workspace import Workspace
 
 from .line_format import Order
-from .table import BULK_ROWS, RemoteTable, Row, StoredTable, Table, is_bulk
+from .table import BULK_ROWS, NumberedTable, RemoteTable, Row, StoredTable, Table, is_bulk
 
 
 def sorted_rows(
@@ -53,7 +54,17 @@ def leading_rows(
 
 
 def python_rows(table: Table, workspace: Workspace) -> list[tuple[Value, ...]]:
+    if isinstance(table, NumberedTable):
+        return _decoded_rows(table, workspace)
     rows = sorted_rows(table, workspace)
     value = cache(decode)
     columns = [map(value, column) for column in zip(*rows, strict=True)]
     return list(zip(*columns, strict=True)) if table.arity else [()] * len(rows)
+
+
+def _decoded_rows(table: NumberedTable, workspace: Workspace) -> list[tuple[Value, ...]]:
+    database, columns = workspace.database, range(table.arity)
+    used = " UNION ".join(map(table.used_entries, columns))
+    values = {number: decode(key) for key, number in database.rows(used)}
+    rows = database.rows(f"SELECT * FROM {table.numbers} ORDER BY ALL")
+    return list(zip(*(map(values.__getitem__, map(itemgetter(i), rows)) for i in columns), strict=True))

@@ -81,6 +81,10 @@ class StoredTable:
         name, length = self._workspace.database.create(self._query)
         return StoredTable(self._workspace, f"SELECT * FROM {name}", self.arity, length)
 
+    def drop(self) -> None:
+        """For one that `stored` has made."""
+        self._workspace.database.execute(f"DROP TABLE {self._query.removeprefix('SELECT * FROM ')}")
+
     def projected(self, columns: Sequence[int]) -> StoredTable:
         if list(columns) == list(range(self.arity)):
             return self
@@ -89,7 +93,6 @@ class StoredTable:
         return StoredTable(self._workspace, query, len(columns), self._length)
 
     def write(self, stream: BinaryIO, layout: Sequence[str]) -> None:
-
         parts = [f"{sql_text(piece)}, c{index}" for index, piece in enumerate(layout[:-1])]
         path = self._workspace.new_path("lines")
         line = f"concat({', '.join([*parts, sql_text(layout[-1])])})"
@@ -185,7 +188,8 @@ def united(tables: Sequence[Table], arity: int, workspace: Workspace) -> StoredT
 
 
 def is_bulk(table: Table) -> bool:
-    return isinstance(table, StoredTable) and len(table) >= BULK_ROWS and table.arity > 0
+    """Where DuckDB has the rows already, far fewer pay."""
+    return isinstance(table, StoredTable) and 10 * len(table) >= BULK_ROWS and table.arity > 0
 
 
 def tab_separated(arity: int) -> list[str]:

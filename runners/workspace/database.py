@@ -19,6 +19,8 @@ _MANAGED_SHARE = 0.65
 """DuckDB's limit covers its buffers only, so it gets this share of the user's."""
 
 MAX_LINE_BYTES = 2_000_000
+BUFFER_BYTES = 2 * MAX_LINE_BYTES
+"""For reading CSV. DuckDB's own choice is eight times as much, for each thread."""
 
 
 class Database:
@@ -28,6 +30,8 @@ class Database:
             "threads": resources.threads,
             "temp_directory": str(resources.folder / "spill"),
             "preserve_insertion_order": False,
+            "allocator_flush_threshold": "32MB",
+            "allocator_bulk_deallocation_flush_threshold": "32MB",
             "autoinstall_known_extensions": False,
             "autoload_known_extensions": False,
         }
@@ -102,11 +106,19 @@ class Database:
         options = f"FORMAT csv, HEADER false, QUOTE '', ESCAPE '', DELIMITER {sql_text(separator)}, COMPRESSION none"
         self.execute(f"COPY ({query}) TO {sql_text(str(path))} ({options}, PRESERVE_ORDER true)")
 
+    def load_integers(self, path: Path, columns: Sequence[str]) -> tuple[str, int]:
+        """Stores a tab-separated file that has no header, as `create` does."""
+        types = ", ".join(f"{name}: 'INTEGER'" for name in columns)
+        options = f"auto_detect = false, header = false, delim = '\t', buffer_size = {BUFFER_BYTES}"
+        return self.create(
+            f"SELECT * FROM read_csv({sql_path(path)}, {options}, hive_partitioning = false, columns = {{{types}}})"
+        )
+
     @staticmethod
     def reading_keys(path: Path, columns: Sequence[str], longest_line: int) -> str:
         """A query for the rows of a tab-separated file of keys. It has a header, to shield a leading U+FEFF."""
         types = ", ".join(f"{name}: 'VARCHAR'" for name in columns)
-        limit = ""
+        limit = f", buffer_size = {BUFFER_BYTES}"
         if longest_line > MAX_LINE_BYTES:
             limit = f", max_line_size = {longest_line + 1}, buffer_size = {2 * longest_line}"
         return (

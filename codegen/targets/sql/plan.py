@@ -40,7 +40,7 @@ def _offering(rule: Rule) -> Rule:
 def plan_sql(program: Lowered, dialect: Dialect, *, prefix: str = "", without_loops: bool = False) -> SqlPlan:
     planner = _Planner(program, dialect.with_integers_of(program.integer_bits), prefix, without_loops)
     inputs, outputs = program.ruleset.inputs, program.ruleset.outputs
-    tables = {name: planner.writer.table(planner.copied.get(name, name)) for name in (*inputs, *outputs)}
+    tables = {name: planner.writer.table(name) for name in (*inputs, *outputs)}
     return SqlPlan(list(planner.tasks()), tables, frozenset(tables[name] for name in outputs))
 
 
@@ -58,16 +58,6 @@ class _Planner:
         self.writer = SelectWriter(
             dialect, predicate_names(program, reserved=["recurring", "n"]), prefix, self._typed_columns
         )
-        self.copied = {} if without_loops else dict(self._copies())
-        """The outputs that need no table of their own, each with the predicate that has its rows."""
-
-    def _copies(self) -> Iterator[tuple[str, str]]:
-        for output in self._program.ruleset.outputs:
-            match self._by_head.get(output):
-                case [Rule([head], [source], (), ())] if (
-                    head.terms == source.terms == variables_of([head]) and source.predicate in self._by_head
-                ):
-                    yield output, source.predicate
 
     def _typed_columns(self, predicate: str) -> list[bool]:
         return (
@@ -85,7 +75,7 @@ class _Planner:
         ruleset = self._program.ruleset
         graph = {**{output: [] for output in ruleset.outputs}, **dependencies(ruleset.rules)}
         for component in strong_components(graph):
-            if component[0] in ruleset.inputs or component[0] in self.copied:
+            if component[0] in ruleset.inputs:
                 continue
             reads = frozenset(self.writer.table(other) for name in component for other in graph[name])
             writes = frozenset(map(self.writer.table, component))

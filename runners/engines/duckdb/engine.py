@@ -5,13 +5,16 @@ from __future__ import annotations
 import shutil
 from codecs import BOM_UTF8
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from wardlog.codegen.lowering import Lowered
 from wardlog.codegen.numbers.abilities import Arithmetic
+from wardlog.codegen.passes.drop_output_copies import drop_output_copies
 from wardlog.codegen.targets.sql.dialect import DUCKDB
 from wardlog.codegen.targets.sql.plan import column_types, plan_sql
+from wardlog.codegen.targets.sql.rescans import rescanned_inputs
 from wardlog.codegen.targets.sql.script import emit_sql
 from wardlog.frontend.diagnostics import Diagnostic, UnsupportedError
 from wardlog.runners.engines.dictionary import Dictionary, needs_dictionary
@@ -28,6 +31,7 @@ if TYPE_CHECKING:
 
 _PATIENCE = 300
 _ROWS_WORTH_A_STATEMENT = 200
+_ROWS_WORTH_A_RESCAN = 50_000
 _SCRIPT_LINE_BYTES = 250_000_000
 """The script's max_line_size. DuckDB may skip a longer line without a word."""
 
@@ -51,7 +55,7 @@ class DuckDB(Engine):
     ) -> None:
         emitted = emit_sql(program, DUCKDB, notes)
         (folder / "program.sql").write_bytes(emitted.source.encode())
-        write_fact_files(emitted, program, data, folder, workspace, tab_separated)
+        write_fact_files(emitted, load_inputs(program, data, workspace), folder, tab_separated)
         for path in sorted((folder / "facts").iterdir()):
             _refuse_long_lines(path)
             _shield_leading_mark(path)
@@ -61,18 +65,27 @@ class DuckDB(Engine):
     ) -> Mapping[str, Table]:
         # No other engine keeps to a memory limit by spilling.
         backend = _Backend(workspace.database, None if workspace.memory else trial)
+        ruleset, holders = drop_output_copies(program.ruleset)
+        program = replace(program, ruleset=ruleset)
         inputs = load_inputs(program, data, workspace)
         dictionary = Dictionary(program, inputs, workspace) if needs_dictionary(program, inputs) else None
         if dictionary:
             program, inputs = dictionary.program, dictionary.inputs
         plan = plan_sql(program, DUCKDB, prefix=workspace.unique("run") + "_")
-        queries = {}
+        rescanned = rescanned_inputs(program.ruleset)
+        queries, views = {}, {}
         for name, tables in inputs.items():
+            table, rows = plan.tables[name], united(tables, program.arities[name], workspace)
             types = column_types(program, name, DUCKDB)
             columns = ", ".join(f"c{index}::{kind} AS c{index}" for index, kind in enumerate(types))
-            rows = united(tables, program.arities[name], workspace).query(workspace)
-            queries[plan.tables[name]] = f"SELECT {columns} FROM ({rows})"
-        sizes = run_plan(plan, queries, backend, workspace, streaming=bool(program.scales))
+            query = f"SELECT {columns} FROM ({rows.query(workspace)})"
+            is_in_place = rows.is_stored and not (program.scales and any(program.integers(name)))
+            if is_in_place or (name in rescanned and len(rows) >= _ROWS_WORTH_A_RESCAN):
+                backend.view(table, query)
+                views[table] = len(rows)
+            else:
+                queries[table] = query
+        sizes = run_plan(plan, queries, backend, workspace, views, streaming=bool(program.scales))
         outputs: dict[str, Table] = {}
         for name, arity in program.ruleset.outputs.items():
             table = plan.tables[name]
@@ -80,7 +93,7 @@ class DuckDB(Engine):
                 outputs[name] = dictionary.decoded(name, table, sizes[table])
             else:
                 outputs[name] = StoredTable(workspace, f"SELECT * FROM {table}", arity, sizes[table])
-        return outputs
+        return {name: outputs[holder] for name, holder in holders.items()}
 
 
 def _refuse_long_lines(path: Path) -> None:
@@ -112,6 +125,11 @@ class _Backend:
     def __init__(self, database: Database, trial: Workload | None) -> None:
         self._database, self._trial = database, trial
         self._patience: float = _PATIENCE + (len(trial.rules) if trial else 0)
+        self._views: set[str] = set()
+
+    def view(self, name: str, query: str) -> None:
+        self._database.execute(f"CREATE VIEW {name} AS {query}")
+        self._views.add(name)
 
     def define(self, table: str, query: str) -> int:
         rows = self._database.execute(f"CREATE OR REPLACE TABLE {table} AS {query}")
@@ -124,4 +142,5 @@ class _Backend:
         return self._database.execute(f"INSERT INTO {table} SELECT * FROM {rows}")
 
     def drop(self, table: str) -> None:
-        self._database.execute(f"DROP TABLE IF EXISTS {table}")
+        if table not in self._views:
+            self._database.execute(f"DROP TABLE IF EXISTS {table}")

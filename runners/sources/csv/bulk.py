@@ -14,14 +14,14 @@ from wardlog.frontend.values.keys import ESCAPED_CHARACTERS
 from wardlog.runners.sources.cells import EMPTY, UNCLEAR_NUMBER
 from wardlog.runners.tables.key_sql import cell_key_sql
 from wardlog.runners.tables.table import StoredTable, longest_line
-from wardlog.runners.workspace.database import MAX_LINE_BYTES
+from wardlog.runners.workspace.database import BUFFER_BYTES, MAX_LINE_BYTES
 from wardlog.runners.workspace.sql import sql_path, sql_text
 from wardlog.runners.workspace.workspace import Workspace
 
 from .file import BLANKS, CsvFile
 from .layout import Layout
 
-_CHUNK = 1 << 22
+_CHUNK = 1 << 20
 
 
 class _Survey(NamedTuple):
@@ -29,6 +29,7 @@ class _Survey(NamedTuple):
     escaped: frozenset[str]
     """The characters in cells that a key must escape."""
     newline: str
+    has_quotes: bool
 
 
 def bulk_table(file: CsvFile, layout: Layout, workspace: Workspace) -> StoredTable | None:
@@ -41,15 +42,16 @@ def bulk_table(file: CsvFile, layout: Layout, workspace: Workspace) -> StoredTab
         survey = _survey(path, delimiter, layout.width, workspace)
     except (*READ_ERRORS, UnicodeError):
         return None
-    if survey is None or (layout.trim and '"' in survey.escaped):
+    if survey is None or (layout.trim and survey.has_quotes):
         return None
     names = [f"f{index}" for index in range(layout.width)]
-    quote = sql_text('"' if '"' in survey.escaped else "")
+    quote = sql_text('"' if survey.has_quotes else "")
     types = ", ".join(f"{name}: 'VARCHAR'" for name in names)
     scan = (
         f"read_csv({sql_path(path)}, auto_detect = false, header = {bool(spec.header)}, compression = 'none', "
         f"delim = {sql_text(delimiter)}, quote = {quote}, escape = {quote}, new_line = '{survey.newline}', "
-        f"allow_quoted_nulls = false, hive_partitioning = false, columns = {{{types}}})"
+        f"allow_quoted_nulls = false, hive_partitioning = false, buffer_size = {BUFFER_BYTES}, "
+        f"columns = {{{types}}})"
     )
     cells = [f"trim({name}, {sql_text(BLANKS)})" if layout.trim else name for name in names]
     rows = f"{scan} WHERE ({' OR '.join(f'{name} IS NOT NULL' for name in names)})"
@@ -119,7 +121,7 @@ def _survey(path: Path, delimiter: str, width: int, workspace: Workspace) -> _Su
     cell = rf'(?:"(?:[^"]++|"")*+"|[^"\r\n{mark}]*+)'
     blanks = BLANKS.replace(delimiter, "")
     blank_line = re.compile(rf"\n{mark}*+[{blanks}][{blanks}{mark}]*+\r?\n".encode())
-    lines, newline = 0, b""
+    lines, newline, has_quotes = 0, b"", False
     escaped: set[str] = set()
     for chunk in _whole_rows(path):
         workspace.checkpoint()
@@ -146,5 +148,8 @@ def _survey(path: Path, delimiter: str, width: int, workspace: Workspace) -> _Su
         rows = rf"(?:(?:{cell}(?:{mark}{cell}){{{width - 1}}})?{newline.decode()})*+"
         if b"\0" in skeleton or not re.fullmatch(rows.encode(), chunk):
             return None
+        has_quotes = has_quotes or b'"' in skeleton
+        if skeleton == (delimiter.encode().join([b'""'] * width) + newline) * count:
+            continue  # Each cell has its own two quotes, and nothing to escape.
         escaped.update(character for character in ESCAPED_CHARACTERS if character.encode() in skeleton)
-    return _Survey(lines, frozenset(escaped), "\\r\\n" if newline == b"\r\n" else "\\n")
+    return _Survey(lines, frozenset(escaped), "\\r\\n" if newline == b"\r\n" else "\\n", has_quotes)
