@@ -9,6 +9,7 @@ from lark import Token
 
 from wardlog.frontend.diagnostics import Source, Span, warning
 from wardlog.frontend.model import Atom, Condition, Constant, Term, Variable, variables_in, variables_of
+from wardlog.frontend.parsing.plain_facts import IRI, NUMBER, PREFIXED, STRING, PlainFacts, fact_pattern
 from wardlog.frontend.parsing.statements import Statements
 from wardlog.frontend.sparql.iris import is_absolute
 from wardlog.frontend.values.keys import iri_key, literal_key, text_key
@@ -22,6 +23,9 @@ class DlgpReader(ForeignReader):
 
     grammar = Path(__file__).with_name("dlgp.lark")
     language = "DLGP"
+    plain_fact = fact_pattern(
+        rf"[a-z]\w*+|{PREFIXED}|{IRI}", rf"{STRING}|{IRI}|{PREFIXED}|[a-z]\w*+|{NUMBER}"
+    )
     unsupported_syntax = (
         (r"@(?:import|computed|view|patterns)\b", "directive \\g<0>"),
         (r"(?<!\w)-(?=[\w<(:])|(?<=\bnot )\S", "negation"),
@@ -95,6 +99,25 @@ class DlgpReader(ForeignReader):
             return Constant(iri_key(identifier))
         self._names.add(identifier)
         return Constant(text_key(identifier))
+
+    def _token(self, text: str) -> Token:
+        """Of a plain fact. It gets the place of the first fact of the run, from which `span_of` finds its own."""
+        kinds = {'"': "STRING", "<": "IRI"}
+        kind = kinds.get(text[0]) or (
+            "PREFIXED" if ":" in text else "WORD" if text[0].isalpha() else "NUMBER"
+        )
+        return Token(kind, text, self._position)
+
+    def span_of(self, token: Token) -> Span:
+        start = max(token.start_pos or 0, self.source.text.find(token, token.start_pos))
+        return Span(self.source, start, start + len(token))
+
+    def plain_key(self, value: str) -> str:
+        return str(self._term(self._token(value)))
+
+    def add_plain_facts(self, facts: PlainFacts) -> None:
+        name = self._identifier(self._token(facts.name))
+        super().add_plain_facts(facts._replace(name=self.predicate_name(name)))
 
     def literal(self, children: list[Token]) -> Constant:
         text, tag = self._text(children[0]), children[1]

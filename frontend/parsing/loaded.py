@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from wardlog.frontend.diagnostics import Span
-from wardlog.frontend.model import Atom, Program
+from wardlog.frontend.model import Program
 
 from .formulas import Formula
 from .statements import Statements
@@ -30,9 +30,9 @@ class PlacedStatements(Statements):
         self.files: set[Path] = set()
         self._fact_places: dict[str, list[Span]] = {}
 
-    def add_fact(self, atom: Atom, span: Span) -> None:
-        super().add_fact(atom, span)
-        self._fact_places.setdefault(atom.predicate, []).append(span)
+    def add_facts(self, predicate: str, rows: Sequence[tuple[str, ...]], spans: Sequence[Span]) -> None:
+        super().add_facts(predicate, rows, spans)
+        self._fact_places.setdefault(predicate, []).extend(spans)
 
     def program(self) -> LoadedProgram:
         return LoadedProgram(

@@ -21,9 +21,12 @@ from wardlog.frontend.cache import cache_path, is_cached, write_cached
 from wardlog.frontend.diagnostics import Source, Span, nearest_name_hint
 from wardlog.frontend.model import Variable
 
+from .plain_facts import PlainFacts, read_plain_facts
 from .statements import Statements
 
 MAX_ERRORS = 20
+_SHORT_TEXT = 2000
+"""Up to here, compiling the pattern of plain facts takes longer than it saves."""
 
 _STRING_ESCAPES = {"n": "\n", "r": "\r", "t": "\t", "b": "\b", "f": "\f", '"': '"', "'": "'", "\\": "\\"}
 _UP_TO_A_FULL_STOP = re.compile(r'"(?:[^"\\\n]|\\.)*"|<[^\s<>"]*>|%.*|(\.(?![0-9]))')
@@ -70,6 +73,8 @@ class Reader:
 
     grammar: ClassVar[Path]
     space = re.compile(r"(?:\s|%.*)*")
+    plain_fact: ClassVar[str | None] = None
+    """A `fact_pattern` for the statements that can go without the grammar."""
 
     def __init__(self, source: Source, statements: Statements) -> None:
         self.source = source
@@ -84,19 +89,44 @@ class Reader:
         while len(self.statements.errors) < MAX_ERRORS:
             session = parser.parse_interactive(TextSlice(text, self._position, len(text)))
             table = session.parser_state.parse_conf.parse_table
-            state = ParserState(ParseConf(table, self._callbacks(parser), "start"), session.lexer_thread)
             try:
-                self._feed(session.lexer_thread, state)
+                self._feed(session.lexer_thread, ParseConf(table, self._callbacks(parser), "start"))
             except UnexpectedInput as error:
                 self._recover(error, parser)
             else:
                 return
 
-    def _feed(self, lexer: LexerThread, state: ParserState[Any]) -> None:
-        for token in lexer.lex(state):  # type: ignore[no-untyped-call]
-            state.feed_token(token)
-        end = len(self.source.text.rstrip())
-        state.feed_token(Token("$END", "", end), is_end=True)
+    def _feed(self, lexer: LexerThread, grammar: ParseConf[Any]) -> None:
+        """The grammar reads up to each plain fact, and starts anew after the run of them."""
+        text = self.source.text
+        plain = re.compile(self.plain_fact) if self.plain_fact and len(text) > _SHORT_TEXT else None
+        is_at_facts = True
+        while is_at_facts:
+            if plain:
+                self._take_plain_facts(plain, lexer)
+            state, is_at_facts = ParserState(grammar, lexer), False
+            for token in lexer.lex(state):  # type: ignore[no-untyped-call]
+                state.feed_token(token)
+                if is_at_facts := bool(plain and token.type == "DOT" and plain.match(text, token.end_pos)):
+                    break
+            state.feed_token(Token("$END", "", 0 if is_at_facts else len(text.rstrip())), is_end=True)
+
+    def _take_plain_facts(self, pattern: re.Pattern[str], lexer: LexerThread) -> None:
+        assert lexer.state is not None
+        place = lexer.state.line_ctr
+        runs, end = read_plain_facts(pattern, self.source, place.char_pos, self.plain_key)
+        for facts in runs:
+            self.add_plain_facts(facts)
+        if runs:
+            place.feed(self.source.text[place.char_pos : end])
+            self._position = end
+
+    def plain_key(self, value: str) -> str:
+        """For a value of `plain_fact`."""
+        raise NotImplementedError
+
+    def add_plain_facts(self, facts: PlainFacts) -> None:
+        self.statements.add_facts(*facts)
 
     def _callbacks(self, parser: Lark) -> Any:
         # Binding this reader's methods, and not building a tree, keeps memory flat on a large file.
@@ -115,6 +145,11 @@ class Reader:
     def span_of(self, token: Token) -> Span:
         start = token.start_pos or 0
         return Span(self.source, start, start + len(token))
+
+    def next_mention(self, text: str) -> Span:
+        """The place of a part of a plain fact that is being read."""
+        start = self.source.text.index(text, self._position)
+        return Span(self.source, start, start + len(text))
 
     def forget_statement(self) -> None:
         """Drops what a subclass has noted about a statement that turned out to be broken."""

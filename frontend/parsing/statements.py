@@ -76,8 +76,12 @@ class Statements:
         return with_computations(program, self.formulas, self.errors)
 
     def add_fact(self, atom: Atom, span: Span) -> None:
-        self._note_arity(atom, span)
-        self._facts.setdefault(atom.predicate, []).append(tuple(map(str, atom.terms)))
+        self.add_facts(atom.predicate, [tuple(map(str, atom.terms))], [span])
+
+    def add_facts(self, predicate: str, rows: Sequence[tuple[str, ...]], spans: Sequence[Span]) -> None:
+        """Takes rows of one arity, each with its place."""
+        self._note_arity(predicate, len(rows[0]), spans[0])
+        self._facts.setdefault(predicate, []).extend(rows)
 
     def add_query(self, head: Atom, body: Sequence[Literal], span: Span) -> None:
         self.outputs.setdefault(head.predicate, span)
@@ -110,7 +114,7 @@ class Statements:
             span,
         )
         for atom in (*rule.head, *rule.body, *rule.negated):
-            self._note_arity(atom, span)
+            self._note_arity(atom.predicate, len(atom.terms), span)
         if len(body) > MAX_BODY:
             self.error("too-large", f"this body has {len(body)} parts; the limit is {MAX_BODY}", span)
             return
@@ -159,8 +163,7 @@ class Statements:
             negated.append(atom)
         return rule._replace(negated=tuple(negated))
 
-    def _note_arity(self, atom: Atom, span: Span) -> None:
-        name, arity = atom.predicate, len(atom.terms)
+    def _note_arity(self, name: str, arity: int, span: Span) -> None:
         if name not in self.arities:
             self.arities[name], self._first_use[name] = arity, span
             if arity > MAX_ARITY:

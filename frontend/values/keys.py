@@ -92,7 +92,7 @@ def printed_key(key: str) -> str:
 
 
 def text_key(text: str) -> str:
-    if not text or text[0] in MARKERS or _is_number(text):
+    if not text or text[0] in MARKERS or (text[0] <= "9" and _is_number(text)):
         return "'" + _escape(text)
     return _escape(text)
 

@@ -14,6 +14,7 @@ from wardlog.frontend.diagnostics import Source, Span, warning
 from wardlog.frontend.libraries import libraries
 from wardlog.frontend.model import Atom, Condition, Constant, Term, Variable, term_text, variables_of
 from wardlog.frontend.parsing.formulas import MAX_NESTING, Call, Expression, Extractor, call
+from wardlog.frontend.parsing.plain_facts import IRI, NUMBER, PREFIXED, STRING, PlainFacts, fact_pattern
 from wardlog.frontend.parsing.reader import Reader
 from wardlog.frontend.parsing.statements import Literal, Negation, Statements
 from wardlog.frontend.values.keys import cell_key, encode, iri_key, literal_key, text_key
@@ -31,11 +32,16 @@ _DATE_LIKE = re.compile(
     re.VERBOSE,
 )
 """Passes over strings, comments, IRIs and names, and finds what looks like a date."""
+_DAY = "[0-9]{4}-(?:0[1-9]|1[0-2])-(?:0[1-9]|[12][0-9]|3[01])"
 _ON_NUMBERS = ("mod", "abs", "floor", "ceil", "round")
 
 
 class WlogReader(Reader):
     grammar = Path(__file__).with_name("wlog.lark")
+    plain_fact = fact_pattern(
+        rf"(?!(?:not|exists|false)\b)[a-zA-Z]\w*+|{PREFIXED}|{IRI}",
+        rf"{STRING}|{IRI}|{PREFIXED}|[a-z]\w*+(?:-\w++)*+|{_DAY}|{NUMBER}",
+    )
 
     def __init__(
         self, source: Source, statements: Statements, include: Callable[[str, Span], None], chasebench: bool
@@ -71,6 +77,20 @@ class WlogReader(Reader):
         if word not in self._words:
             self._words[word] = Constant(cell_key(word))
         return self._words[word]
+
+    def _plain_iri(self, text: str) -> str:
+        return text[1:-1] if text[0] == "<" else self.expand(text, lambda: self.next_mention(text))
+
+    def plain_key(self, value: str) -> str:
+        if value[0] == '"':
+            return text_key(value[1:-1])
+        if value[0] == "<" or ":" in value:
+            return iri_key(self._plain_iri(value))
+        return value if value[0].isalpha() else cell_key(value)
+
+    def add_plain_facts(self, facts: PlainFacts) -> None:
+        is_iri = facts.name[0] == "<" or ":" in facts.name
+        super().add_plain_facts(facts._replace(name=f"<{self._plain_iri(facts.name)}>") if is_iri else facts)
 
     def _iri(self, token: Token) -> str:
         return token[1:-1] if token.type == "IRI" else self.expand(token, lambda: self.span_of(token))

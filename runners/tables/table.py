@@ -11,6 +11,7 @@ from typing import BinaryIO, TypeAlias
 from wardlog.codegen.targets.sql.dialect import DUCKDB, Dialect
 from wardlog.codegen.targets.sql.select import UNIT, column_names
 from wardlog.frontend.model import Computation
+from wardlog.frontend.rows import picker
 from wardlog.runners.workspace.sql import sql_text
 from wardlog.runners.workspace.workspace import Workspace
 
@@ -35,7 +36,7 @@ class MemoryTable:
     def projected(self, columns: Sequence[int]) -> MemoryTable:
         if list(columns) == list(range(self.arity)):
             return self
-        return MemoryTable(list({tuple([row[i] for i in columns]): None for row in self._rows}), len(columns))
+        return MemoryTable(list(dict.fromkeys(map(picker(columns), self._rows))), len(columns))
 
     def write(self, stream: BinaryIO, layout: Sequence[str]) -> None:
         """Writes each row as a line: its keys, between the pieces of `layout`."""
@@ -50,7 +51,7 @@ class MemoryTable:
             query = f"SELECT * FROM (VALUES {values}) AS t({', '.join(columns)})"
             return query if self._rows else f"{query} WHERE FALSE"
         path = workspace.new_path("rows")
-        lines = ["\t".join(row) for row in self._rows]
+        lines = list(map("\t".join, self._rows))
         path.write_bytes("\n".join(["\t".join(columns), *lines, ""]).encode())
         return workspace.database.reading_keys(path, columns, 4 * max(map(len, lines)))
 

@@ -1,4 +1,4 @@
-"""Engine processes, which never outlive the run that started them."""
+"""Engine processes, whose work never outlives the run that started it."""
 
 from __future__ import annotations
 
@@ -8,16 +8,23 @@ import subprocess
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TypeAlias
-
-Starter: TypeAlias = Callable[[Path], subprocess.Popen[bytes]]
-"""Starts a process in a folder. It prints into the files `stdout` and `stderr` there."""
+from typing import NamedTuple, TypeAlias
 
 
-def start_command(command: Sequence[str], folder: Path) -> subprocess.Popen[bytes]:
+class Started(NamedTuple):
+    process: subprocess.Popen[bytes]
+    exit_code: Callable[[], int]
+    """Waits for the end of the work, which the process may outlast."""
+
+
+Starter: TypeAlias = Callable[[Path], Started]
+"""Starts work in a folder. It prints into the files `stdout` and `stderr` there."""
+
+
+def start_command(command: Sequence[str], folder: Path) -> Started:
     """In a group of its own, so that a compiler that it starts can be stopped with it."""
     with (folder / "stdout").open("wb") as stdout, (folder / "stderr").open("wb") as stderr:
-        return subprocess.Popen(
+        process = subprocess.Popen(
             command,
             cwd=folder,
             env={**os.environ, "TMPDIR": str(folder)},
@@ -27,16 +34,22 @@ def start_command(command: Sequence[str], folder: Path) -> subprocess.Popen[byte
             start_new_session=True,
         )
 
+    def exit_code() -> int:
+        with _dying_with_us(process):
+            return process.wait()
 
-def wait_for(process: subprocess.Popen[bytes]) -> None:
+    return Started(process, exit_code)
+
+
+def wait_for(work: Started) -> int:
     """If anything interrupts the wait, the process is ended first."""
     try:
-        with _dying_with_us(process):
-            process.wait()
-    finally:
-        if process.returncode is None:
-            kill(process)
-            process.wait()
+        return work.exit_code()
+    except BaseException:
+        if work.process.returncode is None:
+            kill(work.process)
+            work.process.wait()
+        raise
 
 
 @contextmanager

@@ -31,7 +31,8 @@ class Workspace(Resources):
     def __init__(self, limits: Limits | None = None) -> None:
         super().__init__(limits or Limits())
         self._process: subprocess.Popen[bytes] | None = None
-        self._over_memory = False
+        self._over_memory = self._was_killed = False
+        self._watching = threading.Lock()
         self._closed = threading.Event()
         self._watchdog = threading.Thread(target=self._watch, daemon=True)
 
@@ -61,26 +62,30 @@ class Workspace(Resources):
         return 30_000 if "database" in vars(self) else 1_000_000
 
     def execute(self, engine: str, start: Starter, folder: Path, succeeded: Sequence[int] = (0,)) -> Path:
-        """Runs a process to its end. Returns the file that holds what it printed."""
+        """Runs an engine's work to its end. Returns the file that holds what it printed."""
         self.checkpoint()
         printed, complaints = folder / "stdout", folder / "stderr"
         complaints.write_bytes(b"")
-        self._over_memory = False
+        self._over_memory = self._was_killed = False
         try:
-            self._process = process = start(folder)
+            work = start(folder)
         except OSError as error:
             raise EngineError(Diagnostic("engine-failed", f"cannot start {engine}: {error}")) from None
         try:
-            wait_for(process)
+            self._process = work.process
+            code = wait_for(work)
         finally:
-            self._process = None
-        if process.returncode in succeeded:
+            with self._watching:
+                self._process = None
+                if self._was_killed:  # Perhaps just after its work was done.
+                    work.process.wait()
+        if code in succeeded:
             return printed
         self.checkpoint()
         reason = complaints.read_text(encoding="utf-8", errors="replace").strip()[-2000:]
         if self._over_memory or "bad_alloc" in reason or "MemoryError" in reason:
             raise self.memory_error()
-        message = f"{engine} failed with exit code {process.returncode}" + (f":\n{reason}" if reason else "")
+        message = f"{engine} failed with exit code {code}" + (f":\n{reason}" if reason else "")
         raise EngineError(Diagnostic("engine-failed", message))
 
     @property
@@ -107,13 +112,11 @@ class Workspace(Resources):
 
     def _watch(self) -> None:
         while not self._closed.wait(_WATCH_INTERVAL):
-            process = self._process
-            if process and self.memory and resident_bytes(process.pid) > self.memory:
-                self._over_memory = True
-                kill(process)
-            elif self._overdue():
-                if process:
-                    kill(process)
-                self._interrupt()
-            elif was_signalled():
+            with self._watching:
+                if process := self._process:
+                    self._over_memory |= bool(self.memory and resident_bytes(process.pid) > self.memory)
+                    if self._over_memory or self._overdue():
+                        self._was_killed = True
+                        kill(process)
+            if self._overdue() or was_signalled():
                 self._interrupt()

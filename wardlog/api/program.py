@@ -10,6 +10,7 @@ from types import UnionType
 from wardlog.frontend import model
 from wardlog.frontend.diagnostics import Diagnostic, usage_error
 from wardlog.frontend.load import load_files, load_text
+from wardlog.planning.compile_cache import CompileCache
 from wardlog.planning.job import Job
 from wardlog.planning.options import Options, checked_limits
 from wardlog.proofs.explanation import DEFAULT_EFFORT, Explanation
@@ -47,7 +48,7 @@ class Program:
 
     def __init__(self, _checked: model.Program) -> None:
         _require(_checked, model.Program, "a call of Program.from_text or Program.from_files")
-        self._program = _checked
+        self._program, self._cache = _checked, CompileCache()
 
     @classmethod
     def from_text(cls, text: str, *, name: str = "<text>") -> Program:
@@ -72,7 +73,7 @@ class Program:
     def _job(self, data: Data, facts: Facts | None, queries: str | Iterable[str] | None) -> Job:
         _require(facts, Mapping | None, "facts as a mapping from predicate to rows")
         _many(facts)
-        return Job(self._program, data, facts or {}, _many(queries))
+        return Job(self._program, data, facts or {}, _many(queries), cache=self._cache)
 
     def check(self, *, data: Data = (), facts: Facts | None = None) -> Report:
         """Which classes the program is in. The data serves only to tell which predicates have none."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 
 from wardlog.codegen.lowering import Lowered, lower, optimised
@@ -12,6 +12,7 @@ from wardlog.codegen.strategies import Strategy, choose_strategy
 from wardlog.runners.sources.dataset import Dataset
 from wardlog.runners.workspace.workspace import Workspace
 
+from .compile_cache import CompileCache, Compiled
 from .options import Options
 
 
@@ -26,16 +27,28 @@ class Context:
     options: Options
     workspace: Workspace
     observer: Observer = field(default_factory=Observer)
+    cache: CompileCache | None = None
+
+    def _cached(self, ruleset: RuleSet, settings: Hashable, compile: Callable[[], Compiled]) -> Compiled:
+        return self.cache.get(ruleset, settings, compile) if self.cache else compile()
 
     def strategy_for(self, problem: Problem) -> Strategy:
         self.observer.phase("compiling")
         projecting = "project-columns" not in self.options.disabled
-        strategy = choose_strategy(problem, self.options.strategy, projecting, self.workspace.checkpoint)
+        wanted, checkpoint = self.options.strategy, self.workspace.checkpoint
+        strategy = self._cached(
+            problem.ruleset,
+            (wanted, projecting, problem.nulls, tuple(problem.merges.items())),
+            lambda: choose_strategy(problem, wanted, projecting, checkpoint),
+        )
         self.observer.decision(f"strategy {strategy.name}: {strategy.reason}")
         return strategy
 
     def optimised(self, ruleset: RuleSet) -> RuleSet:
-        return optimised(ruleset, self.options.disabled, self.workspace.checkpoint)
+        disabled = frozenset(self.options.disabled)
+        return self._cached(
+            ruleset, disabled, lambda: optimised(ruleset, disabled, self.workspace.checkpoint)
+        )
 
     def lowered(self, problem: Problem, strategy: Strategy, depth: int, data: Dataset) -> Lowered:
         """For a problem without computations."""

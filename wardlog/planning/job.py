@@ -21,6 +21,7 @@ from wardlog.runners.workspace.out_folder import OutFolder
 from wardlog.runners.workspace.resources import Limits
 from wardlog.runners.workspace.workspace import Workspace
 
+from .compile_cache import CompileCache
 from .context import Context, Observer
 from .evaluation import evaluate
 from .options import Options
@@ -46,6 +47,7 @@ class Job:
         graphs: Mapping[str, Data] | None = None,
         observer: Observer | None = None,
         csv_options: InputSpec | None = None,
+        cache: CompileCache | None = None,
     ) -> None:
         """With `graphs`, the named ones, the data is an RDF dataset and can take SPARQL queries."""
         self.program = (
@@ -62,7 +64,7 @@ class Job:
         self.warnings = (*program.warnings, *of_data, *undefined_predicates(self.program, self.data))
         self.rule_files = program.files if isinstance(program, LoadedProgram) else ()
         self.input_files = [*self.rule_files, *files_of(chain(*self.data.sources.values()))]
-        self._observer = observer or Observer()
+        self._observer, self._cache = observer or Observer(), cache
         self._clusters = [
             cluster for given in facts.values() if (cluster := CLUSTER_ENGINE.cluster_of(given))
         ]
@@ -89,7 +91,7 @@ class Job:
             workspace = Workspace(limits)
         try:
             with workspace:
-                yield Context(options, workspace, self._observer)
+                yield Context(options, workspace, self._observer, self._cache)
         except BrokenPipeError:
             raise
         except OSError as error:

@@ -16,9 +16,9 @@ BUCKETS = 4096
 def pivot_of(rules: Sequence[Rule], members: Collection[str]) -> dict[str, int] | None:
     """For each member of a recursion, a column that every rule copies from its recursive atoms to its head.
 
-    >>> pivot_of(rules("e(X, Y) -> t(X, Y) . e(X, Y), t(Y, Z) -> t(X, Z) .").rules, ["t"])
-    {'t': 1}
-    >>> pivot_of(rules("p(X, A), s(A, B), p(Y, B) -> s(X, Y) .").rules, ["s"]) is None
+    >>> pivot_of(rules("e(X, Y) -> q(X, Y) . e(X, Y), q(Y, Z) -> q(X, Z) .").rules, ["q"])
+    {'q': 1}
+    >>> pivot_of(rules("p(X, A), q(A, B), p(Y, B) -> q(X, Y) .").rules, ["q"]) is None
     True
     """
     copies = [(rule.head[0], atom) for rule in rules for atom in rule.body if atom.predicate in members]

@@ -13,7 +13,7 @@ _MAX_SCANS = 2
 def rescanned_inputs(ruleset: RuleSet) -> set[str]:
     """Those that few rules read, and none joins. A join would be planned without statistics, and may repeat.
 
-    >>> sorted(rescanned_inputs(rules("a(X, Y), b(Y) -> p(X) . a(X, X) -> p(X) . d(X, Y) -> p(X) .")))
+    >>> sorted(rescanned_inputs(rules("a(X, Y), b(Y) -> q(X) . a(X, X) -> q(X) . d(X, Y) -> q(X) .")))
     ['d']
     """
     scans = Counter(atom.predicate for rule in ruleset.rules for atom in rule.body + rule.negated)

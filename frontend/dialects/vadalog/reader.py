@@ -13,8 +13,9 @@ from wardlog.frontend.diagnostics import Source, Span
 from wardlog.frontend.dialects.expressions import Call, ExpressionReader, Refused
 from wardlog.frontend.dialects.foreign import with_local_negation
 from wardlog.frontend.model import Atom, Condition, Constant, Term, Variable, term_text, variables_of
+from wardlog.frontend.parsing.plain_facts import NUMBER, STRING, PlainFacts, fact_pattern
 from wardlog.frontend.parsing.statements import Literal, Negation, Statements
-from wardlog.frontend.values.keys import encode, text_key
+from wardlog.frontend.values.keys import encode, is_number, text_key
 
 from .annotations import Annotations
 
@@ -26,6 +27,9 @@ _AGGREGATES = ("msum", "mprod", "mcount", "mmin", "mmax", "mavg", "munion", "max
 class VadalogReader(ExpressionReader):
     grammar = Path(__file__).with_name("vadalog.lark")
     language = "Vadalog"
+    plain_fact = fact_pattern(
+        rf"(?!(?:not|in|{'|'.join(_TESTS)})\b)[a-z]\w*+", rf"{STRING}|(?!(?:not|in)\b)[a-z]\w*+|{NUMBER}"
+    )
     unsupported_syntax = (
         (r"\$\{\w+\}", "parameter \\g<0>"),
         (r"(?i:select|with)\b", "SQL in a rule"),
@@ -55,6 +59,16 @@ class VadalogReader(ExpressionReader):
         elif token.type == "CONTRIBUTORS":
             self.refuse("list of contributors", self.span_of(token))
         return Constant(text_key(self._text(token) if token.type == "STRING" else str(token)))
+
+    def plain_key(self, value: str) -> str:
+        if value[0] == '"':
+            return text_key(value[1:-1])
+        return text_key(value) if value[0].isalpha() else encode(Decimal(value))
+
+    def add_plain_facts(self, facts: PlainFacts) -> None:
+        for row in {tuple(map(is_number, row)): row for row in facts.rows}.values():
+            self._annotations.note([Atom(facts.name, tuple(map(Constant, row)))])
+        super().add_plain_facts(facts)
 
     def collection(self, children: list[Any]) -> Refused:
         return self.refused("list" if children[0] == "[" else "set", children[0])

@@ -1,4 +1,4 @@
-"""Starts clingo's process. It waits for its folder, so it can start while the compiler is still being imported."""
+"""Starts clingo's process, and keeps it for the next small run, since starting takes ten times as long as one."""
 
 from __future__ import annotations
 
@@ -6,42 +6,92 @@ import atexit
 import os
 import subprocess
 import sys
-from contextlib import suppress
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
-_spares: list[subprocess.Popen[bytes]] = []
+_IDLE_SECONDS = 60
+"""Half of what a worker waits before it ends by itself."""
+_BUSY_SECONDS = 2.0
+"""clingo never frees a symbol, so a worker is replaced once it has worked for this long in all."""
 
 
-def _start() -> subprocess.Popen[bytes]:
-    # -P keeps this folder off the import path. -S skips `site`, which takes as
-    # long as importing clingo; the worker is given this process's import path instead.
-    worker = os.path.join(os.path.dirname(os.path.abspath(__file__)), "worker.py")
-    import_path = os.pathsep.join(map(os.path.abspath, filter(None, sys.path)))
-    return subprocess.Popen(
-        [sys.executable, "-P", "-S", worker, import_path],
-        cwd=os.path.dirname(worker),
-        stdin=subprocess.PIPE,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
-        start_new_session=True,
-    )
+class Worker:
+    """Runs a folder's program.lp and facts.lp, and prints into its files stdout and stderr."""
+
+    def __init__(self) -> None:
+        # -P keeps this folder off the import path. -S skips `site`, which takes as
+        # long as importing clingo; the worker is given this process's import path instead.
+        script = os.path.join(os.path.dirname(os.path.abspath(__file__)), "worker.py")
+        import_path = os.pathsep.join(map(os.path.abspath, filter(None, sys.path)))
+        self.process = subprocess.Popen(
+            [sys.executable, "-P", "-S", script, import_path],
+            cwd=os.path.dirname(script),
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            start_new_session=True,
+            bufsize=0,
+        )
+        self.idle_since, self.busy_seconds = time.monotonic(), 0.0
+
+    def send(self, folder: os.PathLike[str], *, stay: bool) -> None:
+        assert self.process.stdin is not None
+        with suppress(OSError):  # If it died, its exit code tells.
+            self.process.stdin.write(f"{'stay' if stay else 'exit'} {os.fsencode(folder).hex()}\n".encode())
+
+    def exit_code(self) -> int:
+        assert self.process.stdout is not None
+        reply = self.process.stdout.readline()
+        return int(reply) if reply else self.process.wait()
+
+    def end(self) -> None:
+        with self.process:
+            self.process.kill()
+
+
+_idle: list[Worker] = []
 
 
 def start_spare() -> None:
+    """So that it can start while the compiler is still being imported."""
     with suppress(OSError):
-        _spares.append(_start())
-        atexit.register(_end_spares)
+        _idle.append(Worker())
 
 
-def _end_spares() -> None:
-    for process in _spares:
-        process.kill()
-        process.wait()
+@contextmanager
+def borrowed_worker(*, unused: bool) -> Iterator[Worker]:
+    """If the block raises, the worker is ended. One that was used holds memory that a limit would count."""
+    worker = _idle_worker(unused) or Worker()
+    started = time.monotonic()
+    try:
+        yield worker
+    except BaseException:
+        worker.end()
+        raise
+    worker.idle_since = time.monotonic()
+    worker.busy_seconds += worker.idle_since - started
+    if worker.busy_seconds < _BUSY_SECONDS and worker.process.poll() is None:
+        _idle.append(worker)
+    else:
+        worker.end()
 
 
-def start_in(folder: os.PathLike[str]) -> subprocess.Popen[bytes]:
-    """Runs the folder's program.lp and facts.lp, and prints into its files stdout and stderr."""
-    process = _spares.pop() if _spares else _start()
-    assert process.stdin is not None
-    with suppress(BrokenPipeError), process.stdin as pipe:  # If it died, its exit code tells.
-        pipe.write(os.fsencode(folder))
-    return process
+def _idle_worker(unused: bool) -> Worker | None:
+    with suppress(IndexError):
+        while worker := _idle.pop():
+            is_alive = time.monotonic() - worker.idle_since < _IDLE_SECONDS and worker.process.poll() is None
+            if is_alive and not (unused and worker.busy_seconds):
+                return worker
+            worker.end()
+    return None
+
+
+@atexit.register
+def _end_idle_workers() -> None:
+    while _idle:
+        _idle.pop().end()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_idle.clear)

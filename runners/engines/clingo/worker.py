@@ -3,11 +3,15 @@
 import os
 import sys
 from collections.abc import Sequence
+from queue import Empty, SimpleQueue
+from threading import Thread
 
 if __name__ == "__main__":
     sys.path += sys.argv.pop(1).split(os.pathsep)
 
 import clingo
+
+_IDLE_SECONDS = 120
 
 
 class _Keys:
@@ -33,16 +37,42 @@ class _Application(clingo.Application):
         control.solve()
 
 
-def _run() -> int:
-    folder = sys.stdin.buffer.read()
-    if not folder:
-        return 0
+def _run(folder: bytes, *options: str) -> int:
     os.chdir(folder)
     for descriptor, name in ((1, "stdout"), (2, "stderr")):
-        os.dup2(os.open(name, os.O_WRONLY | os.O_CREAT), descriptor)
-    options = ["-V0", "--out-ifs=\\n", "--warn=none", "--fast-exit"]
-    return clingo.clingo_main(_Application(), ["program.lp", "facts.lp", *options])
+        os.dup2(file := os.open(name, os.O_WRONLY | os.O_CREAT), descriptor)
+        os.close(file)
+    arguments = ["program.lp", "facts.lp", "-V0", "--out-ifs=\\n", "--warn=none", *options]
+    return clingo.clingo_main(_Application(), arguments)
+
+
+def _listen(requests: SimpleQueue[list[str]]) -> None:
+    """If Wardlog is killed outright, its pipe closes, and that ends a run too."""
+    with open(0, closefd=False) as pipe:
+        for line in pipe:
+            requests.put(line.split())
+    os._exit(1)
+
+
+def _serve() -> None:
+    """A request is a line: whether to stay for another, and a folder. One that stays replies with its exit code."""
+    home, replies, nowhere = os.getcwd(), os.dup(1), os.dup(2)
+    requests: SimpleQueue[list[str]] = SimpleQueue()
+    Thread(target=_listen, args=[requests], daemon=True).start()
+    while True:
+        try:
+            request = requests.get(timeout=_IDLE_SECONDS)
+        except Empty:
+            return
+        folder = bytes.fromhex(request[1])
+        if request[0] != "stay":
+            sys.exit(_run(folder, "--fast-exit"))
+        code = _run(folder)
+        os.chdir(home)
+        os.dup2(nowhere, 1)
+        os.dup2(nowhere, 2)
+        os.write(replies, b"%d\n" % code)
 
 
 if __name__ == "__main__":
-    sys.exit(_run())
+    _serve()

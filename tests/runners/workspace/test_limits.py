@@ -12,7 +12,7 @@ import duckdb
 import psutil
 import pytest
 
-from tests.helpers.marks import slow
+from tests.helpers.marks import NEEDS_SOUFFLE, slow
 from wardlog import LimitError, Program
 from wardlog.runners.workspace.resources import Limits
 from wardlog.runners.workspace.threads import run_in_threads
@@ -160,10 +160,12 @@ def test_a_timeout_while_deepening_keeps_the_sure_answers():
     assert "limit of 4 s" in result.reason
 
 
-def test_the_engine_does_not_outlive_a_killed_command(start, tmp_path):
-    process = start("--engine", "clingo", "--timeout", "50")
-    while len(children := psutil.Process(process.pid).children()) < 2:
+@pytest.mark.parametrize("name", ["clingo", pytest.param("souffle", marks=NEEDS_SOUFFLE)])
+def test_the_engine_does_not_outlive_a_killed_command(start, tmp_path, name):
+    process, children = start("--engine", name, "--timeout", "50"), []
+    while not any(child.cpu_times().user > 0.4 for child in children):
         time.sleep(0.05)
+        children = psutil.Process(process.pid).children()
     process.kill()
     deadline = time.monotonic() + 30
     while any(map(is_alive, children)):

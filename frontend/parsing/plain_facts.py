@@ -1,0 +1,50 @@
+"""Reads a run of plain facts with one regular expression, ten times as fast as the grammar does.
+
+A plain fact is a name applied to single tokens. Whatever is not plain is left to the grammar.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from functools import cache, partial
+from typing import NamedTuple
+
+from wardlog.frontend.diagnostics import Source, Span
+
+STRING = r'"[^"\\\n]*+"'
+NUMBER = r"-?[0-9]++(?:\.[0-9]++)?"
+IRI = r'<[^\x00-\x20<>"{}|^`\\]*+>'
+PREFIXED = r"[a-zA-Z]\w*+:\w++"
+
+_VALUES = re.compile(rf"{STRING}|{IRI}|[^\s,]+").findall
+_span = partial(tuple.__new__, Span)  # Span() runs Python code, which shows on a million facts.
+
+
+class PlainFacts(NamedTuple):
+    name: str
+    """As it is written."""
+    rows: list[tuple[str, ...]]
+    spans: list[Span]
+
+
+def fact_pattern(name: str, value: str) -> str:
+    """Takes patterns without groups."""
+    values = rf"(?:{value})(?:\s*+,\s*+(?:{value}))*"
+    return rf"(?:\s++|%.*+)*+({name})\(\s*+({values})\s*+\)\s*+\.(?![0-9])"
+
+
+def read_plain_facts(
+    pattern: re.Pattern[str], source: Source, start: int, key_of: Callable[[str], str]
+) -> tuple[list[PlainFacts], int]:
+    """The facts from `start` on, by name and arity, and where the last ends."""
+    found: dict[tuple[str, int], PlainFacts] = {}
+    text, key_of = source.text, cache(key_of)
+    while match := pattern.match(text, start):
+        name, values = match.groups()
+        row, start = tuple(map(key_of, _VALUES(values))), match.end()
+        if (facts := found.get((name, len(row)))) is None:
+            facts = found[name, len(row)] = PlainFacts(name, [], [])
+        facts.rows.append(row)
+        facts.spans.append(_span((source, match.start(1), start)))
+    return list(found.values()), start
