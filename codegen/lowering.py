@@ -37,6 +37,8 @@ class Lowered:
     """The predicates whose rules feed one aggregate in a recursion."""
     budgets: Mapping[str, int] = field(default_factory=dict)
     """For each predicate whose recursion may not end, the rows after which to stop it."""
+    many_rounds: bool = False
+    """Whether its recursions are known to take many rounds that add little."""
 
     def integers(self, predicate: str) -> list[bool]:
         return [(predicate, index) in self.integer_columns for index in range(self.arities[predicate])]

@@ -288,16 +288,37 @@ class Restatement(NamedTuple):
 
 
 class Leading(NamedTuple):
-    """A step needs only the rows with one of the first so many `values` of a column."""
+    """A step needs only the first so many `rows` in SPARQL's order of a column, and those level with the last."""
 
     column: int
     descending: bool
-    values: int
+    rows: int
+
+
+class TextTest(NamedTuple):
+    """That SPARQL's CONTAINS, STRSTARTS, STRENDS or `=` has this outcome on a column and a plain string."""
+
+    function: str
+    column: int
+    conversions: tuple[str, ...]
+    """STR, LANG, LCASE or UCASE, each applied to what the one before gave."""
+    text: str
+    outcome: bool
+
+
+class Sieve(NamedTuple):
+    """A step keeps only rows that pass these tests. If it `is_exact`, it keeps them all."""
+
+    tests: tuple[TextTest, ...]
+    is_exact: bool
+
+
+Shortcut: TypeAlias = Restatement | Leading | Sieve
 
 
 class Step(NamedTuple):
     compute: Compute
-    shortcut: Restatement | Leading | None = None
+    shortcut: Shortcut | None = None
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from .inputs import Inputs
 
 _FEW_FACTS = 500
 _LEAST_SHARE = 0.25
-"""Of all facts, those that the recursion reads. To number the others costs what it saves."""
+"""Of all facts, those that the recursion reads whole. To number the others costs what it saves."""
 
 
 def needs_dictionary(program: Lowered, inputs: Inputs) -> bool:
@@ -26,7 +26,15 @@ def needs_dictionary(program: Lowered, inputs: Inputs) -> bool:
     facts = {name: sum(map(len, tables)) for name, tables in inputs.items()}
     if sum(facts.values()) < _FEW_FACTS or not (pairing := pairing_predicates(rules)):
         return False
-    read = sum(facts.get(name, 0) for name in reachable(dependencies(rules), pairing))
+    feeding = reachable(dependencies(rules), pairing)
+    scanned = {
+        atom.predicate
+        for rule in rules
+        if rule.head[0].predicate in feeding
+        for atom in rule.body + rule.negated
+        if not any(isinstance(term, Constant) for term in atom.terms)
+    }
+    read = sum(facts.get(name, 0) for name in scanned)
     return read >= _LEAST_SHARE * sum(facts.values()) and can_be_numbered(program)
 
 

@@ -100,7 +100,7 @@ def _with_inputs(tasks: Sequence[Task], inputs: Mapping[str, str]) -> list[Task]
 
 def _run_batches(step: Batched, backend: Backend, workspace: Workspace) -> int:
     """A first batch on each thread shows how many buckets the later ones should take. Returns the rows in all."""
-    if backend.define(*step.seeds) < _FEW_SEEDS:
+    if backend.define(step.seeds.table, step.seeds.query) < _FEW_SEEDS:
         rows = backend.define(step.table, step.query(range(BUCKETS)))
         backend.drop(step.seeds.table)
         return rows

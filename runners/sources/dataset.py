@@ -22,6 +22,14 @@ Facts: TypeAlias = Mapping[str, object]
 """For each predicate, rows or a frame."""
 
 
+class MergedSources(list[Source]):
+    """The sources of one predicate, with one more that has the rows of them all."""
+
+    def __init__(self, parts: Iterable[Source], whole: Source) -> None:
+        super().__init__(parts)
+        self.whole = whole
+
+
 class Dataset:
     def __init__(
         self, sources: Mapping[str, Sequence[Source]], warnings: Callable[[], Sequence[Diagnostic]] = list
@@ -60,4 +68,5 @@ class Dataset:
 
     def tables(self, wanted: Input, workspace: Workspace) -> list[Table]:
         sources = self.sources.get(wanted.predicate, ())
+        sources = [sources.whole] if isinstance(sources, MergedSources) else sources
         return [source.table(wanted.width, wanted.columns, workspace) for source in sources]

@@ -44,7 +44,7 @@ def _number_key(digits: str) -> str:
     return f"coalesce(nullif({trimmed}, '-0'), '0')"
 
 
-def _number_order(key: str) -> str:
+def number_order_sql(key: str) -> str:
     """Text that sorts as the number does, exactly and at any length."""
     whole = f"length(split_part({key}, '.', 1))"
     positive = f"'p' || lpad({whole}::VARCHAR, 10, '0') || {key}"
@@ -54,15 +54,15 @@ def _number_order(key: str) -> str:
     return f"CASE WHEN {key} LIKE '-%' THEN {negative} ELSE {positive} END"
 
 
-def _text(key: str) -> str:
+def text_sql(key: str) -> str:
     return f"url_decode(CASE WHEN {key} LIKE '''%' THEN substr({key}, 2) ELSE {key} END)"
 
 
 def print_order_sql(key: str) -> str:
     return (
         f"CASE WHEN {starts_with_a_letter(key)} AND NOT contains({key}, '%') THEN '1' || {key} "
-        f"WHEN {is_number_sql(key)} THEN '0' || {_number_order(key)} "
-        f"WHEN contains('<@^_', left({key}, 1)) THEN '2' || {key} ELSE '1' || {_text(key)} END"
+        f"WHEN {is_number_sql(key)} THEN '0' || {number_order_sql(key)} "
+        f"WHEN contains('<@^_', left({key}, 1)) THEN '2' || {key} ELSE '1' || {text_sql(key)} END"
     )
 
 

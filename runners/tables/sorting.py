@@ -13,7 +13,7 @@ from wardlog.frontend.values.types import Value
 from wardlog.runners.workspace.workspace import Workspace
 
 from .line_format import Order
-from .table import BULK_ROWS, NumberedTable, RemoteTable, Row, StoredTable, Table, is_bulk
+from .table import BULK_ROWS, NumberedTable, RemoteTable, Row, Table, is_bulk
 
 
 def sorted_rows(
@@ -27,9 +27,9 @@ def sorted_rows(
         from .bulk_lines import sort_keys
 
         ending = f" LIMIT {limit}" if limit is not None and limit < len(table) else ""
-        keys = sort_keys(table, order, workspace)
+        ordering = sort_keys(table, order, workspace)
         return workspace.database.rows(
-            f"SELECT * FROM ({table.query(workspace)}) AS t ORDER BY {keys}{ending}"
+            f"SELECT * FROM ({table.query(workspace)}) AS t ORDER BY {ordering}{ending}"
         )
     rows = table.rows()
     if order is Order.BY_KEY:
@@ -37,20 +37,6 @@ def sorted_rows(
     keys = sorted({key for row in rows for key in row}, key=print_order)
     places = {key: place for place, key in enumerate(keys)}
     return sorted(rows, key=lambda row: [places[key] for key in row])[:limit]
-
-
-def leading_rows(
-    table: StoredTable, column: int, descending: bool, count: int, workspace: Workspace
-) -> Table:
-    """Those with one of the first `count` values of the column, in printed order."""
-    from .key_sql import print_order_sql
-
-    key, rows = f"c{column}", f"({table.query(workspace)})"
-    order = print_order_sql(key) + (" DESC" if descending else "")
-    values = f"SELECT {key} FROM (SELECT DISTINCT {key} FROM {rows}) ORDER BY {order} LIMIT {min(count, len(table))}"
-    return StoredTable(
-        workspace, f"SELECT * FROM {rows} WHERE {key} IN ({values})", table.arity, len(table)
-    ).stored()
 
 
 def python_rows(table: Table, workspace: Workspace) -> list[tuple[Value, ...]]:

@@ -106,6 +106,14 @@ class StoredTable:
         return self._query
 
 
+class SortedTable(StoredTable):
+    """Holds each row once, and is stored such that a filter on it is quick. A copy would lose that."""
+
+    def projected(self, columns: Sequence[int]) -> SortedTable:
+        query = super().projected(columns).query(self._workspace)
+        return SortedTable(self._workspace, query, len(columns), len(self))
+
+
 class NumberedTable(StoredTable):
     """The table `numbers` has integers for keys. `dictionary` has rows (key, number), numbered in printed order."""
 
@@ -183,6 +191,8 @@ Table: TypeAlias = MemoryTable | StoredTable | RemoteTable
 
 def united(tables: Sequence[Table], arity: int, workspace: Workspace) -> StoredTable:
     """Keeps repeated rows."""
+    if len(tables) == 1 and isinstance(tables[0], StoredTable):
+        return tables[0]
     queries = [table.query(workspace) for table in tables or [MemoryTable([], arity)]]
     query = f"({') UNION ALL ('.join(queries)})" if len(queries) > 1 else queries[0]
     return StoredTable(workspace, query, arity, sum(map(len, tables)))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -23,34 +24,61 @@ BUFFER_BYTES = 2 * MAX_LINE_BYTES
 """For reading CSV. DuckDB's own choice is eight times as much, for each thread."""
 
 
+def _connect(threads: int, folder: Path, memory: int | None = None) -> duckdb.DuckDBPyConnection:
+    settings: dict[str, Any] = {
+        "threads": threads,
+        "temp_directory": str(folder / "spill"),
+        "preserve_insertion_order": False,
+        "allocator_flush_threshold": "32MB",
+        "allocator_bulk_deallocation_flush_threshold": "32MB",
+        "autoinstall_known_extensions": False,
+        "autoload_known_extensions": False,
+    }
+    if memory:
+        settings["memory_limit"] = f"{int(memory * _MANAGED_SHARE)}B"
+    return duckdb.connect(config=settings)
+
+
+class SharedInstance:
+    """A running DuckDB, in which many runs each get a database. To start one takes longer than a lookup."""
+
+    def __init__(self, threads: int, folder: Path) -> None:
+        self.connection = _connect(threads, folder)
+        self.connection.execute("SET GLOBAL parquet_metadata_cache = true")
+        self._threads, self._process = threads, os.getpid()
+
+    def suits(self, resources: Resources) -> bool:
+        """Its limits hold for all its runs together, and its threads do not survive a fork."""
+        return not resources.memory and (resources.threads, os.getpid()) == (self._threads, self._process)
+
+
 class Database:
-    def __init__(self, resources: Resources) -> None:
+    def __init__(self, resources: Resources, instance: SharedInstance | None = None) -> None:
         self._resources = resources
-        settings: dict[str, Any] = {
-            "threads": resources.threads,
-            "temp_directory": str(resources.folder / "spill"),
-            "preserve_insertion_order": False,
-            "allocator_flush_threshold": "32MB",
-            "allocator_bulk_deallocation_flush_threshold": "32MB",
-            "autoinstall_known_extensions": False,
-            "autoload_known_extensions": False,
-        }
-        if resources.memory:
-            settings["memory_limit"] = f"{int(resources.memory * _MANAGED_SHARE)}B"
-        with self._own_errors():
-            self._connection = duckdb.connect(config=settings)
+        self._attached = f"run_{os.urandom(8).hex()}" if instance and instance.suits(resources) else None
+        self._setup = "SET enable_progress_bar = false; SET max_expression_depth = 100000"
         self._cursors: dict[int, duckdb.DuckDBPyConnection] = {}
+        with self._own_errors():
+            if instance and self._attached:
+                self._connection = instance.connection.cursor()
+                self._connection.execute(f"ATTACH ':memory:' AS {self._attached}")
+                self._setup += f"; USE {self._attached}"
+            else:
+                self._connection = _connect(resources.threads, resources.folder, resources.memory)
 
     def _cursor(self) -> duckdb.DuckDBPyConnection:
         """One for each thread, since a cursor runs one statement at a time."""
         if (thread := get_ident()) not in self._cursors:
             cursor = self._cursors[thread] = self._connection.cursor()
-            cursor.execute("SET enable_progress_bar = false; SET max_expression_depth = 100000")
+            cursor.execute(self._setup)
         return self._cursors[thread]
 
     def close(self) -> None:
-        for cursor in (*self._cursors.values(), self._connection):
+        for cursor in self._cursors.values():
             cursor.close()
+        if self._attached:
+            self._connection.execute(f"DETACH {self._attached}")
+        self._connection.close()
 
     def interrupt(self) -> None:
         for cursor in list(self._cursors.values()):

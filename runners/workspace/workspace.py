@@ -19,7 +19,7 @@ from .signal_watch import was_signalled
 from .threads import Item, run_in_threads
 
 if TYPE_CHECKING:
-    from .database import Database
+    from .database import Database, SharedInstance
 
 _WATCH_INTERVAL = 0.02
 _MAX_STATEMENTS = 4
@@ -28,8 +28,9 @@ _MAX_STATEMENTS = 4
 class Workspace(Resources):
     """A watchdog thread stops the engine's process or statement when a limit is passed."""
 
-    def __init__(self, limits: Limits | None = None) -> None:
+    def __init__(self, limits: Limits | None = None, instance: SharedInstance | None = None) -> None:
         super().__init__(limits or Limits())
+        self._instance = instance
         self._process: subprocess.Popen[bytes] | None = None
         self._over_memory = self._was_killed = False
         self._watching = threading.Lock()
@@ -54,7 +55,7 @@ class Workspace(Resources):
     def database(self) -> Database:
         from .database import Database  # Importing DuckDB takes a quarter of a small run's time.
 
-        return Database(self)
+        return Database(self, self._instance)
 
     @property
     def bulk_bytes(self) -> int:

@@ -88,11 +88,11 @@ class Store:
         rules: Program | None = None,
         facts: Facts | None = None,
     ) -> None:
-
         self._snapshot = Snapshot()
         self._loaded: Job | None = _job(data, graphs, rules, facts)
         with self._job.context(Options(), Limits()) as context:
             self._job.data = self._snapshot.of(self._job.data, self._job.program.arities, context.workspace)
+        self._job.instance = self._snapshot.instance
 
     @property
     def _job(self) -> Job:

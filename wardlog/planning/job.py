@@ -30,12 +30,15 @@ from .queries import chosen_queries, undefined_predicates
 
 if TYPE_CHECKING:
     from wardlog.runners.sources.rdf_dataset import SuppliedGraphs
+    from wardlog.runners.workspace.database import SharedInstance
 
 RDF_ARITIES = {"triple": 3, "quad": 4}
 
 
 class Job:
     graphs: SuppliedGraphs
+    instance: SharedInstance | None = None
+    """A DuckDB that all runs of the job may use."""
 
     def __init__(
         self,
@@ -88,7 +91,7 @@ class Job:
                 options.cluster, self._clusters, self._estimated_facts, limits
             )
         else:
-            workspace = Workspace(limits)
+            workspace = Workspace(limits, self.instance)
         try:
             with workspace:
                 yield Context(options, workspace, self._observer, self._cache)

@@ -11,11 +11,11 @@ from typing import TypeAlias
 from wardlog.codegen.numbers.values import MAX_SCALE
 from wardlog.frontend.diagnostics import WardlogError
 from wardlog.frontend.load import load_text
-from wardlog.frontend.model import Computation, Compute, Leading, Program, Restatement
+from wardlog.frontend.model import Computation, Compute, Leading, Program, Restatement, Sieve
 from wardlog.runners.sources.dataset import Dataset
 from wardlog.runners.sources.source import TableSource
-from wardlog.runners.tables.sorting import leading_rows
-from wardlog.runners.tables.table import BULK_ROWS, MemoryTable, Row, StoredTable, Table
+from wardlog.runners.tables.table import BULK_ROWS, MemoryTable, Row, StoredTable, Table, is_bulk, united
+from wardlog.runners.tables.term_sql import leading_rows, sieved
 from wardlog.runners.tables.typed_columns import survey
 
 from .context import Context
@@ -30,12 +30,21 @@ def started_in_engine(
     """What is left for Python, if anything, and its argument."""
     left, workspace = [step.compute for step in computation.steps], context.workspace
     for compute, shortcut in computation.steps:
+        if isinstance(shortcut, Leading | Sieve):
+            if not (isinstance(table, StoredTable) and is_bulk(table)):
+                break
+            if isinstance(shortcut, Leading):
+                table = leading_rows(table, shortcut, workspace)
+                break
+            passed, open_rows = sieved(table, shortcut.tests, workspace)
+            if not shortcut.is_exact or len(open_rows) > BULK_ROWS:
+                table = united([passed, open_rows], table.arity, workspace)
+                break
+            rest = MemoryTable(list(compute(open_rows.rows())), table.arity) if len(open_rows) else None
+            table = united([passed, rest], table.arity, workspace) if rest else passed
+            left.remove(compute)
+            continue
         if isinstance(table, MemoryTable) or len(table) < BULK_ROWS or shortcut is None:
-            break
-        if isinstance(shortcut, Leading):
-            values = survey(table, shortcut.column, workspace, only_integers=False)
-            if isinstance(table, StoredTable) and (not values.kinds or values.is_plain_text):
-                table = leading_rows(table, *shortcut, workspace)
             break
         if (program := _program_for(shortcut, table, context)) is None:
             break
@@ -49,8 +58,8 @@ def started_in_engine(
     if left == [step.compute for step in computation.steps]:
         return computation, table
     apart_by = None if computation.apart_by is None else ()
-    rest = replace(computation, compute=partial(_in_turn, left), apart_by=apart_by, steps=())
-    return rest if left else None, table
+    remainder = replace(computation, compute=partial(_in_turn, left), apart_by=apart_by, steps=())
+    return remainder if left else None, table
 
 
 def _program_for(restatement: Restatement, table: Table, context: Context) -> Program | None:

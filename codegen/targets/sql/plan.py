@@ -6,7 +6,7 @@ or negate it as it stands. A recursion is one recursive query if it is small and
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from wardlog.codegen.lowering import Lowered
 from wardlog.codegen.numbers.abilities import Inexpressible
@@ -37,8 +37,21 @@ def _offering(rule: Rule) -> Rule:
     return rule
 
 
-def plan_sql(program: Lowered, dialect: Dialect, *, prefix: str = "", without_loops: bool = False) -> SqlPlan:
-    planner = _Planner(program, dialect.with_integers_of(program.integer_bits), prefix, without_loops)
+def _is_selection(rule: Rule) -> bool:
+    is_plain = not any(isinstance(term, tuple) for term in rule.head[0].terms)
+    return is_plain and len(rule.body) == 1 and not rule.negated
+
+
+def plan_sql(
+    program: Lowered,
+    dialect: Dialect,
+    *,
+    prefix: str = "",
+    without_loops: bool = False,
+    sets: Collection[str] = (),
+) -> SqlPlan:
+    """`sets` are the inputs that hold each row once."""
+    planner = _Planner(program, dialect.with_integers_of(program.integer_bits), prefix, without_loops, sets)
     inputs, outputs = program.ruleset.inputs, program.ruleset.outputs
     tables = {name: planner.writer.table(name) for name in (*inputs, *outputs)}
     return SqlPlan(list(planner.tasks()), tables, frozenset(tables[name] for name in outputs))
@@ -52,7 +65,10 @@ def column_types(program: Lowered, predicate: str, dialect: Dialect) -> list[str
 
 
 class _Planner:
-    def __init__(self, program: Lowered, dialect: Dialect, prefix: str, without_loops: bool) -> None:
+    def __init__(
+        self, program: Lowered, dialect: Dialect, prefix: str, without_loops: bool, sets: Collection[str]
+    ) -> None:
+        self._bags = program.ruleset.inputs.keys() - set(sets)
         self._program, self._dialect, self._without_loops = program, dialect, without_loops
         self._by_head = program.ruleset.by_head()
         self.writer = SelectWriter(
@@ -106,13 +122,14 @@ class _Planner:
         selects = [self.writer.select(rule) for rule in rules]
         selects = selects or [self._nothing(column_types(self._program, predicate, self._dialect))]
         distinct = len(rules) != 1 or self._may_repeat_rows(rules[0])
-        return Define(self.writer.table(predicate), self._union(selects, columns, distinct=distinct))
+        query = self._union(selects, columns, distinct=distinct)
+        return Define(self.writer.table(predicate), query, not distinct and _is_selection(rules[0]))
 
     def _may_repeat_rows(self, rule: Rule) -> bool:
-        """Inputs may hold a row twice; derived tables never do."""
+        """Most inputs may hold a row twice; derived tables never do."""
         if aggregate_of(rule):
             return False
-        reads_input = any(atom.predicate in self._program.ruleset.inputs for atom in rule.body)
+        reads_input = any(atom.predicate in self._bags for atom in rule.body)
         return reads_input or not set(rule.head[0].terms).issuperset(variables_of(rule.body))
 
     def _recursive(self, component: list[str]) -> Iterator[Define | Batched | Loop | Drop]:

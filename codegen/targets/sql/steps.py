@@ -17,6 +17,8 @@ _MAX_NESTING = 4
 class Define(NamedTuple):
     table: str
     query: str
+    is_selection: bool = False
+    """Whether it only picks rows of one table."""
 
 
 class Drop(NamedTuple):

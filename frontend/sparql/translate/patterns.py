@@ -24,13 +24,14 @@ from wardlog.frontend.sparql.evaluate.terms import FALSE, TRUE
 
 from . import joins
 from .blocks import block
-from .conditions import Conditions
+from .conditions import Case, Conditions
 from .graphs import Graphs
 from .modifiers import with_repeats
 from .paths import Paths
 from .relations import Builder, Relation
 from .scalars import Scalars
 from .scope import Scope
+from .value_joins import value_join
 
 
 def _has_exists(expression: Expression) -> bool:
@@ -140,6 +141,8 @@ class Patterns(ABC):
         for test in conjuncts(filters):
             in_python = build.is_computed(relation) and not _has_exists(test)
             cases = None if in_python else Conditions(build, relation, exists).cases(test, True)
+            if cases is None and not in_python and (pairs := value_join(build, relation, test)):
+                cases = [Case(atoms=(pairs,))]
             if cases is None:
                 relation, test = self._marked(relation, test, exists)
                 remaining.append(test)

@@ -19,9 +19,8 @@ from wardlog.frontend.model import (
     Compute,
     Condition,
     Constant,
-    Leading,
-    Restatement,
     Rule,
+    Shortcut,
     Step,
     Term,
     Variable,
@@ -154,7 +153,7 @@ class Builder:
         *,
         row_by_row: bool,
         apart_by: Iterable[Variable] | None = (),
-        shortcut: Restatement | Leading | None = None,
+        shortcut: Shortcut | None = None,
     ) -> Relation:
         """A step that follows another joins it in one computation, so that no engine runs between them."""
         result = self.relation("computed", columns, relation)._replace(ordered=relation.ordered)

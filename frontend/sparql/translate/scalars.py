@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cache, partial
 
-from wardlog.frontend.model import Atom, Constant, Restatement, Term, Variable
+from wardlog.frontend.model import Atom, Constant, Shortcut, Term, Variable
 from wardlog.frontend.rows import Picker, picker
 from wardlog.frontend.sparql.algebra import UNBOUND, Call, Expression, subexpressions
 from wardlog.frontend.sparql.evaluate.expressions import Evaluators, is_volatile, key_or_unbound, passes
@@ -13,6 +13,7 @@ from wardlog.frontend.values.keys import is_quotient
 
 from .relations import Builder, Relation, Row
 from .restatements import restated_bindings, restated_filter
+from .sieves import sieve_for
 
 
 def _inputs(relation: Relation, expressions: Iterable[Expression]) -> list[Variable]:
@@ -41,7 +42,9 @@ class Scalars:
             decide = holds if volatile else cache(holds)
             return (row for row in rows if decide(pick(row)))
 
-        restate = partial(restated_filter, filters=filters)
+        def restate(argument: Relation) -> Shortcut | None:
+            return restated_filter(argument, filters) or sieve_for(argument, filters)
+
         return self._applied(relation, inputs, [], step, restate, whole=False, volatile=volatile)
 
     def extended(
@@ -94,7 +97,7 @@ class Scalars:
         inputs: Sequence[Variable],
         outputs: Sequence[Variable],
         step: Callable[[Picker, Sequence[Row]], Iterable[Row]],
-        restate: Callable[[Relation], Restatement | None],
+        restate: Callable[[Relation], Shortcut | None],
         *,
         whole: bool,
         volatile: bool,

@@ -16,13 +16,14 @@ from wardlog.codegen.targets.sql.dialect import DUCKDB
 from wardlog.codegen.targets.sql.plan import column_types, plan_sql
 from wardlog.codegen.targets.sql.rescans import rescanned_inputs
 from wardlog.codegen.targets.sql.script import emit_sql
+from wardlog.codegen.targets.sql.steps import Define, SqlPlan
 from wardlog.frontend.diagnostics import Diagnostic, UnsupportedError
 from wardlog.runners.engines.dictionary import Dictionary, needs_dictionary
 from wardlog.runners.engines.inputs import load_inputs, write_fact_files
 from wardlog.runners.engines.protocol import Cost, Engine, GaveUp, Workload
 from wardlog.runners.engines.sql_driver import run_plan
 from wardlog.runners.sources.dataset import Dataset
-from wardlog.runners.tables.table import StoredTable, Table, tab_separated, united
+from wardlog.runners.tables.table import SortedTable, StoredTable, Table, tab_separated, united
 from wardlog.runners.workspace.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -71,21 +72,18 @@ class DuckDB(Engine):
         dictionary = Dictionary(program, inputs, workspace) if needs_dictionary(program, inputs) else None
         if dictionary:
             program, inputs = dictionary.program, dictionary.inputs
-        plan = plan_sql(program, DUCKDB, prefix=workspace.unique("run") + "_")
-        rescanned = rescanned_inputs(program.ruleset)
-        queries, views = {}, {}
-        for name, tables in inputs.items():
-            table, rows = plan.tables[name], united(tables, program.arities[name], workspace)
-            types = column_types(program, name, DUCKDB)
-            columns = ", ".join(f"c{index}::{kind} AS c{index}" for index, kind in enumerate(types))
-            query = f"SELECT {columns} FROM ({rows.query(workspace)})"
-            is_in_place = rows.is_stored and not (program.scales and any(program.integers(name)))
-            if is_in_place or (name in rescanned and len(rows) >= _ROWS_WORTH_A_RESCAN):
-                backend.view(table, query)
-                views[table] = len(rows)
-            else:
-                queries[table] = query
-        sizes = run_plan(plan, queries, backend, workspace, views, streaming=bool(program.scales))
+        given = {name: united(tables, program.arities[name], workspace) for name, tables in inputs.items()}
+        sets = [name for name, table in given.items() if isinstance(table, SortedTable)]
+        plan = plan_sql(
+            program,
+            DUCKDB,
+            prefix=workspace.unique("run") + "_",
+            without_loops=program.many_rounds,
+            sets=sets,
+        )
+        copied, views = _offer_inputs(program, plan, given, backend, workspace)
+        plan = _with_selections_as_views(plan, views, backend)
+        sizes = run_plan(plan, copied, backend, workspace, views, streaming=bool(program.scales))
         outputs: dict[str, Table] = {}
         for name, arity in program.ruleset.outputs.items():
             table = plan.tables[name]
@@ -94,6 +92,42 @@ class DuckDB(Engine):
             else:
                 outputs[name] = StoredTable(workspace, f"SELECT * FROM {table}", arity, sizes[table])
         return {name: outputs[holder] for name, holder in holders.items()}
+
+
+def _offer_inputs(
+    program: Lowered, plan: SqlPlan, given: Mapping[str, StoredTable], backend: _Backend, workspace: Workspace
+) -> tuple[dict[str, str], dict[str, int]]:
+    """Makes a view of each input that is best read where it is. Returns the other queries, and the views' sizes."""
+    rescanned = rescanned_inputs(program.ruleset)
+    copied, views = {}, {}
+    for name, rows in given.items():
+        table, types = plan.tables[name], column_types(program, name, DUCKDB)
+        columns = ", ".join(f"c{index}::{kind} AS c{index}" for index, kind in enumerate(types))
+        query = f"SELECT {columns} FROM ({rows.query(workspace)})"
+        is_converted = program.scales and any(program.integers(name))
+        is_ready = (rows.is_stored or isinstance(rows, SortedTable)) and not is_converted
+        if is_ready or (name in rescanned and len(rows) >= _ROWS_WORTH_A_RESCAN):
+            backend.view(table, query)
+            views[table] = len(rows)
+        else:
+            copied[table] = query
+    return copied, views
+
+
+def _with_selections_as_views(plan: SqlPlan, views: dict[str, int], backend: _Backend) -> SqlPlan:
+    """Such an answer is only counted, so that LIMIT need not wait for a copy of all its rows."""
+    read = {table for task in plan.tasks for table in task.reads}
+    tasks = []
+    for task in plan.tasks:
+        match task.steps:
+            case [Define(table, query, is_selection=True)] if (
+                task.reads <= views.keys() and table not in read
+            ):
+                backend.view(table, query)
+                views[table] = backend.count(table)
+            case _:
+                tasks.append(task)
+    return plan._replace(tasks=tasks)
 
 
 def _refuse_long_lines(path: Path) -> None:
@@ -130,6 +164,9 @@ class _Backend:
     def view(self, name: str, query: str) -> None:
         self._database.execute(f"CREATE VIEW {name} AS {query}")
         self._views.add(name)
+
+    def count(self, table: str) -> int:
+        return int(self._database.rows(f"SELECT count(*) FROM {table}")[0][0])
 
     def define(self, table: str, query: str) -> int:
         rows = self._database.execute(f"CREATE OR REPLACE TABLE {table} AS {query}")
