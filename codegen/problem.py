@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from wardlog.frontend.analysis.equalities import EqualityKind, as_constraint, equality_kinds
 from wardlog.frontend.analysis.staging import needed_computations
+from wardlog.frontend.analysis.unseen_merges import merges_are_unseen
 from wardlog.frontend.model import Atom, Computation, Equality, Program, Rule
 
 from .passes.drop_unused import drop_unused
@@ -51,6 +52,11 @@ def state_problem(
             constraints[_name("violation", equality.when, len(constraints))] = as_constraint(equality, kind)
         merges = {}
         ruleset = rules_for(constraints, merges)
+    elif merges and not nulls:
+        others = [rule for rule in ruleset.rules if rule.head[0].predicate not in merges]
+        if merges_are_unseen(program.equalities, others, ruleset.inputs):
+            merges = {}
+            ruleset = rules_for(constraints, merges)
     return Problem(ruleset, queries, constraints, merges, kinds, nulls, computations)
 
 

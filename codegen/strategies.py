@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from wardlog.frontend.analysis.nullflow import NullFlow
+from wardlog.frontend.analysis.graphs import reachable
+from wardlog.frontend.analysis.nullflow import NullFlow, union
+from wardlog.frontend.analysis.strata import dependencies, negation_cycles
 from wardlog.frontend.diagnostics import Diagnostic, UnsupportedError
 
 from .fold import fold
@@ -16,7 +18,8 @@ from .passes.drop_unused import drop_unused
 from .passes.split_heads import split_heads
 from .problem import Problem
 from .ruleset import RuleSet
-from .skolem.merges import merge_blockers
+from .skolem.merges import merge_blockers, merged_nulls
+from .skolem.singularise import singularise
 from .skolem.skolemize import Inventor, Skolemizer
 from .skolem.split_bounds import split_bounds
 
@@ -34,6 +37,8 @@ class Strategy:
     """Whether the depth matters. If so, each output that may be cut short has a `possible` twin."""
     inventors: tuple[Inventor, ...] = ()
     blockers: Mapping[str, frozenset[str]] = field(default_factory=dict)
+    merge_finder: Callable[[int], RuleSet | None] = lambda depth: None
+    """Rules that find a whole chain of merges in one run, with those merges and some logs as outputs."""
 
 
 def choose_strategy(
@@ -84,15 +89,27 @@ def _skolem(problem: Problem, slimmed: RuleSet, why: str) -> Strategy:
     if not problem.nulls and not any(flow.told_apart(rule) for rule in ruleset.rules):
         ruleset = slimmed
     skolemizer = Skolemizer(ruleset, logged=problem.nulls, merges=problem.merges)
+    inventors = tuple(skolemizer.inventors.values())
     blockers = merge_blockers(ruleset, skolemizer.flow, problem.merges) if merging else {}
 
     def at_depth(depth: int) -> RuleSet:
         return drop_unused(split_bounds(skolemizer.at_depth(depth), ruleset.outputs))
+
+    def merge_finder(depth: int) -> RuleSet | None:
+        free = {name: equality for name, equality in problem.merges.items() if not blockers[name]}
+        merged = merged_nulls(ruleset, skolemizer.flow, free)
+        rules = split_bounds(skolemizer.at_depth(depth), ())
+        needed = reachable(dependencies(rules.rules), free)
+        kept = [*free, *(inventor.log for inventor in inventors if inventor.name in needed)]
+        rules = drop_unused(replace(rules, outputs={name: rules.outputs[name] for name in kept}))
+        finder = drop_unused(singularise(rules, free, skolemizer.flow, union(list(merged.values()))))
+        # The tables of depths can tie strata together that are apart in the user's rules.
+        return finder if free and not negation_cycles(finder.rules) else None
 
     method = (
         "the chase is proved to end"
         if skolemizer.terminates
         else "the chase may not end, so it is bounded from both sides"
     )
-    inventors = tuple(skolemizer.inventors.values())
-    return Strategy("skolem", f"{why}; {method}", at_depth, not skolemizer.terminates, inventors, blockers)
+    reason, guarded = f"{why}; {method}", not skolemizer.terminates
+    return Strategy("skolem", reason, at_depth, guarded, inventors, blockers, merge_finder)

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 from wardlog.codegen.ruleset import RuleSet
 from wardlog.frontend.analysis.graphs import reachable
-from wardlog.frontend.analysis.nullflow import NullFlow, union
+from wardlog.frontend.analysis.nullflow import NullFlow, Symbols, union
 from wardlog.frontend.analysis.strata import dependants
 from wardlog.frontend.diagnostics import unsupported_error
 from wardlog.frontend.model import Atom, Equality, Rule, Variable, variables_of
@@ -33,21 +33,25 @@ def merge_rules(output: str, equality: Equality) -> list[Rule]:
     return [when._replace(head=(Atom(output, row),)) for row in rows]
 
 
-def merge_blockers(
-    ruleset: RuleSet, flow: NullFlow, merges: Mapping[str, Equality]
-) -> dict[str, frozenset[str]]:
-    """For each output, the merges that could take back one of its rows. They must be finished first."""
-    graph = dependants(ruleset.rules)
-    writers: dict[str, Rule] = {}
-    merged: dict[str, int] = {}
+def merged_nulls(ruleset: RuleSet, flow: NullFlow, merges: Mapping[str, Equality]) -> dict[str, Symbols]:
+    """For each merge, the nulls that it may equate."""
+    merged: dict[str, Symbols] = {}
     for rule in ruleset.rules:
         merge, terms = rule.head[0]
         if merge in merges:
             held = flow.of(rule)
             values = terms if merge_key(merges[merge]) is None else terms[-1:]
-            writers[merge] = rule
             merged[merge] = union([merged.get(merge, 0), *(held.get(v, 0) for v in values)])
-    for merge, symbols in merged.items():
+    return merged
+
+
+def merge_blockers(
+    ruleset: RuleSet, flow: NullFlow, merges: Mapping[str, Equality]
+) -> dict[str, frozenset[str]]:
+    """For each output, the merges that could take back one of its rows. They must be finished first."""
+    graph = dependants(ruleset.rules)
+    writers = {rule.head[0].predicate: rule for rule in ruleset.rules if rule.head[0].predicate in merges}
+    for merge, symbols in merged_nulls(ruleset, flow, merges).items():
         inventors = (other for other, own in zip(ruleset.rules, flow.invented, strict=True) if own & symbols)
         graph[merge] = [atom.predicate for other in inventors for atom in other.head]
 

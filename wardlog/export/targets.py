@@ -97,7 +97,7 @@ def export(
                 lowered, growing, converts=bool(engine.arithmetic and engine.arithmetic.on_keys)
             )
         else:
-            lowered = context.lowered(problem, strategy, depth, data)
+            lowered = context.lowered(problem, strategy, strategy.at_depth(depth), data)
         return _written(engine, lowered, data, [*notes, *_rank_notes(lowered)], out, context)
     except Inexpressible as refusal:
         raise _inexpressible(refusal.reasons, program, target) from None
@@ -110,7 +110,7 @@ def _shown_rules(
         with suppress(Inexpressible):
             require_inlinable(problem, strategy)
             return inlined(problem, strategy, context)
-    lowered = context.lowered(problem, strategy, depth, data)
+    lowered = context.lowered(problem, strategy, strategy.at_depth(depth), data)
     notes += [*_rank_notes(lowered), *map(_computation_note, problem.computations)]
     return lowered.ruleset
 

@@ -50,9 +50,9 @@ class Context:
             ruleset, disabled, lambda: optimised(ruleset, disabled, self.workspace.checkpoint)
         )
 
-    def lowered(self, problem: Problem, strategy: Strategy, depth: int, data: Dataset) -> Lowered:
-        """For a problem without computations."""
-        ruleset = self.optimised(strategy.at_depth(depth))
+    def lowered(self, problem: Problem, strategy: Strategy, ruleset: RuleSet, data: Dataset) -> Lowered:
+        """Takes rules that the strategy made of a problem without computations."""
+        ruleset = self.optimised(ruleset)
         shows_nulls = strategy.name == "skolem" and (problem.nulls or bool(problem.merges))
         return lower(ruleset, fact_counts(ruleset, data), self.options.disabled, shows_nulls=shows_nulls)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
@@ -19,8 +19,9 @@ from wardlog.frontend.model import Program, Rule
 from wardlog.runners.engines.protocol import Deepening, Engine, Workload
 from wardlog.runners.sources.dataset import Dataset
 from wardlog.runners.tables.table import MemoryTable, Table
+from wardlog.runners.workspace.resources import time_limit_error
 
-from .context import Context
+from .context import Context, Observer
 from .engine_choice import EngineChoice, Outputs
 from .null_registry import Clash, NullRegistry, pairs_by_key, renumbered
 from .outcome import Outcome, Violation
@@ -29,6 +30,7 @@ from .witnesses import clash_violation, find_witnesses
 DEFAULT_DEPTH_WITH_NULLS = 8
 DEEPENING_FACTOR = 4
 """Without --max-depth, deepening gets the engine's own seconds, or this many times the first round if that is more."""
+_LEAST_SEARCH_SECONDS = 2.0
 
 
 def solve(program: Program, queries: Mapping[str, int], data: Dataset, context: Context) -> Outcome:
@@ -99,32 +101,65 @@ class _Evaluation:
         self.depth = depth
         if problem.computations:
             return self._run_with_computations()
-        lowered = context.lowered(problem, self._strategy, depth, self._data)
+        lowered = context.lowered(problem, self._strategy, self._strategy.at_depth(depth), self._data)
+        started = time.monotonic()
+        number = 0
         while True:
+            number += 1
             at_depth = f" at depth {depth}" if self._strategy.guarded else ""
             context.observer.phase(f"running {len(lowered.ruleset.rules):,} rules{at_depth}")
             if not problem.merges:
                 self._registry = NullRegistry(self._strategy.inventors, context.workspace.checkpoint)
-            data = self._data.replaced(self._registry.tables()) if problem.merges else self._data
-            outputs = dict(self._engine.run(lowered.ruleset, data, partial(self._attempt, lowered, data)))
-            for merge, equality in problem.merges.items():
-                if merge_key(equality) is not None:
-                    outputs[merge] = pairs_by_key(outputs[merge], context.workspace.checkpoint)
+            outputs = self._outputs(lowered, self._engine)
             round_ = _Round(problem, self._strategy, outputs)
             self.broken = [rule for output, rule in problem.constraints.items() if round_.sure_rows(output)]
             if self.broken:
                 return self._inconsistent(())
-            names = self._registry.adopt(outputs) if lowered.shows_nulls else {}
             due = [merge for merge in problem.merges if round_.sure_rows(merge)]
             if not due:
-                return self._outcome(round_, names)
-            for merge in due:
-                try:
-                    self._registry.merge(
-                        tuple([names.get(key, key) for key in row]) for row in outputs[merge].rows()
-                    )
-                except Clash as clash:
-                    return self._inconsistent((clash_violation(problem.merges[merge], clash.keys),))
+                return self._outcome(
+                    round_, self._registry.adopt(outputs) if problem.nulls and lowered.shows_nulls else {}
+                )
+            clash = self._merge(outputs, due)
+            # After rounds 2, 4, 8... Nulls that are shown must be numbered alike, however long a search takes.
+            if not (clash or problem.nulls) and number > 1 and number.bit_count() == 1:
+                clash = self._follow_chains(max(_LEAST_SEARCH_SECONDS, 2 * (time.monotonic() - started)))
+            if clash:
+                return self._inconsistent((clash,))
+
+    def _outputs(self, lowered: Lowered, engine: EngineChoice) -> Outputs:
+        """Runs on the values as they are merged so far. Each merge gives pairs."""
+        merges, workspace = self.problem.merges, self._context.workspace
+        data = self._data.replaced(self._registry.tables()) if merges else self._data
+        outputs = dict(engine.run(lowered.ruleset, data, partial(self._attempt, lowered, data)))
+        for merge, equality in merges.items():
+            if merge in outputs and merge_key(equality) is not None:
+                outputs[merge] = pairs_by_key(outputs[merge], workspace)
+        return outputs
+
+    def _merge(self, outputs: Outputs, merges: Sequence[str]) -> Violation | None:
+        names = self._registry.adopt(outputs)
+        for merge in merges:
+            try:
+                self._registry.merge(outputs[merge].rows(), names)
+            except Clash as clash:
+                return clash_violation(self.problem.merges[merge], clash.keys)
+        return None
+
+    def _follow_chains(self, seconds: float) -> Violation | None:
+        """One run that finds the merges of many rounds. It has a budget, since large classes make it slow."""
+        context, workspace = self._context, self._context.workspace
+        if (finder := self._strategy.merge_finder(self.depth)) is None:
+            return None
+        context.observer.phase("following chains of merges")
+        lowered = replace(context.lowered(self.problem, self._strategy, finder, self._data), many_rounds=True)
+        engine = EngineChoice(replace(context, observer=Observer()), many_rounds=True)
+        try:
+            with workspace.time_budget(seconds, time_limit_error(seconds)):
+                outputs = self._outputs(lowered, engine)
+        except LimitError:
+            return None  # If the limit is the user's, the next round meets it too.
+        return self._merge(outputs, [merge for merge in self.problem.merges if merge in outputs])
 
     def _attempt(self, lowered: Lowered, data: Dataset, engine: Engine, trial: Workload | None) -> Outputs:
         return engine.run(lowered, data, self._context.workspace, trial)

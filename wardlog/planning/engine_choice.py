@@ -19,9 +19,9 @@ Outputs: TypeAlias = Mapping[str, Table]
 class EngineChoice:
     """Shape and size cannot foretell everything, so an engine may give up. What that shows holds for later runs."""
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, *, many_rounds: bool = False) -> None:
         self._context = context
-        self._learnt = Workload((), 0, context.workspace.memory)
+        self._learnt = Workload((), 0, context.workspace.memory, many_rounds=many_rounds)
         self.name = ""
         """The engine of the last run."""
 

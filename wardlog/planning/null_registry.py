@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from wardlog.codegen.skolem.skolemize import KNOWN_DEPTHS, Inventor
+from wardlog.codegen.targets.sql.select import column_names
 from wardlog.frontend.values.keys import NULL_MARKER, is_null
-from wardlog.runners.tables.table import MemoryTable, Row, Table
+from wardlog.runners.tables.table import MemoryTable, Row, StoredTable, Table, is_bulk
+from wardlog.runners.workspace.workspace import Workspace
 
 
 class Clash(Exception):
@@ -35,6 +37,7 @@ class NullRegistry:
         entries = [
             (number, row[: len(inventor.arguments)], row[len(inventor.arguments) :])
             for number, inventor in enumerate(self._inventors)
+            if inventor.log in outputs
             for row in outputs[inventor.log].rows()
         ]
         new = {null for _, _, nulls in entries for null in nulls}
@@ -77,18 +80,20 @@ class NullRegistry:
             self._users.setdefault(key, []).append(term)
 
     def _find(self, key: str) -> str:
-        path = []
-        while key in self._merged_into:
-            path.append(key)
-            key = self._merged_into[key]
-        self._merged_into.update(dict.fromkeys(path, key))
-        return key
+        parents, root = self._merged_into, key
+        while root in parents:
+            root = parents[root]
+        while key != root:
+            parents[key], key = root, parents[key]
+        return root
 
-    def merge(self, pairs: Iterable[Row]) -> None:
-        """Raises Clash."""
-        for pair in pairs:
-            self._checkpoint()
-            self._merge([pair])
+    def merge(self, pairs: Iterable[Row], names: Mapping[str, str]) -> None:
+        """Takes pairs of a run's keys, with what `adopt` returned. Raises Clash."""
+        for one, other in pairs:
+            one, other = self._find(names.get(one, one)), self._find(names.get(other, other))
+            if one != other:
+                self._checkpoint()
+                self._merge([(one, other)])
 
     def _merge(self, agenda: list[Row]) -> None:
         while agenda:
@@ -121,12 +126,18 @@ class NullRegistry:
         return tables
 
 
-def pairs_by_key(table: Table, checkpoint: Callable[[], None]) -> MemoryTable:
+def pairs_by_key(table: Table, workspace: Workspace) -> Table:
     """From rows (key, value) to enough pairs to merge all the values of each key."""
+    if is_bulk(table):
+        *key, value = column_names(table.arity)
+        least = f"min({value}) OVER ({'PARTITION BY ' * bool(key)}{', '.join(key)})"
+        rows = f"SELECT {least} AS least, {value} AS other FROM ({table.query(workspace)})"
+        query = f"SELECT DISTINCT least AS c0, other AS c1 FROM ({rows}) WHERE least <> other"
+        return StoredTable(workspace, query, 2, len(table)).stored()
     first: dict[Row, str] = {}
     pairs: list[Row] = []
     for row in table.rows():
-        checkpoint()
+        workspace.checkpoint()
         if first.setdefault(row[:-1], row[-1]) != row[-1]:
             pairs.append((first[row[:-1]], row[-1]))
     return MemoryTable(pairs, 2)
