@@ -6,6 +6,7 @@ The families with numbers are those of tests/oracle/number_programs.py. Each see
 
 import sys
 from collections import Counter
+from contextlib import nullcontext
 from functools import cache
 from pathlib import Path
 
@@ -13,6 +14,7 @@ if not __package__:  # Run as a file, this has tests/ on the path, and needs the
     sys.path[0] = str(Path(__file__).resolve().parents[1])
 
 import wardlog
+from tests.helpers.bulk import as_if_large
 from tests.helpers.number_checks import MODES, TARGETS, Disagreement, check_export, check_numbers, number_case
 from tests.oracle.chase import Analysis, Chase, expected
 from tests.oracle.generate import generate
@@ -118,12 +120,13 @@ def run(program, **options):
         return None
 
 
-def check(family, seed, **options):
+def check(family, seed, large=False, **options):
     """Asserts that Wardlog agrees with the oracle, and returns its status, or else "unconfirmed"."""
     if family in NUMBER_FAMILIES:
         return check_numbers(family, seed, **options)
     program, _ = case(family, seed)
-    result = run(program, **options)
+    with as_if_large() if large else nullcontext():
+        result = run(program, **options)
     if result is None:
         return "refused"
     problem, is_judged = judged(family, seed, result, options.get("max_depth"))
@@ -139,7 +142,7 @@ def check_in_mode(family, seed, engine, mode):
         return check_export(*number_case(family, seed), TARGETS[engine])
     if family in NUMBER_FAMILIES:
         return check_numbers(family, seed, engine=engine, **MODES[mode])
-    return check(family, seed, engine=engine, strategy=mode, max_depth=3, timeout=20)
+    return check(family, seed, engine=engine, strategy=mode, max_depth=3, timeout=20, large=seed % 2)
 
 
 def main(family, first, count, engine="clingo"):

@@ -107,7 +107,7 @@ def _boundaries(table: NumberedTable, workspace: Workspace) -> list[int]:
     if parts == 1:
         return []
     shares = [part / parts for part in range(1, parts)]
-    sample = f"{table.numbers} WHERE rowid % {len(table) // _ROWS_IN_A_SORT * 17} = 0"
+    sample = f"{table.numbers} WHERE rowid % {len(table) // _SAMPLE // _MAX_SORTS | 1} = 0"
     [(quantiles,)] = workspace.database.rows(f"SELECT quantile_disc(c0, {shares}) FROM {sample}")
     return sorted(set(quantiles or ()))
 

@@ -2,9 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from itertools import islice
+from typing import TypeVar
+
 from wardlog.frontend.diagnostics import Diagnostic, LimitError
 
 from .resources import Resources
+
+Item = TypeVar("Item")
 
 _BYTES_PER_KEY = 64
 
@@ -21,6 +27,14 @@ class MemoryWatch:
         if self._most_bytes and _own_bytes() + wanted > self._most_bytes:
             message = f"{self._task} passed the memory limit"
             raise LimitError(Diagnostic("memory-limit", message, None, "raise --memory"))
+
+    def collected(self, items: Iterable[Item]) -> list[Item]:
+        found: list[Item] = []
+        remaining = iter(items)
+        while batch := list(islice(remaining, 4096)):
+            self.checkpoint()
+            found += batch
+        return found
 
     def require_room(self, keys: int) -> None:
         """Fetching rows cannot be stopped halfway."""

@@ -5,7 +5,7 @@ import random
 import pytest
 
 from tests.fuzzing import answer_sets, case, check, run
-from tests.helpers.marks import slow
+from tests.helpers.marks import NEEDS_SOUFFLE, slow
 from tests.oracle.generate import FAMILIES
 from tests.oracle.motifs import MOTIFS
 from tests.oracle.syntax import renamed, shuffled
@@ -24,6 +24,12 @@ def test_answers_match_the_oracle(family, engine):
     seeds = {"clingo": range(20), "souffle": range(30, 42), "duckdb": range(40, 46)}[engine]
     statuses = [check(family, seed, engine=engine, max_depth=3) for seed in seeds]
     assert statuses.count("complete") >= len(seeds) / 3
+
+
+@pytest.mark.parametrize("name", ["duckdb", pytest.param("souffle", marks=[NEEDS_SOUFFLE, pytest.mark.slow])])
+@pytest.mark.parametrize("family", ["pivots", slow("datalog"), slow("merge-chains")])
+def test_the_paths_for_large_data_match_the_oracle(family, name):
+    assert "complete" in [check(family, seed, large=True, engine=name) for seed in range(8)]
 
 
 @pytest.mark.slow

@@ -15,6 +15,7 @@ from unittest.mock import patch
 import duckdb
 
 import wardlog
+from tests.helpers.bulk import as_if_large
 from tests.oracle.number_model import meaning
 from tests.oracle.number_programs import generate_numbers
 from tests.oracle.number_syntax import Term, parse
@@ -111,8 +112,8 @@ def check_text(text, truth, *, may_refuse=False, bulk=False, **options):
             folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
             source, name = _with_files(text, folder), str(folder / name)
             stack.enter_context(patch.object(Workspace, "bulk_bytes", 0))
-            for module in ("runners.tables.table", "planning.stages"):
-                stack.enter_context(patch(f"wardlog.{module}.BULK_ROWS", 1))
+            stack.enter_context(as_if_large())
+            stack.enter_context(patch("wardlog.planning.stages.BULK_ROWS", 1))
         try:
             result = wardlog.Program.from_text(source, name=name).run(
                 max_steps=MAX_STEPS, timeout=20, **options

@@ -73,9 +73,85 @@ def free_columns(rng):
     return rules + ["ok(?Y), bad(?Y) -> false ."] * (rng.random() < 0.3)
 
 
+def merge_chains(rng):
+    """Each merge lets the next one match, through joins, constants and rules that invent more."""
+    length = rng.randint(4, 7)
+    rules = [f"e(v{n}, v{n + 1}) ." for n in range(length)] + [f"n(v{n}) ." for n in range(length + 1)]
+    rules += [f"e(v{rng.randrange(length)}, v{rng.randrange(length)}) ." for _ in range(rng.randint(0, 2))]
+    rules += [f"bad(v{rng.randrange(2, 2 * length)}) .", "n(?X) -> a(?X, ?A) .", "n(?X) -> b(?X, ?B) ."]
+    side = rng.choice(["", "", ", not bad(?Y)", ", ?X != ?Y"])
+    chains = [
+        f"a(?X, ?N), b(?X, ?N), e(?X, ?Y), a(?Y, ?A), b(?Y, ?B){side} -> ?A = ?B .",
+        f"a(?X, ?N), b(?X, ?N) -> met(?X, ?M) . met(?X, ?M), e(?X, ?Y), a(?Y, ?A), b(?Y, ?B){side} -> ?A = ?B .",
+        "e(?X, ?Y), a(?X, ?A), a(?Y, ?B) -> next(?A, ?B) . e(?X, ?Y), b(?X, ?A), b(?Y, ?B) -> next(?A, ?B) . "
+        "next(?A, ?B), next(?A, ?C) -> ?B = ?C .",
+        f"a(v0, ?A) -> ?A = k . a(?X, k), e(?X, ?Y), a(?Y, ?B){side} -> ?B = k .",
+        f"a(v0, ?A) -> ?A = v0 . a(?X, ?A), n(?A), e(?A, ?Y), a(?Y, ?B){side} -> ?B = ?Y .",
+    ]
+    rules += ["a(v0, ?A), b(v0, ?B) -> ?A = ?B .", *rng.sample(chains, rng.choice([1, 1, 2]))]
+    extras = [
+        "a(?X, ?N) -> kid(?N, ?K) . b(?X, ?N), kid(?N, ?K) -> owns(?X, ?K) . q3(?X) <- owns(?X, ?K) .",
+        "bad(?X), b(?X, ?B) -> ?B = other .",
+        "n(?X), not same(?X), a(?X, ?A) -> ?A = late .",
+    ]
+    rules += rng.sample(extras, rng.randint(0, 2))
+    rules += ["a(?X, ?N), b(?X, ?N) -> same(?X) .", "q0(?X) <- n(?X), not same(?X) ."]
+    return [*rules, "q1(?X, ?Y) <- a(?X, ?N), b(?Y, ?N) .", "q2(?X, ?N) <- a(?X, ?N) ."]
+
+
+def hidden_merges(rng):
+    """Merges of nulls that nothing looks at, and mostly one rule more that does."""
+    rules = [f"e({rng.choice('abc')}, {rng.choice('abc')}) ." for _ in range(3)]
+    rules += [
+        "e(?X, ?Y) -> r(?X, ?N) .",
+        "e(?X, ?Y) -> s(?Y, ?N, ?M) .",
+        "r(?X, ?N) -> kid(?N, ?K), has(?X, ?K) .",
+    ]
+    rules += [
+        rng.choice(["r(?X, ?N), s(?X, ?M, ?O) -> ?N = ?M .", "e(?X, ?Y), r(?X, ?N), r(?Y, ?M) -> ?N = ?M ."])
+    ]
+    observers = [
+        "q1(?X) <- s(?X, ?N, ?M) .",
+        "q1(?X, ?Y) <- r(?X, ?N), s(?Y, ?N, ?M) .",
+        "q1(?X, ?Y) <- has(?X, ?K), has(?Y, ?K) .",
+        "q1(?X, ?Y) <- r(?X, ?N), r(?Y, ?M), ?N != ?M .",
+        "s(?X, ?N, ?M) -> first(?N) . q1(?X) <- r(?X, ?N), not first(?N) .",
+        "r(?X, ?N), s(?X, ?M, ?O) -> pair(?X, ?N, ?M) . q1(?X) <- pair(?X, ?N, ?N) .",
+        "e(?X, ?Y) -> s(?X, ?Y, ?Y) . q1(?X, ?N) <- r(?X, ?N) .",
+        "r(?X, ?N) -> some(?N) . some(?N) -> one(?K) . q1() <- one(?K), one(?L), ?K != ?L .",
+        "r(a, k) . q1(?X, ?N) <- r(?X, ?N) .",
+    ]
+    return [*rules, "q0(?X) <- r(?X, ?N), has(?X, ?K) .", rng.choice(observers)]
+
+
+def pivots(rng):
+    """Linear recursions that carry a column along, or only seem to."""
+    rules = [f"e({rng.randrange(9)}, {rng.randrange(9)}) ." for _ in range(12)]
+    rules += [f"stop({rng.randrange(9)}, {rng.randrange(9)}) .", "e(?X, ?Y) -> t(?X, ?Y) .", "t(3, far) ."]
+    steps = [
+        "t(?X, ?Y), e(?Y, ?Z) -> t(?X, ?Z) .",
+        "t(?X, ?Y), e(?Z, ?Y), not stop(?X, ?Z) -> t(?X, ?Z) .",
+        "t(?Y, ?Z), e(?X, ?Y) -> t(?X, ?Z) .",
+        "t(?X, ?Y), e(?Y, ?Z) -> u(?Z, ?X) . u(?Y, ?X), e(?Y, ?Z) -> t(?X, ?Z) . e(?X, ?X) -> u(1, ?X) .",
+        "t(?X, ?Y), e(?Y, ?Z) -> u(?X, ?Z) . u(?Y, ?X), stop(?Y, ?Z) -> t(?X, ?Z) .",
+        "t(?X, ?X), e(?X, ?Z) -> t(?X, ?Z) .",
+        "t(?X, ?Y), ?X < ?Y -> t(?Y, ?X) .",
+    ]
+    rules += rng.sample(steps, rng.choice([1, 1, 2]))
+    return [*rules, "q0(?X, ?Y) <- t(?X, ?Y) .", "q1(?Y) <- e(?X, ?Y), not t(?Y, ?X) ."]
+
+
 MOTIFS = {
     motif.__name__.replace("_", "-"): motif
-    for motif in (context_chains, counted_nulls, near_subsumption, free_columns)
+    for motif in (
+        context_chains,
+        counted_nulls,
+        near_subsumption,
+        free_columns,
+        merge_chains,
+        hidden_merges,
+        pivots,
+    )
 }
 
 

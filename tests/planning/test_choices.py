@@ -4,6 +4,7 @@ import pytest
 
 from wardlog import Program, UnsupportedError
 from wardlog.codegen import strategies
+from wardlog.planning import deepening
 from wardlog.runners.engines.clingo import engine as clingo
 from wardlog.runners.engines.duckdb import engine as duckdb
 
@@ -100,3 +101,24 @@ def test_a_very_long_body(engine):
     program = Program.from_text(f"q(?S, {', '.join(values)}) <- {body}, ?V0 < ?V119, not e(?S, x, ?V1) .")
     rows = [(s, i, i * sign) for s, sign in (("up", 1), ("down", -1)) for i in range(120)]
     assert program.run(facts={"e": rows}, engine=engine)["q"] == [("up", *range(120))]
+
+
+MERGE_CHAIN = """
+    n(?X) -> a(?X, ?A), b(?X, ?B) .
+    a(0, ?A), b(0, ?B) -> ?A = ?B .
+    a(?X, ?N), b(?X, ?N), e(?X, ?Y), a(?Y, ?A), b(?Y, ?B) -> ?A = ?B .
+"""
+ROAD = {"n": range(100), "e": [(i, i + 1) for i in range(90)]}
+
+
+def test_a_chain_of_merges_takes_a_few_runs(engine, monkeypatch):
+    monkeypatch.setattr(deepening, "_LEAST_SEARCH_SECONDS", 600)
+    runs, attempt = [], deepening._Evaluation._attempt
+    monkeypatch.setattr(deepening._Evaluation, "_attempt", lambda *call: runs.append(1) or attempt(*call))
+    result = Program.from_text(MERGE_CHAIN + "q(?X) <- a(?X, ?N), b(?X, ?N) .").run(facts=ROAD, engine=engine)
+    assert (result["q"], len(runs)) == ([(i,) for i in range(91)], 4)
+
+
+def test_merges_that_nothing_sees_are_not_made():
+    result = Program.from_text(MERGE_CHAIN + "q(?X) <- a(?X, ?N), b(?X, ?M) .").run(facts=ROAD)
+    assert (result.strategy, len(result["q"])) == ("fold", 100)

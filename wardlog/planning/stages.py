@@ -9,7 +9,6 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import islice
 
 from wardlog.codegen.numbers.abilities import Inexpressible
 from wardlog.frontend.analysis.equalities import EqualityKind, equality_kinds
@@ -21,7 +20,7 @@ from wardlog.frontend.diagnostics import Diagnostic, UnsupportedError
 from wardlog.frontend.model import Computation, Fault, Program, Rule, variables_of
 from wardlog.runners.sources.dataset import Dataset
 from wardlog.runners.sources.source import TableSource
-from wardlog.runners.tables.table import BULK_ROWS, MemoryTable, RemoteTable, Row, Table
+from wardlog.runners.tables.table import BULK_ROWS, MemoryTable, RemoteTable, Table
 from wardlog.runners.workspace.memory import MemoryWatch
 from wardlog.runners.workspace.workspace import Workspace
 
@@ -241,12 +240,7 @@ def computed_in_python(computation: Computation, argument: Table, arity: int, wo
         return result
     memory = MemoryWatch(workspace, f"computing {computation.description}")
     memory.require_room(len(argument) * argument.arity)
-    rows: list[Row] = []
-    computed = iter(computation.compute(argument.rows()))
-    while batch := list(islice(computed, 4096)):
-        memory.checkpoint()
-        rows += batch
-    return MemoryTable(rows, arity)
+    return MemoryTable(memory.collected(computation.compute(argument.rows())), arity)
 
 
 def _read_by(rules: Sequence[Rule]) -> list[str]:

@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
 from dataclasses import replace
-from itertools import islice
 
 from wardlog.frontend.model import Computation
 from wardlog.frontend.sparql.algebra import Query
@@ -16,7 +14,8 @@ from wardlog.runners.sources.dataset import Dataset
 from wardlog.runners.tables.line_format import Order
 from wardlog.runners.tables.rounding import rounded
 from wardlog.runners.tables.sorting import sorted_rows
-from wardlog.runners.tables.table import MemoryTable, RemoteTable, Row, Table
+from wardlog.runners.tables.table import MemoryTable, RemoteTable, Table
+from wardlog.runners.workspace.memory import MemoryWatch
 
 from .answer import Answer, as_graph, with_columns
 
@@ -57,26 +56,19 @@ def _computed(
     rest, found = started_in_engine(last, found, context, evaluate_exactly)
     if rest is None:
         return found
+    memory = MemoryWatch(context.workspace, f"computing {last.description}")
     if (first := translation.first_rows) is not None:
         rows = sorted_rows(found, context.workspace, first, Order.BY_KEY)
     elif isinstance(found, RemoteTable) and (remote := found.computed(rest, arity)) is not None:
         # Ordered rows come from one task, and are fetched in its order.
         return MemoryTable(remote.rows(), arity) if translation.ordered else remote
     else:
+        memory.require_room(len(found) * found.arity)
         rows = found.rows()
-    return MemoryTable(_collected(rest.compute(rows), context), arity)
+    return MemoryTable(memory.collected(rest.compute(rows)), arity)
 
 
 def _in_the_users_words(reason: str, predicate: str) -> str:
     return re.sub(
         r"\w+#q\d+", lambda name: "the query" if name[0] == predicate else "a part of the query", reason
     )
-
-
-def _collected(rows: Iterable[Row], context: Context) -> list[Row]:
-    collected: list[Row] = []
-    iterator = iter(rows)
-    while batch := list(islice(iterator, 4096)):
-        context.workspace.checkpoint()
-        collected += batch
-    return collected
