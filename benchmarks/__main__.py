@@ -1,4 +1,4 @@
-"""Time Wardlog against Nemo, check that their answers agree, and print a Markdown table."""
+"""Time Wardlog against Soufflé and Nemo, check that their answers agree, and print Markdown tables."""
 
 from __future__ import annotations
 
@@ -9,9 +9,10 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from .chart import draw_chart
 from .harness import Harness, timed_command
 from .jobs import ENGINES, JOBS, PLAIN, Job
-from .nemo import nemo_version
+from .peers import NEMO, SOUFFLE
 from .report import report
 from .workload import DATA_VARIABLE, Folders, Skipped
 
@@ -33,7 +34,10 @@ def _parse_arguments() -> argparse.Namespace:
         help=f"any of {','.join(ENGINES)}, where {PLAIN} is auto without Soufflé (default: %(default)s)",
     )
     add("--repeat", type=int, default=3, metavar="N", help="runs of each command (default: %(default)s)")
-    add("--no-nemo", action="store_true", help="use Nemo's time and answers from its last run, if any")
+    add(
+        "--no-peers", action="store_true", help="use the peers' times and answers from their last run, if any"
+    )
+    add("--chart", type=Path, metavar="FILE", help="draw the headline comparison, as SVG or PNG")
     add("--timeout", type=float, default=600, metavar="S", help="seconds for one run (default: %(default)s)")
     add("--work", type=Path, default=cache / "wardlog-benchmarks", metavar="DIR", help="default: %(default)s")
     add("--show", action="store_true", help="make the data and print Wardlog's command lines; run nothing")
@@ -45,9 +49,9 @@ def _parse_arguments() -> argparse.Namespace:
                 parser.error(f"unknown {kind} {name!r}; choose from {', '.join(known)}")
     if options.repeat < 1 or options.timeout <= 0:
         parser.error("--repeat and --timeout must be positive")
-    needs_nemo = not (options.no_nemo or options.show) and any(JOBS[n].nemo for n in options.jobs or JOBS)
-    if needs_nemo and nemo_version() is None:
-        parser.error("Nemo is not installed: run `pip install nemo-python`, or pass --no-nemo")
+    for peer in {JOBS[name].peer for name in options.jobs or JOBS}:
+        if peer and not (options.no_peers or options.show or peer.version()):
+            parser.error(f"{peer.name} is not installed: install it, name other jobs, or pass --no-peers")
     return options
 
 
@@ -63,11 +67,11 @@ def _show(harness: Harness, jobs: Sequence[Job]) -> None:
 
 
 def _method(harness: Harness) -> str:
-    nemo = f", nemo-python {version}" if (version := nemo_version()) else ""
+    peers = "".join(f", {peer.name} {version}" for peer in (SOUFFLE, NEMO) if (version := peer.version()))
     return (
         f"Median wall time of {harness.runs} run{'s' if harness.runs > 1 else ''}, peak memory of the "
-        "largest process and, in bold, the share of Nemo's time. "
-        f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}{nemo}."
+        "largest process and, in bold, the share of the peer's time. "
+        f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}{peers}."
     )
 
 
@@ -76,13 +80,15 @@ def main() -> int:
     public = os.environ.get(DATA_VARIABLE)
     folders = Folders(options.work.resolve(), Path(public).resolve() if public else None)
     folders.work.mkdir(parents=True, exist_ok=True)
-    harness = Harness(folders, options.engines, options.repeat, options.timeout, not options.no_nemo)
+    harness = Harness(folders, options.engines, options.repeat, options.timeout, not options.no_peers)
     jobs = [JOBS[name] for name in dict.fromkeys(options.jobs or JOBS)]
     if options.show:
         _show(harness, jobs)
         return 0
     results = [harness.run(job) for job in jobs]
     print(_method(harness), report(results, harness.engines), sep="\n\n")
+    if options.chart:
+        draw_chart(results, options.chart)
     return 1 if any(result.broken for result in results) else 0
 
 

@@ -1,7 +1,8 @@
-"""Workloads made from a fixed seed. Constants are words, so both systems treat them as text."""
+"""Workloads made from a fixed seed. For Nemo, constants are words, so that both systems treat them as text."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from random import Random
 
 from .answers import row_set
@@ -29,6 +30,34 @@ def _path_edges(count: int) -> list[tuple[str, str]]:
 
 def closure_random(folders: Folders) -> Workload:
     return folders.store("closure-random", _LINEAR_CLOSURE + _ALL_PAIRS, {"edge": _random_edges(2000, 4000)})
+
+
+def closure_social(folders: Folders) -> Workload:
+    """Ten dense circles of friends, a few links between them, and each edge towards the later person."""
+    random, size = Random(1), 400
+    edges: set[tuple[int, ...]] = set()
+    while len(edges) < 88_000:
+        start = size * random.randrange(10)
+        people = range(10 * size) if random.random() < 0.0005 else range(start, start + size)
+        edges.add(tuple(sorted(random.sample(people, 2))))
+    return _numbered_closure(folders, "closure-social", sorted(edges))
+
+
+def closure_roads(folders: Folders) -> Workload:
+    """One-way roads of a few dozen points. Most branch off a road nearby, so some walks take hundreds of steps."""
+    random = Random(1)
+    edges = []
+    for point in range(1, 120_000):
+        if random.random() > 0.05:
+            edges.append((point - 1, point))
+        elif random.random() < 0.55:
+            edges.append((random.randrange(max(0, point - 100), point), point))
+    return _numbered_closure(folders, "closure-roads", edges)
+
+
+def _numbered_closure(folders: Folders, name: str, edges: Iterable[tuple[int, ...]]) -> Workload:
+    rows = (tuple(map(str, edge)) for edge in edges)
+    return folders.store(name, _LINEAR_CLOSURE + "@output path .\n", {"edge": rows})
 
 
 def closure_path(folders: Folders) -> Workload:
@@ -101,6 +130,26 @@ ancestors(?Y) <- ancestor(ann, ?Y) .
 """
     expected = {"grandchildren": row_set([["ann"], ["bob"], ["cy"]]), "ancestors": row_set([["bob"]])}
     return folders.store("ten-lines", program, expected=expected)
+
+
+def written_facts(folders: Folders) -> Workload:
+    random = Random(1)
+    rows = [(f"n{random.randrange(100_000)}", f"item {number}", number % 977) for number in range(200_000)]
+    program = "".join(f'has({owner}, "{item}", {size}) .\n' for owner, item, size in rows)
+    expected = {"q": row_set([owner] for owner, _, size in rows if size == 5)}
+    return folders.store("facts-200k", program + "q(?X) <- has(?X, _, 5) .\n", expected=expected)
+
+
+def merge_chain(folders: Folders) -> Workload:
+    """Each of 300 merges needs the one before."""
+    program = """\
+road(?X, _) -> a(?X, ?A), b(?X, ?B) .
+a(n0, ?A), b(n0, ?B) -> ?A = ?B .
+a(?X, ?N), b(?X, ?N), road(?X, ?Y), a(?Y, ?A), b(?Y, ?B) -> ?A = ?B .
+q(?X) <- a(?X, ?N), b(?X, ?N) .
+"""
+    edges = _path_edges(300)
+    return folders.store("merge-chain", program, {"road": edges}, {"q": row_set(edge[:1] for edge in edges)})
 
 
 def road(folders: Folders, steps: int) -> Workload:

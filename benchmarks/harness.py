@@ -1,4 +1,4 @@
-"""Run one job on Nemo and on each engine, and check the answers."""
+"""Run one job on its peer and on each engine, and check the answers."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from pathlib import Path
 from .answers import Answers, differences, read_answers
 from .jobs import JOBS, PLAIN, Job
 from .measure import TIMEOUT, Command, Failure, Timing, measure, repeat
-from .nemo import NemoRun, run_nemo, saved_nemo
+from .peers import Peer, PeerRun
 from .workload import Folders, Skipped, Workload
 
 
@@ -39,14 +39,14 @@ def _wardlog(verb: str, workload: Workload, options: Sequence[str], engine: str,
 class Result:
     job: Job
     skipped: str | None = None
-    nemo: NemoRun | None = None
+    peer: PeerRun | None = None
     outcomes: dict[str, Timing | Failure] = field(default_factory=dict)
-    checked: bool = False  # against Nemo or known answers, not just engine against engine
+    checked: bool = False  # against the peer or known answers, not just engine against engine
 
     @property
     def broken(self) -> bool:
         """Whether a run crashed or answered wrongly. A timeout is only a loss."""
-        outcomes = [*self.outcomes.values(), *([self.nemo.outcome] if self.nemo else [])]
+        outcomes = [*self.outcomes.values(), *([self.peer.outcome] if self.peer else [])]
         return any(isinstance(outcome, Failure) and outcome != TIMEOUT for outcome in outcomes)
 
 
@@ -69,37 +69,37 @@ class Harness:
     engines: Sequence[str]
     runs: int
     timeout: float
-    use_nemo: bool
-    _yardsticks: dict[str, NemoRun | None] = field(default_factory=dict, init=False)
+    use_peers: bool
+    _yardsticks: dict[str, PeerRun | None] = field(default_factory=dict, init=False)
 
     def engines_for(self, job: Job) -> Sequence[str]:
         # Compiling does not depend on the engine, so it is timed once.
-        return self.engines[:1] if job.compile_only else self.engines
+        return self.engines[:1] if job.compile_only else [e for e in self.engines if e not in job.too_slow_on]
 
     def run(self, job: Job) -> Result:
         try:
             workload = job.build(self.folders)
-            nemo = self._yardstick(job.nemo) if job.nemo else None
+            peer = self._yardstick(job.peer, job.yardstick or job.name) if job.peer else None
         except Skipped as reason:
             _log(f"{job.name}: skipped, {reason}")
             return Result(job, skipped=str(reason))
         referee = _Referee(workload.expected)
-        if workload.expected is None and nemo and isinstance(nemo.outcome, Timing):
-            referee.reference = read_answers(nemo.exports)
-        result = Result(job, nemo=nemo, checked=referee.reference is not None)
+        if workload.expected is None and peer and isinstance(peer.outcome, Timing):
+            referee.reference = read_answers(peer.exports)
+        result = Result(job, peer=peer, checked=referee.reference is not None)
         for engine in self.engines_for(job):
             result.outcomes[engine] = self._time(job, workload, engine, referee)
             _log_outcome(job.name, engine, result.outcomes[engine])
         return result
 
-    def _yardstick(self, name: str) -> NemoRun | None:
+    def _yardstick(self, peer: Peer, name: str) -> PeerRun | None:
         if name not in self._yardsticks:
-            workload, folder = JOBS[name].build(self.folders), self.folders.work / "nemo" / name
-            if self.use_nemo:
-                self._yardsticks[name] = run = run_nemo(workload, folder, self.runs, self.timeout)
-                _log_outcome(name, "nemo", run.outcome)
+            workload, folder = JOBS[name].build(self.folders), self.folders.work / "peers" / name
+            if self.use_peers:
+                self._yardsticks[name] = run = peer.run(workload, folder, self.runs, self.timeout)
+                _log_outcome(name, peer.name, run.outcome)
             else:
-                self._yardsticks[name] = saved_nemo(workload, folder)
+                self._yardsticks[name] = peer.saved(workload, folder)
         return self._yardsticks[name]
 
     def _time(self, job: Job, workload: Workload, engine: str, referee: _Referee) -> Timing | Failure:

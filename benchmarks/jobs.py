@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from . import generated, public
+from .peers import NEMO, SOUFFLE, Peer
 from .workload import Folders, Workload
 
 PLAIN = "auto-plain"  # `auto` with Soufflé hidden, as after a plain pip install
@@ -16,17 +17,18 @@ ENGINES = (PLAIN, "auto", *SINGLE_ENGINES)
 
 @dataclass(frozen=True)
 class Job:
-    """The limits are targets for `auto-plain`, except for `souffle_share`, which is for `auto`."""
+    """The limits are targets for `auto-plain`."""
 
     name: str
     build: Callable[[Folders], Workload]
-    nemo: str | None = None  # the job whose run on Nemo is the yardstick
-    share: float | None = None  # of the yardstick's time
-    souffle_share: float | None = None
+    peer: Peer | None = None
+    share: float | None = None  # of the peer's time
+    yardstick: str | None = None  # another job, whose run on the peer stands in for this one's
     seconds: float | None = None
-    peak_bytes: int | None = None
+    peak_mib: int | None = None
     options: tuple[str, ...] = ()
     compile_only: bool = False
+    too_slow_on: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -37,40 +39,54 @@ class Growth:
     limit: float | None = None
 
 
-def _race(
-    name: str,
-    build: Callable[[Folders], Workload],
-    share: float | None = None,
-    souffle_share: float | None = None,
-) -> Job:
-    """A job that Nemo runs too."""
-    return Job(name, build, nemo=name, share=share, souffle_share=souffle_share)
-
-
 _LUBM_10M = partial(public.lubm, universities=100)
+_NO_CLINGO = ("clingo",)
+
+WORKLOADS = {"cspa": 103, "hmmer": 121, "liveness": 217, "galen": 300}
+"""Programs that others wrote, each with its target for memory."""
 
 JOBS = {
     job.name: job
     for job in (
-        _race("lubm-1m", partial(public.lubm, universities=10), 1.0),
-        _race("lubm-10m", _LUBM_10M, 0.6),
-        Job("lubm-10m-2gb", _LUBM_10M, nemo="lubm-10m", peak_bytes=2 * 2**30, options=("--memory", "2GB")),
-        _race("doctors-100k", public.doctors, 0.6),
-        _race("closure-random", generated.closure_random, 0.7, souffle_share=0.35),
-        _race("closure-path", generated.closure_path, 0.02),
-        _race("deep-100", partial(public.deep, size=100), 0.25),
-        _race("deep-200", partial(public.deep, size=200), 0.25),
-        Job("deep-300", partial(public.deep, size=300), nemo="deep-200", share=1.0),
-        Job("opengalen2", public.opengalen2, nemo="deep-200", share=1.0),
+        *(
+            Job(
+                name, partial(public.analysis, name=name), SOUFFLE, 2.5, peak_mib=peak, too_slow_on=_NO_CLINGO
+            )
+            for name, peak in WORKLOADS.items()
+        ),
+        Job("closure-social", generated.closure_social, SOUFFLE, 0.8, peak_mib=240, too_slow_on=_NO_CLINGO),
+        Job("closure-roads", generated.closure_roads, SOUFFLE, 0.8, peak_mib=359, too_slow_on=_NO_CLINGO),
+        Job("lubm-1m", partial(public.lubm, universities=10), NEMO, 0.5),
+        Job("lubm-10m", _LUBM_10M, NEMO, 0.34, peak_mib=932, too_slow_on=SINGLE_ENGINES),
+        Job(
+            "lubm-10m-1gb",
+            _LUBM_10M,
+            NEMO,
+            yardstick="lubm-10m",
+            peak_mib=1024,
+            options=("--memory", "1GB"),
+            too_slow_on=SINGLE_ENGINES,
+        ),
+        Job("doctors-100k", public.doctors, NEMO, 0.35),
+        Job("closure-random", generated.closure_random, NEMO, 0.32, too_slow_on=_NO_CLINGO),
+        Job("closure-path", generated.closure_path, NEMO, 0.02),
+        Job("deep-100", partial(public.deep, size=100), NEMO, 0.25),
+        Job("deep-200", partial(public.deep, size=200), NEMO, 0.25),
+        Job("deep-300", partial(public.deep, size=300), NEMO, 1.0, "deep-200"),
+        Job("opengalen2", public.opengalen2, NEMO, 1.0, "deep-200"),
+        # No targets: these show whether tuning for the jobs above carries over to other programs.
+        Job("same-generation", generated.same_generation, NEMO, too_slow_on=_NO_CLINGO),
+        Job("closure-nonlinear", generated.closure_nonlinear, NEMO),
+        Job("points-to", generated.points_to, NEMO, too_slow_on=_NO_CLINGO),
         Job("ten-lines", generated.ten_lines, seconds=0.35),
+        Job("facts-200k", generated.written_facts, seconds=2),
         *(Job(f"road-{k}k", partial(generated.road, steps=k * 1000)) for k in (25, 50, 100)),
         Job(
             "star-query", generated.star_query, seconds=1.0, options=("--strategy", "fold"), compile_only=True
         ),
-        # No targets: these show whether tuning for the jobs above carries over to other programs.
-        _race("same-generation", generated.same_generation),
-        _race("closure-nonlinear", generated.closure_nonlinear),
-        _race("points-to", generated.points_to),
+        *(Job(f"synth-{name.lower()}", partial(public.iwarded, name=name), seconds=3) for name in "GH"),
+        Job("synth-g-joined", public.iwarded_with_a_join),
+        Job("merge-chain", generated.merge_chain, seconds=1),
     )
 }
 
@@ -82,3 +98,5 @@ GROWTHS = (
 )
 
 AUTO_OVER_BEST = 1.5
+AUTO_OVER_SOUFFLE = 0.5  # seconds
+WORKLOADS_SHARE = 1.0  # the geometric mean of their shares

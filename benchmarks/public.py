@@ -1,4 +1,4 @@
-"""Workloads from the public test sets: ChaseBench and OpenGALEN2."""
+"""Workloads from the public test sets: ChaseBench, OpenGALEN2, iWarded and four program analyses."""
 
 from __future__ import annotations
 
@@ -62,3 +62,21 @@ def opengalen2(folders: Folders) -> Workload:
     expected = {query: row_set([f"<{iri}>" for iri in row] for row in rows) for query, rows in known.items()}
     files = tuple(folder / name for name in ("ontology.dlp.gz", "facts.dlp", "queries.dlp"))
     return Workload(files, None, expected)
+
+
+def analysis(folders: Folders, name: str) -> Workload:
+    folder = folders.public(f"workloads/{name}")
+    return Workload((folder / "rules.wlog",), folder / "facts")
+
+
+def iwarded(folders: Folders, name: str) -> Workload:
+    """Its equality rules merge nulls, but no rule joins on one."""
+    folder = folders.public(f"iwarded/synth{name}")
+    return Workload((folder / f"synth{name}.vada",), folder / "inputCsv")
+
+
+def iwarded_with_a_join(folders: Folders) -> Workload:
+    """With this query, the merges must be made."""
+    plain = iwarded(folders, "G")
+    query = folders.store("synth-g-joined", "joined(?X, ?Y) <- idb_2(?X, ?N), idb_4(?Y, ?N) .\n")
+    return Workload(plain.files + query.files, plain.data)

@@ -3,18 +3,49 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from statistics import geometric_mean
 
 from .harness import Result
-from .jobs import AUTO_OVER_BEST, GROWTHS, PLAIN, SINGLE_ENGINES
+from .jobs import (
+    AUTO_OVER_BEST,
+    AUTO_OVER_SOUFFLE,
+    GROWTHS,
+    PLAIN,
+    SINGLE_ENGINES,
+    WORKLOADS,
+    WORKLOADS_SHARE,
+)
 from .measure import Failure, Timing
+from .peers import SOUFFLE
 
 
 def report(results: Sequence[Result], engines: Sequence[str]) -> str:
-    header = ["Job", "Nemo", *engines, f"Target for {PLAIN}"]
-    rows = [header, ["---"] * len(header), *(_row(result, engines) for result in results)]
-    table = "\n".join(f"| {' | '.join(row)} |" for row in rows)
-    notes = [*_growth(results, engines), *_choice_of_engine(results), *_unchecked(results)]
-    return "\n\n".join(filter(None, [table, "\n".join(f"- {note}" for note in notes)]))
+    """A table for each peer, and one for the jobs without any."""
+    tables = []
+    for peer in dict.fromkeys(result.job.peer for result in results):
+        header = ["Job", peer.name if peer else "Peer", *engines, f"Target for {PLAIN}"]
+        rows = [_row(result, engines) for result in results if result.job.peer is peer]
+        tables.append("\n".join(f"| {' | '.join(row)} |" for row in [header, ["---"] * len(header), *rows]))
+    notes = [
+        *_mean_share(results),
+        *_growth(results, engines),
+        *_choice_of_engine(results),
+        *_unchecked(results),
+    ]
+    return "\n\n".join(filter(None, [*tables, "\n".join(f"- {note}" for note in notes)]))
+
+
+def share_of(result: Result) -> float | None:
+    """The time of a plain install, over the peer's."""
+    own, other = _seconds(result.outcomes.get(PLAIN)), _yardstick(result)
+    return own / other if own and other else None
+
+
+def _mean_share(results: Sequence[Result]) -> Iterator[str]:
+    shares = [share for result in results if result.job.name in WORKLOADS and (share := share_of(result))]
+    if len(shares) == len(WORKLOADS):
+        mean = geometric_mean(shares)
+        yield f"Geometric mean over {', '.join(WORKLOADS)}: {mean:.2f}, {_verdict(mean <= WORKLOADS_SHARE)}."
 
 
 def _row(result: Result, engines: Sequence[str]) -> list[str]:
@@ -23,7 +54,7 @@ def _row(result: Result, engines: Sequence[str]) -> list[str]:
     yardstick = _yardstick(result)
     cells = [_cell(result.outcomes.get(engine), yardstick) for engine in engines]
     name = f"{result.job.name} (compile)" if result.job.compile_only else result.job.name
-    return [name, _nemo_cell(result), *cells, "; ".join(_targets(result))]
+    return [name, _peer_cell(result), *cells, "; ".join(_targets(result))]
 
 
 def _cell(outcome: Timing | Failure | None, yardstick: float | None = None) -> str:
@@ -35,13 +66,13 @@ def _cell(outcome: Timing | Failure | None, yardstick: float | None = None) -> s
     return f"{text}, **{outcome.seconds / yardstick:.3f}**" if yardstick else text
 
 
-def _nemo_cell(result: Result) -> str:
-    if result.nemo is None:
-        return "not run"
-    remarks = [f"on {result.job.nemo}"] if result.job.nemo != result.job.name else []
-    if result.nemo.saved:
+def _peer_cell(result: Result) -> str:
+    if result.peer is None:
+        return "not run" if result.job.peer else ""
+    remarks = [f"on {result.job.yardstick}"] if result.job.yardstick else []
+    if result.peer.saved:
         remarks.append("earlier run")
-    return _cell(result.nemo.outcome) + (f" ({', '.join(remarks)})" if remarks else "")
+    return _cell(result.peer.outcome) + (f" ({', '.join(remarks)})" if remarks else "")
 
 
 def _seconds(outcome: Timing | Failure | None) -> float | None:
@@ -49,7 +80,7 @@ def _seconds(outcome: Timing | Failure | None) -> float | None:
 
 
 def _yardstick(result: Result) -> float | None:
-    return _seconds(result.nemo.outcome) if result.nemo else None
+    return _seconds(result.peer.outcome) if result.peer else None
 
 
 def _verdict(met: bool) -> str:
@@ -67,14 +98,14 @@ def _targets(result: Result) -> Iterator[str]:
 
     if job.share:
         yield judge(f"{job.share:g}", plain, yardstick and job.share * yardstick)
-    if job.souffle_share:
-        limit = yardstick and job.souffle_share * yardstick
-        yield judge(f"{job.souffle_share:g} for auto with Soufflé", result.outcomes.get("auto"), limit)
+    if job.peer is SOUFFLE:
+        label = f"auto within {AUTO_OVER_SOUFFLE} s of Soufflé"
+        yield judge(label, result.outcomes.get("auto"), yardstick and yardstick + AUTO_OVER_SOUFFLE)
     if job.seconds:
         yield judge(f"{job.seconds:g} s", plain, job.seconds)
-    if job.peak_bytes:
-        label = f"peak of {job.peak_bytes / 2**20:.0f} MiB"
-        fits = isinstance(plain, Timing) and plain.peak_bytes <= job.peak_bytes
+    if job.peak_mib:
+        label = f"peak of {job.peak_mib} MiB"
+        fits = isinstance(plain, Timing) and plain.peak_bytes <= job.peak_mib * 2**20
         yield f"{label}: {_verdict(fits)}" if plain else label
 
 
@@ -110,4 +141,4 @@ def _choice_of_engine(results: Sequence[Result]) -> Iterator[str]:
 
 def _unchecked(results: Sequence[Result]) -> Iterator[str]:
     if names := [result.job.name for result in results if not result.skipped and not result.checked]:
-        yield f"No answers from Nemo, so Wardlog's runs were compared only to each other: {', '.join(names)}."
+        yield f"No answers from a peer, so Wardlog's runs were compared only to each other: {', '.join(names)}."

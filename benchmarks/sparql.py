@@ -58,7 +58,9 @@ def _run(name: str, systems: Sequence[str], options: argparse.Namespace) -> dict
     outcomes: dict[str, Timing | Failure] = {}
     first = None
     for system in systems:
-        command = _command(system, query, graph_file(folder, options.triples), answers)
+        command = _command(
+            system, query, graph_file(folder, QUESTIONS[name].triples or options.triples), answers
+        )
         runs = 1 if system == "rdflib" else options.repeat
         outcomes[system] = repeat(partial(measure, command, folder, options.timeout), runs)
         if isinstance(outcomes[system], Timing):

@@ -16,6 +16,8 @@ class Question(NamedTuple):
     text: str
     has_target: bool = True
     """The targets are for joins and paths. The other queries show what a computation costs."""
+    triples: int | None = None
+    """A size of its own."""
 
 
 QUESTIONS = {
@@ -29,6 +31,8 @@ QUESTIONS = {
     "closure": Question("SELECT ?p ?boss { ?p :reportsTo+ ?boss }"),
     "path-join": Question("SELECT ?p ?name { ?p :livesIn :city7 ; :reportsTo*/:name ?name }"),
     "filter": Question("SELECT ?p ?q { ?p :knows ?q ; :age ?age FILTER(?age > 70) }", has_target=False),
+    "equal-names": Question("SELECT ?p ?q { ?p :name ?a . ?q :name ?b FILTER(?a = ?b) }", False, 15_000),
+    "shared-name": Question("SELECT ?p ?q { ?p :name ?a . ?q :name ?a }", False, 15_000),
     "group": Question(
         "SELECT ?t (COUNT(*) AS ?n) { ?p :knows ?q . ?q :livesIn ?t } GROUP BY ?t", has_target=False
     ),

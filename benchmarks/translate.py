@@ -125,7 +125,8 @@ def _rule_text(rule: _Rule, negation: str, variable: Callable[[str, bool], str])
 
     def conjunction(atoms: Sequence[_Atom]) -> str:
         return ", ".join(
-            f"{negation * atom.is_negated}{atom.predicate}({', '.join(map(term, atom.terms))})" for atom in atoms
+            f"{negation * atom.is_negated}{atom.predicate}({', '.join(map(term, atom.terms))})"
+            for atom in atoms
         )
 
     head = conjunction(rule.head)

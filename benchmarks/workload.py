@@ -19,7 +19,7 @@ class Skipped(Exception):
 class Workload:
     files: tuple[Path, ...]
     data: Path | None = None
-    expected: Answers | None = None  # None: Nemo's answers are the reference
+    expected: Answers | None = None  # None: the peer's answers are the reference
 
 
 @dataclass(frozen=True)
