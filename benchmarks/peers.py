@@ -88,7 +88,7 @@ def _souffle_version() -> str | None:
     if not shutil.which("souffle"):
         return None
     printed = subprocess.run(["souffle", "--version"], capture_output=True, text=True).stdout
-    return match[1] if (match := re.search(r"Version: *(\S+)", printed)) else "of unknown version"
+    return match[1] if (match := re.search(r"Version: +(\S+)", printed)) else "(it names no version)"
 
 
 def _souffle_command(source: str, out: str, queries: tuple[str, ...]) -> tuple[str, ...]:

@@ -16,6 +16,8 @@ STRING = r'"[^"\\\n]*+"'
 NUMBER = r"-?[0-9]++(?:\.[0-9]++)?"
 IRI = r'<[^\x00-\x20<>"{}|^`\\]*+>'
 PREFIXED = r"[a-zA-Z]\w*+:\w++"
+OWN_KEY = r'(?!(?:not|in)\b)[a-z]\w*+|0|[1-9][0-9]*+|"[A-Za-z][^"%,\\\x00-\x1f\x7f]*+"'
+"""For a language in which a word is text."""
 
 _VALUES = re.compile(rf"{STRING}|{IRI}|[^\s,]+").findall
 _span = partial(tuple.__new__, Span)  # Span() runs Python code, which shows on a million facts.
@@ -28,10 +30,11 @@ class PlainFacts(NamedTuple):
     spans: list[Span]
 
 
-def fact_pattern(name: str, value: str) -> str:
-    """Takes patterns without groups."""
+def fact_pattern(name: str, value: str, own_key: str = "(?!)") -> str:
+    """Takes patterns without groups. A value that matches `own_key` is its key, once its quotes are gone."""
+    own_keys = rf"(?:{own_key})(?:, ?(?:{own_key}))*+"
     values = rf"(?:{value})(?:\s*+,\s*+(?:{value}))*"
-    return rf"(?:\s++|%.*+)*+({name})\(\s*+({values})\s*+\)\s*+\.(?![0-9])"
+    return rf"(?:\s++|%.*+)*+({name})\((?:({own_keys})|\s*+({values})\s*+)\)\s*+\.(?![0-9])"
 
 
 def read_plain_facts(
@@ -41,8 +44,12 @@ def read_plain_facts(
     found: dict[tuple[str, int], PlainFacts] = {}
     text, key_of = source.text, cache(key_of)
     while match := pattern.match(text, start):
-        name, values = match.groups()
-        row, start = tuple(map(key_of, _VALUES(values))), match.end()
+        name, own_keys, values = match.groups()
+        if own_keys:
+            row = tuple(own_keys.replace(", ", ",").replace('"', "").split(","))
+        else:
+            row = tuple(map(key_of, _VALUES(values)))
+        start = match.end()
         if (facts := found.get((name, len(row)))) is None:
             facts = found[name, len(row)] = PlainFacts(name, [], [])
         facts.rows.append(row)

@@ -14,7 +14,15 @@ from wardlog.frontend.diagnostics import Source, Span, warning
 from wardlog.frontend.libraries import libraries
 from wardlog.frontend.model import Atom, Condition, Constant, Term, Variable, term_text, variables_of
 from wardlog.frontend.parsing.formulas import MAX_NESTING, Call, Expression, Extractor, call
-from wardlog.frontend.parsing.plain_facts import IRI, NUMBER, PREFIXED, STRING, PlainFacts, fact_pattern
+from wardlog.frontend.parsing.plain_facts import (
+    IRI,
+    NUMBER,
+    OWN_KEY,
+    PREFIXED,
+    STRING,
+    PlainFacts,
+    fact_pattern,
+)
 from wardlog.frontend.parsing.reader import Reader
 from wardlog.frontend.parsing.statements import Literal, Negation, Statements
 from wardlog.frontend.values.keys import cell_key, encode, iri_key, literal_key, text_key
@@ -41,6 +49,7 @@ class WlogReader(Reader):
     plain_fact = fact_pattern(
         rf"(?!(?:not|exists|false)\b)[a-zA-Z]\w*+|{PREFIXED}|{IRI}",
         rf"{STRING}|{IRI}|{PREFIXED}|[a-z]\w*+(?:-\w++)*+|{_DAY}|{NUMBER}",
+        OWN_KEY,
     )
 
     def __init__(

@@ -85,13 +85,15 @@ def lines_queries(table: Table, layout: LineFormat, order: Order, workspace: Wor
 
 def _numbered_lines(table: NumberedTable, layout: LineFormat, workspace: Workspace) -> list[str]:
     """Each key is spelled once. A sort holds all its lines in memory, so each takes a range of the first column."""
-    database, rows = workspace.database, f"{table.numbers} AS t"
+    entries = f"SELECT key AS c0, number FROM {table.dictionary}"
+    [kind] = _survey(StoredTable(workspace, entries, 1, len(table)), layout.is_rdf, workspace)
+    rows = f"{table.numbers} AS t"
     for place in range(table.arity):
-        entries, count = database.create(table.used_entries(place))
-        keys = StoredTable(workspace, f"SELECT * FROM {entries}", 1, count)
-        [kind] = _survey(keys, layout.is_rdf, workspace)
-        cell, join = _cell(keys.query(workspace), 0, kind, place, layout, workspace)
-        spelled, _ = database.create(f"SELECT t.number, {cell} AS cell FROM {entries} AS t {join}")
+        if kind:
+            cell = kind.cell("key", partial(layout.text, place))
+            spelled = f"(SELECT number, {cell} AS cell FROM {table.dictionary})"
+        else:
+            spelled = _spelled_entries(table, place, layout, workspace)
         rows += f" JOIN {spelled} AS s{place} ON s{place}.number = t.c{place}"
     line = _line([f"s{place}.cell" for place in range(table.arity)], layout)
     ordered = f"ORDER BY {', '.join(f't.c{place}' for place in range(table.arity))}"
@@ -99,6 +101,15 @@ def _numbered_lines(table: NumberedTable, layout: LineFormat, workspace: Workspa
         f"SELECT {line} FROM {rows} WHERE t.c0 >= {start} AND t.c0 < {stop} {ordered}"
         for start, stop in pairwise([0, *_boundaries(table, workspace), 2**31])
     ]
+
+
+def _spelled_entries(table: NumberedTable, place: int, layout: LineFormat, workspace: Workspace) -> str:
+    """A table of the numbers in one column, each with its `cell`."""
+    entries, count = workspace.database.create(table.used_entries(place))
+    keys = StoredTable(workspace, f"SELECT * FROM {entries}", 1, count)
+    [kind] = _survey(keys, layout.is_rdf, workspace)
+    cell, join = _cell(keys.query(workspace), 0, kind, place, layout, workspace)
+    return workspace.database.create(f"SELECT t.number, {cell} AS cell FROM {entries} AS t {join}")[0]
 
 
 def _boundaries(table: NumberedTable, workspace: Workspace) -> list[int]:

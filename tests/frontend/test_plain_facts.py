@@ -24,7 +24,7 @@ COMMON = [
     '"<x>"',
     '"é\t"',
 ]
-COMMON += ["true", "contains", "nota", "1e3", r'"a\"b"']
+COMMON += ["true", "contains", "nota", "0", "10", '"a b "', '"a%"', "1e3", r'"a\"b"']
 NAMES = ["p", "p", "r", "count", "existsp", "note"]
 IRIS = ["<urn:a%20b>", "<a,b>", "ex:a", "ex:1", '"a"@en', '"01"^^ex:t']
 LANGUAGES = {

@@ -59,7 +59,7 @@ def command() -> NoReturn:
 
 def main(argv: Sequence[str] | None = None) -> int:
     # The imports and the compiler make millions of small objects and almost no cycles.
-    gc.set_threshold(200_000, 50, 100)
+    gc.set_threshold(1_000_000, 50, 100)
     take_over_streams()
     signals = _StopSignals()
     try:

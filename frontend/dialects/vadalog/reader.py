@@ -13,7 +13,7 @@ from wardlog.frontend.diagnostics import Source, Span
 from wardlog.frontend.dialects.expressions import Call, ExpressionReader, Refused
 from wardlog.frontend.dialects.foreign import with_local_negation
 from wardlog.frontend.model import Atom, Condition, Constant, Term, Variable, term_text, variables_of
-from wardlog.frontend.parsing.plain_facts import NUMBER, STRING, PlainFacts, fact_pattern
+from wardlog.frontend.parsing.plain_facts import NUMBER, OWN_KEY, STRING, PlainFacts, fact_pattern
 from wardlog.frontend.parsing.statements import Literal, Negation, Statements
 from wardlog.frontend.values.keys import encode, is_number, text_key
 
@@ -28,7 +28,9 @@ class VadalogReader(ExpressionReader):
     grammar = Path(__file__).with_name("vadalog.lark")
     language = "Vadalog"
     plain_fact = fact_pattern(
-        rf"(?!(?:not|in|{'|'.join(_TESTS)})\b)[a-z]\w*+", rf"{STRING}|(?!(?:not|in)\b)[a-z]\w*+|{NUMBER}"
+        rf"(?!(?:not|in|{'|'.join(_TESTS)})\b)[a-z]\w*+",
+        rf"{STRING}|(?!(?:not|in)\b)[a-z]\w*+|{NUMBER}",
+        OWN_KEY,
     )
     unsupported_syntax = (
         (r"\$\{\w+\}", "parameter \\g<0>"),
