@@ -19,6 +19,8 @@ PREFIXED = r"[a-zA-Z]\w*+:\w++"
 OWN_KEY = r'(?!(?:not|in)\b)[a-z]\w*+|0|[1-9][0-9]*+|"[A-Za-z][^"%,\\\x00-\x1f\x7f]*+"'
 """For a language in which a word is text."""
 
+_LONGEST_RUN = 500
+"""The place of a bad value is searched for from the start of its run."""
 _VALUES = re.compile(rf"{STRING}|{IRI}|[^\s,]+").findall
 _span = partial(tuple.__new__, Span)  # Span() runs Python code, which shows on a million facts.
 
@@ -40,10 +42,12 @@ def fact_pattern(name: str, value: str, own_key: str = "(?!)") -> str:
 def read_plain_facts(
     pattern: re.Pattern[str], source: Source, start: int, key_of: Callable[[str], str]
 ) -> tuple[list[PlainFacts], int]:
-    """The facts from `start` on, by name and arity, and where the last ends."""
+    """A run of facts from `start` on, by name and arity, and where the last ends."""
     found: dict[tuple[str, int], PlainFacts] = {}
     text, key_of = source.text, cache(key_of)
-    while match := pattern.match(text, start):
+    for _ in range(_LONGEST_RUN):
+        if not (match := pattern.match(text, start)):
+            break
         name, own_keys, values = match.groups()
         if own_keys:
             row = tuple(own_keys.replace(", ", ",").replace('"', "").split(","))

@@ -86,6 +86,7 @@ class Souffle(Engine):
             raise EngineError(Diagnostic("engine-missing", f"Soufflé is not {where}", None, hint))
         inputs = load_inputs(program, data, workspace)
         holders, dictionary = {name: name for name in program.ruleset.outputs}, None
+        computes = bool(program.scales)
         is_packed = max(program.arities.values(), default=0) > MAX_COLUMNS
         if not is_packed:
             ruleset, holders = drop_output_copies(program.ruleset)
@@ -107,9 +108,9 @@ class Souffle(Engine):
             for name, arity in program.ruleset.outputs.items():
                 path = folder / "out" / f"{emitted.names[name]}.csv"
                 if dictionary and arity:
-                    outputs[name] = dictionary.decoded(
-                        name, *workspace.database.load_integers(path, column_names(arity))
-                    )
+                    kind = "BIGINT" if computes else "INTEGER"  # Some builds count past 32 bits.
+                    loaded = workspace.database.load_integers(path, column_names(arity), kind)
+                    outputs[name] = dictionary.decoded(name, *loaded)
                 else:
                     outputs[name] = table_of_lines(path.read_bytes(), arity, workspace)
         return {name: outputs[holder] for name, holder in holders.items()}

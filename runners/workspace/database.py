@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from threading import get_ident
 from typing import Any
+from weakref import WeakSet
 
 import duckdb
 
@@ -46,10 +47,26 @@ class SharedInstance:
         self.connection = _connect(threads, folder)
         self.connection.execute("SET GLOBAL parquet_metadata_cache = true")
         self._threads, self._process = threads, os.getpid()
+        _shared_instances.add(self)
 
     def suits(self, resources: Resources) -> bool:
         """Its limits hold for all its runs together, and its threads do not survive a fork."""
         return not resources.memory and (resources.threads, os.getpid()) == (self._threads, self._process)
+
+
+_shared_instances: WeakSet[SharedInstance] = WeakSet()
+
+
+def _abandon_shared_instances() -> None:
+    """A forked child would crash in closing one, since it lacks the threads. So it keeps a reference for ever."""
+    for instance in _shared_instances:
+        import ctypes
+
+        ctypes.pythonapi.Py_IncRef(ctypes.py_object(instance.connection))
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_abandon_shared_instances)
 
 
 class Database:
@@ -134,9 +151,9 @@ class Database:
         options = f"FORMAT csv, HEADER false, QUOTE '', ESCAPE '', DELIMITER {sql_text(separator)}, COMPRESSION none"
         self.execute(f"COPY ({query}) TO {sql_text(str(path))} ({options}, PRESERVE_ORDER true)")
 
-    def load_integers(self, path: Path, columns: Sequence[str]) -> tuple[str, int]:
+    def load_integers(self, path: Path, columns: Sequence[str], kind: str) -> tuple[str, int]:
         """Stores a tab-separated file that has no header, as `create` does."""
-        types = ", ".join(f"{name}: 'INTEGER'" for name in columns)
+        types = ", ".join(f"{name}: '{kind}'" for name in columns)
         options = f"auto_detect = false, header = false, delim = '\t', buffer_size = {BUFFER_BYTES}"
         return self.create(
             f"SELECT * FROM read_csv({sql_path(path)}, {options}, hive_partitioning = false, columns = {{{types}}})"

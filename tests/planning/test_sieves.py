@@ -1,5 +1,8 @@
 """Tests of text, top rows and joins on `=` give the same answer in SQL, and on a large store, as in Python."""
 
+import os
+import subprocess
+import sys
 from itertools import product
 
 import pytest
@@ -144,3 +147,41 @@ def test_a_large_store_counts_each_triple_once(stores):
             stores[1].query(query := PREFIXES + query, engine="duckdb", memory=memory).rows
             == stores[0].query(query).rows
         )
+
+
+def test_such_a_join_meets_a_string_with_a_datatype(tmp_path):
+    (tmp_path / "name.csv").write_text('"""foo"""\n')
+    (tmp_path / "graph.nt").write_text('<urn:b> <urn:q> "foo" .\n')
+    rules = '@import name :- csv{resource="name.csv"} . triple(<urn:a>, <urn:p>, ?X) :- name(?X) .'
+    (tmp_path / "rules.rls").write_text(rules)
+    with wardlog.Store(
+        tmp_path / "graph.nt", rules=wardlog.Program.from_files(tmp_path / "rules.rls")
+    ) as store:
+        assert len(store.query("SELECT * { ?s <urn:p> ?a . ?t <urn:q> ?b FILTER(?a = ?b) }").rows) == 1
+
+
+def test_such_a_join_asks_nothing_of_invented_subjects():
+    rules = wardlog.Program.from_text(
+        """
+        triple(<urn:s>, <urn:p>, 1) .
+        triple(?X, <urn:p>, ?Y) -> triple(?X, <urn:q>, ?Y + 1) .
+        triple(?X, <urn:q>, ?Y) -> triple(?X, <urn:r>, ?N), triple(?N, <urn:p>, ?Y) .
+        """
+    )
+    with wardlog.Store(rules=rules) as store:
+        result = store.query("SELECT * { ?s <urn:p> ?a . ?t <urn:p> ?b FILTER(?a = ?b) }", timeout=20)
+    assert (result.status, len(result.rows)) == ("complete", 1)
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+def test_a_forked_child_leaves_a_large_store_without_a_crash():
+    script = """
+import os, sys, wardlog
+rows = [(wardlog.IRI(f"urn:s{n}"), wardlog.IRI("urn:p"), n) for n in range(40_000)]
+store = wardlog.Store(facts={"triple": rows})
+if not (child := os.fork()):
+    store.close()
+    sys.exit(0)
+sys.exit(os.waitpid(child, 0)[1] != 0)
+"""
+    assert subprocess.run([sys.executable, "-c", script], timeout=60).returncode == 0
