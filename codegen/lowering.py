@@ -39,6 +39,8 @@ class Lowered:
     """For each predicate whose recursion may not end, the rows after which to stop it."""
     many_rounds: bool = False
     """Whether its recursions are known to take many rounds that add little."""
+    null_columns: frozenset[Position] = frozenset()
+    """Without `shows_nulls`, the columns of outputs that hold Skolem terms all the same."""
 
     def integers(self, predicate: str) -> list[bool]:
         return [(predicate, index) in self.integer_columns for index in range(self.arities[predicate])]

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 from wardlog.frontend.analysis.graphs import reachable
+from wardlog.frontend.analysis.guards import Unguarded, first_unguarded
 from wardlog.frontend.analysis.nullflow import NullFlow, union
 from wardlog.frontend.analysis.strata import dependencies, negation_cycles
 from wardlog.frontend.diagnostics import Diagnostic, UnsupportedError
 
+from .block import Blocking, block
+from .budget import Budget, Inapplicable, OverBudget
 from .fold import fold
-from .fold.budget import Budget, NotFoldable, OverBudget
 from .optimise.project_columns import project_columns
 from .passes.drop_idle_tests import drop_idle_tests
 from .passes.drop_unused import drop_unused
@@ -26,6 +29,7 @@ from .skolem.split_bounds import split_bounds
 FOLD_BUDGET = 2_000_000
 QUICK_FOLD_BUDGET = 200_000
 """For a program whose chase ends, where Skolem terms are exact too."""
+_BOUNDED = "the chase may not end, so it is bounded from both sides"
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,10 @@ class Strategy:
     blockers: Mapping[str, frozenset[str]] = field(default_factory=dict)
     merge_finder: Callable[[int], RuleSet | None] = lambda depth: None
     """Rules that find a whole chain of merges in one run, with those merges and some logs as outputs."""
+    blocking: Callable[[Callable[[], None]], Blocking] | None = None
+    """Takes a checkpoint, and may raise OverBudget. Beside Skolem terms, it is for where their bounds stay apart."""
+    unguarded: Unguarded | None = None
+    """What kept `auto` from blocking."""
 
 
 def choose_strategy(
@@ -52,11 +60,10 @@ def choose_strategy(
     slimmed = split_heads(project_columns(ruleset) if projecting else ruleset)
     if wanted == "skolem":
         return _skolem(problem, slimmed, "it was asked for")
+    if wanted == "block":
+        return _blocked(problem, slimmed, checkpoint)
     try:
-        if problem.nulls:
-            raise NotFoldable("folding makes no nulls to show")
-        if problem.merges:
-            raise NotFoldable("equality rules merge nulls")
+        _require_hidden_nulls(problem, "folding")
         try:
             folded = fold(slimmed, Budget(QUICK_FOLD_BUDGET if wanted == "auto" else FOLD_BUDGET, checkpoint))
         except OverBudget:
@@ -64,13 +71,41 @@ def choose_strategy(
                 raise
             folded = fold(slimmed, Budget(FOLD_BUDGET, checkpoint))
         return _fixed("fold", "every rule that passes nulls on has a ward or a guard", drop_unused(folded))
-    except NotFoldable as obstacle:
+    except Inapplicable as obstacle:
         if wanted == "fold":
-            hint = "--strategy auto takes another way"
-            raise UnsupportedError(
-                Diagnostic("unsupported-fold", f"cannot fold: {obstacle}", None, hint)
-            ) from None
-        return _skolem(problem, slimmed, f"cannot fold: {obstacle}")
+            raise _refusal("fold", obstacle) from None
+        strategy = _skolem(problem, slimmed, f"cannot fold: {obstacle}")
+    if not strategy.guarded or problem.nulls or problem.merges:
+        return strategy
+    if unguarded := first_unguarded(slimmed.rules):
+        return replace(strategy, reason=f"cannot fold or block: {unguarded}; {_BOUNDED}", unguarded=unguarded)
+    reason = f"{strategy.reason}, and blocked if the bounds do not meet at once"
+    return replace(strategy, reason=reason, blocking=partial(block, slimmed))
+
+
+def _require_hidden_nulls(problem: Problem, method: str) -> None:
+    if problem.nulls:
+        raise Inapplicable(f"{method} makes no nulls to show")
+    if problem.merges:
+        raise Inapplicable("equality rules merge nulls")
+
+
+def _refusal(verb: str, obstacle: object) -> UnsupportedError:
+    hint = "--strategy auto takes another way"
+    return UnsupportedError(Diagnostic(f"unsupported-{verb}", f"cannot {verb}: {obstacle}", None, hint))
+
+
+def _blocked(problem: Problem, slimmed: RuleSet, checkpoint: Callable[[], None]) -> Strategy:
+    try:
+        _require_hidden_nulls(problem, "blocking")
+        if unguarded := first_unguarded(slimmed.rules):
+            raise Inapplicable(str(unguarded))
+        blocking = block(slimmed, checkpoint)
+    except Inapplicable as obstacle:
+        raise _refusal("block", obstacle) from None
+    return replace(
+        _fixed("block", "it was asked for", blocking.ruleset), blocking=lambda checkpoint: blocking
+    )
 
 
 def _fixed(name: str, reason: str, ruleset: RuleSet) -> Strategy:
@@ -106,10 +141,6 @@ def _skolem(problem: Problem, slimmed: RuleSet, why: str) -> Strategy:
         # The tables of depths can tie strata together that are apart in the user's rules.
         return finder if free and not negation_cycles(finder.rules) else None
 
-    method = (
-        "the chase is proved to end"
-        if skolemizer.terminates
-        else "the chase may not end, so it is bounded from both sides"
-    )
+    method = "the chase is proved to end" if skolemizer.terminates else _BOUNDED
     reason, guarded = f"{why}; {method}", not skolemizer.terminates
     return Strategy("skolem", reason, at_depth, guarded, inventors, blockers, merge_finder)

@@ -1,6 +1,6 @@
 """Compares Wardlog with the oracle on generated programs.
 
-The tests run a few seeds. For many, run this file: python tests/fuzzing.py FAMILY FIRST_SEED COUNT [ENGINE]
+The tests run a few seeds. For many, run this file: python tests/fuzzing.py FAMILY FIRST_SEED COUNT [ENGINE [MODE...]]
 The families with numbers are those of tests/oracle/number_programs.py. Each seed is run in every mode, and compiled.
 """
 
@@ -23,7 +23,9 @@ from tests.oracle.number_programs import FAMILIES as NUMBER_FAMILIES
 from tests.oracle.store import OutOfWork
 from tests.oracle.syntax import render
 
-ALWAYS_COMPLETE = ("datalog", "warded", "guarded", "context-chains", "near-subsumption")
+FOLDED = ("warded", "guarded", "context-chains")
+BLOCKED = (*FOLDED, "triq", "colours", "journeys", "rings")
+ALWAYS_COMPLETE = ("datalog", "near-subsumption", *BLOCKED)
 LONG_CHASE = 12
 
 
@@ -105,6 +107,8 @@ def judged(family, seed, result, max_depth=None):
         problem = fault(result, truth)
     if problem or is_confirmed(result, truth):
         return problem, True
+    if result.strategy == "block" and family not in FOLDED:
+        return None, False  # A cut chase cannot confirm what rests on the absence of an atom.
     # Folding sees every depth, so only a long chase speaks against it.
     needed = max_depth if result.strategy == "skolem" and max_depth is not None else LONG_CHASE
     unfounded = unfounded_rows(program, result, max(needed, truth.depth))
@@ -120,6 +124,21 @@ def run(program, **options):
         return None
 
 
+def fault_by_other_strategy(program, result, strategy):
+    """Folding must give the same rows, and the two bounds must have them between them."""
+    try:
+        other = run(program, engine="clingo", strategy=strategy, max_depth=3, timeout=5)
+    except wardlog.LimitError:
+        return None  # With a null for each match, some chases outgrow even this depth.
+    if "inconsistent" in (result.status, other.status):
+        return None if other.status in (result.status, "incomplete") else f"{strategy} says {other.status}"
+    for query, rows in answer_sets(result).items():
+        sure = set(other[query])
+        if not sure <= rows or len(rows - sure) > other.possible.get(query, 0):
+            return f"{query} has {rows}, but {strategy} gives {sure} and {other.possible.get(query, 0)} possible rows"
+    return None
+
+
 def check(family, seed, large=False, **options):
     """Asserts that Wardlog agrees with the oracle, and returns its status, or else "unconfirmed"."""
     if family in NUMBER_FAMILIES:
@@ -132,6 +151,8 @@ def check(family, seed, large=False, **options):
     problem, is_judged = judged(family, seed, result, options.get("max_depth"))
     if not problem and family in ALWAYS_COMPLETE and options.get("strategy") != "skolem":
         problem = "incomplete" if result.status == "incomplete" else None
+    if not problem and result.strategy == "block":
+        problem = fault_by_other_strategy(program, result, "fold" if family in FOLDED else "skolem")
     if problem:
         raise Disagreement(f"{family} {seed} {options}: {problem}\n{render(program)}")
     return result.status if is_judged else "unconfirmed"
@@ -145,11 +166,11 @@ def check_in_mode(family, seed, engine, mode):
     return check(family, seed, engine=engine, strategy=mode, max_depth=3, timeout=20, large=seed % 2)
 
 
-def main(family, first, count, engine="clingo"):
+def main(family, first, count, engine="clingo", *wanted):
     tally = Counter()
-    modes = ("auto", "skolem") if family in ("warded", "guarded") else ("auto",)
+    modes = ["auto", *["skolem"] * (family in ("warded", "guarded")), *["block"] * (family in BLOCKED)]
     for seed in range(int(first), int(first) + int(count)):
-        for mode in (*MODES, "compiled") if family in NUMBER_FAMILIES else modes:
+        for mode in wanted or ((*MODES, "compiled") if family in NUMBER_FAMILIES else modes):
             try:
                 status = check_in_mode(family, seed, engine, mode)
             except (AssertionError, wardlog.WardlogError) as error:

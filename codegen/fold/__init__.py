@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
+from wardlog.codegen.budget import Budget, OverBudget
 from wardlog.codegen.ruleset import Names, RuleSet
-
-from .budget import Budget, OverBudget
 
 
 def fold(ruleset: RuleSet, budget: Budget) -> RuleSet:
-    """Datalog with the same null-free consequences. Takes rules after `split_heads`. Raises NotFoldable."""
+    """Datalog with the same null-free consequences. Takes rules after `split_heads`. Raises Inapplicable."""
     # Imported late, since a program without existential rules never folds.
     from . import emit, localize, saturate
 

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from typing import TypeAlias
 
+from wardlog.codegen.budget import Budget
+from wardlog.codegen.passes.name_spawns import ExistentialHead
 from wardlog.frontend.model import Atom, Term, Variable
 
-from .budget import Budget
-from .local import ExistentialHead, LocalProgram, LocalRule
+from .local import LocalProgram, LocalRule
 
 Pattern: TypeAlias = tuple[bool | None, ...]
 """For each argument: True for a null, False for a constant, None for either."""

@@ -10,11 +10,11 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from wardlog.codegen.budget import Budget
 from wardlog.codegen.ruleset import Names, canonical
 from wardlog.frontend.analysis.graphs import linked_groups
 from wardlog.frontend.model import Atom, Rule, Term, Variable, variables_of
 
-from .budget import Budget
 from .local import LocalProgram, LocalRule
 
 MAX_ALTERNATIVES = 16

@@ -5,16 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from wardlog.codegen.passes.name_spawns import ExistentialHead
 from wardlog.frontend.model import Atom, Rule, Variable
-
-
-class ExistentialHead(NamedTuple):
-    """Each atom `spawn` is a node of the chase, in which `atoms` hold with new nulls."""
-
-    spawn: Atom
-    existentials: tuple[Variable, ...]
-    atoms: tuple[Atom, ...]
-    source: Rule
 
 
 class LocalRule(NamedTuple):

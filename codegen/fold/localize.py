@@ -5,27 +5,25 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from itertools import product
 
-from wardlog.codegen.ruleset import Names, RuleSet, canonical
+from wardlog.codegen.budget import Budget, Inapplicable
+from wardlog.codegen.passes.name_spawns import Spawns
+from wardlog.codegen.ruleset import Names, RuleSet
 from wardlog.frontend.analysis.graphs import linked_groups
+from wardlog.frontend.analysis.guards import covering_atom, rule_place
 from wardlog.frontend.analysis.nullflow import NullFlow
 from wardlog.frontend.model import Atom, Rule, Term, Variable, is_constant, is_null, term_text, variables_of
 
-from .budget import Budget, NotFoldable
 from .joins import MAX_ALTERNATIVES, JoinEliminator
-from .local import ExistentialHead, LocalProgram, LocalRule
+from .local import LocalProgram, LocalRule
 
 
 def localize(ruleset: RuleSet, names: Names, budget: Budget) -> LocalProgram:
     flow = NullFlow(ruleset.rules)
-    localizer = _Localizer(flow, names, budget)
+    localizer, spawns = _Localizer(flow, names, budget), Spawns(names)
     for rule in ruleset.rules:
-        held = flow.of(rule)
-        localizer.add(localizer.spawning(rule) if rule.existentials else rule, held)
+        localizer.add(spawns.spawning(rule), flow.of(rule))
+    localizer.program.heads = spawns.heads
     return localizer.program
-
-
-def _place(rule: Rule) -> str:
-    return f"the rule at {rule.origin}" if rule.origin else "a rule"
 
 
 class _Localizer:
@@ -33,18 +31,6 @@ class _Localizer:
         self.program = LocalProgram()
         self._flow, self._names, self._budget = flow, names, budget
         self._joins = JoinEliminator(self.program, names, budget)
-        self._spawns: dict[tuple[object, ...], str] = {}
-
-    def spawning(self, rule: Rule) -> Rule:
-        """The rule with a spawn atom for its head. Rules with the same head share their nodes."""
-        head, renaming = canonical(rule.head)
-        frontier = rule.frontier
-        parameters = tuple([renaming[variable] for variable in frontier])
-        if (head, parameters) not in self._spawns:
-            name = self._spawns[head, parameters] = self._names.fresh(head[0].predicate, "node")
-            existentials = tuple([v for v in variables_of(head) if v not in parameters])
-            self.program.heads[name] = ExistentialHead(Atom(name, parameters), existentials, head, rule)
-        return rule._replace(head=(Atom(self._spawns[head, parameters], frontier),))
 
     def add(self, rule: Rule, held: Mapping[Term, int]) -> None:
         if not held:
@@ -67,12 +53,14 @@ class _Localizer:
         for atom in rule.negated:
             for index, term in enumerate(atom.terms):
                 if held.get(term, 0) & self._flow.at.get((atom.predicate, index), 0):
-                    raise NotFoldable(f"{_place(rule)} negates {atom}, where {term_text(term)} may be a null")
+                    raise Inapplicable(
+                        f"{rule_place(rule)} negates {atom}, where {term_text(term)} may be a null"
+                    )
         inequalities = [test for test in rule.conditions if test.operator == "!="]
-        scattered = [test for test in inequalities if not _covering_atom(rule, test.terms)]
+        scattered = [test for test in inequalities if not covering_atom(rule, test.terms)]
         for condition in scattered:
             if held.get(condition.terms[0], 0) & held.get(condition.terms[1], 0):
-                raise NotFoldable(f"{_place(rule)} tests {condition} on nulls from different atoms")
+                raise Inapplicable(f"{rule_place(rule)} tests {condition} on nulls from different atoms")
         tested = {term for _, terms in (*rule.negated, *scattered) for term in terms}
         may_be_null = [variable for variable in variables_of(rule.body) if variable in held]
         undecided = [variable for variable in may_be_null if variable in tested]
@@ -89,7 +77,7 @@ class _Localizer:
         """Moves each remaining test of a null into a rule of its own on the one atom that it is about."""
         for condition in rule.conditions:
             if not nullable.isdisjoint(condition.terms):
-                host = _covering_atom(rule, condition.terms)
+                host = covering_atom(rule, condition.terms)
                 assert host is not None
                 filtered = Atom(self._names.fresh(host.predicate, "tested"), variables_of([host]))
                 self._add_guarded(Rule((filtered,), (), (), (condition,), rule.origin), host, (), nullable)
@@ -129,7 +117,7 @@ class _Localizer:
         needed = nullable.intersection(variables_of(carriers))
         guards = [atom for atom in carriers if needed.issubset(atom.terms)]
         if not guards:
-            raise NotFoldable(f"{_place(rule)} has neither a ward nor a guard for its nulls")
+            raise Inapplicable(f"{rule_place(rule)} has neither a ward nor a guard for its nulls")
         return max(guards, key=lambda atom: len(variables_of([atom])))
 
     def _add_guarded(
@@ -138,10 +126,3 @@ class _Localizer:
         self._add_global(rest._replace(body=(guard, *sides, *rest.body)))
         if not nullable.isdisjoint(guard.terms):
             self.program.local_rules.append(LocalRule(guard, sides, rest, nullable))
-
-
-def _covering_atom(rule: Rule, terms: tuple[Term, ...]) -> Atom | None:
-    """The widest body atom that has all the variables of a test."""
-    variables = {term for term in terms if isinstance(term, Variable)}
-    hosts = [atom for atom in rule.body if variables.issubset(atom.terms)]
-    return max(hosts, key=lambda atom: len(variables_of([atom])), default=None)

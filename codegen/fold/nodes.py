@@ -10,9 +10,10 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import NamedTuple, TypeAlias
 
+from wardlog.codegen.passes.name_spawns import ExistentialHead
 from wardlog.frontend.model import Atom, Condition, Constant, Rule, Term, Variable
 
-from .local import ExistentialHead, LocalRule
+from .local import LocalRule
 
 
 class Slot(Constant):

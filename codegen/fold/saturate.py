@@ -10,12 +10,13 @@ from __future__ import annotations
 
 from collections import deque
 
+from wardlog.codegen.budget import Budget, Inapplicable
+from wardlog.codegen.passes.name_spawns import ExistentialHead
 from wardlog.frontend.model import Atom, Condition, Rule, Term, Variable, variables_of
 
 from . import nodes
-from .budget import Budget, NotFoldable
 from .demand import Demand
-from .local import ExistentialHead, LocalProgram, LocalRule
+from .local import LocalProgram, LocalRule
 from .nodes import Assumptions, Fact, Match, Node, OwnSlot, Parameter, Slot, View
 
 _NOTHING: Assumptions = frozenset()
@@ -198,7 +199,7 @@ def _with_outer_side(match: Match, side: Atom) -> Match:
     if any(type(term) is Variable for term in side.terms):
         # There would be no bound on how many such atoms one fact assumes.
         fault = "joins on nulls, and constants from outside its guard reach that join"
-        raise NotFoldable(f"the rule at {match.rule.rest.origin} {fault}")
+        raise Inapplicable(f"the rule at {match.rule.rest.origin} {fault}")
     return match._replace(assumed=match.assumed | {side}, done=match.done + 1)
 
 

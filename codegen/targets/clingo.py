@@ -41,20 +41,21 @@ def emit_clingo(program: Lowered, notes: Sequence[str] = (), *, number_nulls: bo
     program = list_groups(program)
     names = predicate_names(program, reserved=["not"])
     rules = [_RuleText(rule, names).parts() for rule in program.ruleset.rules]
-    inputs, outputs = (
-        [
-            {"name": names(name), "columns": [f"X{i}" for i in range(program.arities[name])]}
-            for name in predicates
+
+    def declared(name: str) -> dict[str, object]:
+        columns = [f"X{index}" for index in range(program.arities[name])]
+        shown = [
+            f"@key({column})" if number_nulls or (name, index) in program.null_columns else column
+            for index, column in enumerate(columns)
         ]
-        for predicates in (program.ruleset.inputs, program.ruleset.outputs)
-    )
+        return {"name": names(name), "columns": columns, "shown": shown}
+
     source = render(
         "clingo.lp.jinja",
         notes=map(comment_text, notes),
         rules=rules,
-        inputs=inputs,
-        outputs=outputs,
-        number_nulls=number_nulls,
+        inputs=map(declared, program.ruleset.inputs),
+        outputs=map(declared, program.ruleset.outputs),
     )
     return Emitted(
         source, {name: names(name) for name in (*program.ruleset.inputs, *program.ruleset.outputs)}

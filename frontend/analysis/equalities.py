@@ -8,6 +8,7 @@ from enum import Enum
 from wardlog.frontend.model import Atom, Condition, Equality, Rule, Variable, is_constant, variables_of
 
 from .nullflow import NullFlow, union
+from .termination import counted_nulls
 
 
 class EqualityKind(Enum):
@@ -21,18 +22,18 @@ def equality_kinds(equalities: Sequence[Equality], rules: Sequence[Rule]) -> lis
     if not equalities:
         return []
     flow = NullFlow(rules)
-    tested = union([flow.tested(rule) for rule in rules])
-    counted = any(flow.told_apart(rule) for rule in rules)
+    tested = union([flow.tested(rule) for rule in rules]) | counted_nulls(rules, flow)
 
     def kind(equality: Equality) -> EqualityKind:
         held = flow.of(equality.when)
         if equality.left not in held and equality.right not in held:
             return EqualityKind.ON_CONSTANTS
         key = key_columns(equality)
-        if key is None or counted:
+        if key is None:
             return EqualityKind.MERGING
         # A merged row is harmless because another row with its key implies it. That takes mapping all of its
-        # other nulls, also those in columns that the rule leaves free, so no test may see any of them.
+        # other nulls, also those in columns that the rule leaves free, so no test may see any of them,
+        # nor tell apart the nulls that they lead to.
         predicate, terms = equality.when.body[0]
         if tested & union([held.get(term, 0) for index, term in enumerate(terms) if index not in key]):
             return EqualityKind.MERGING

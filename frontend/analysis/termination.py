@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from wardlog.frontend.model import Rule, Term, Variable, variables_of
 
 from .graphs import component_numbers, shortest_path
-from .nullflow import NullFlow, Position, union
+from .nullflow import NullFlow, Position, Symbols, union
 from .strata import dependencies
 
 
@@ -17,16 +17,22 @@ def skolem_arguments(rules: Sequence[Rule], flow: NullFlow) -> dict[int, tuple[V
     The canonical model has one null per match of the body. One per value of the frontier gives the same
     answers with a smaller chase, unless a negation or an inequality can count the nulls.
     """
+    counted = counted_nulls(rules, flow)
+    return {
+        index: variables_of(rule.body) if flow.invented[index] & counted else rule.frontier
+        for index, rule in enumerate(rules)
+        if flow.invented[index]
+    }
+
+
+def counted_nulls(rules: Sequence[Rule], flow: NullFlow) -> Symbols:
+    """Those that a test may tell apart, and those in the matches that make such nulls."""
     counted = union([flow.told_apart(rule) for rule in rules])
     by_match: set[int] = set()
     while fresh := [i for i, symbols in enumerate(flow.invented) if symbols & counted and i not in by_match]:
         by_match.update(fresh)
         counted |= union([symbols for index in fresh for symbols in flow.of(rules[index]).values()])
-    return {
-        index: variables_of(rule.body) if index in by_match else rule.frontier
-        for index, rule in enumerate(rules)
-        if flow.invented[index]
-    }
+    return counted
 
 
 def unbounded_rules(

@@ -76,6 +76,8 @@ class Engine(Protocol):
     deepening: Deepening = Deepening()
     arithmetic: Arithmetic | None = None
     """None if it computes nothing."""
+    blocks: bool = True
+    """Whether its rounds are cheap enough for blocking, which takes hundreds even on a small program."""
 
     def absence(self) -> str | None:
         """Why the engine cannot run here, if it cannot."""

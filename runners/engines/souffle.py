@@ -95,12 +95,14 @@ class Souffle(Engine):
             dictionary = Dictionary(program, inputs, workspace)
             program, inputs = dictionary.program, dictionary.inputs
         emitted = emit_souffle(program)
+        # To wake threads for each rule costs more than a small round does.
+        jobs = "-j1" if program.many_rounds or (trial and trial.many_rounds) else f"-j{workspace.threads}"
         with workspace.scratch_folder() as folder:
             _write(emitted, inputs, folder)
             (folder / "out").mkdir()
-            command = [souffle, "--no-preprocessor", "--no-warn", f"-j{workspace.threads}", "program.dl"]
+            command = [souffle, "--no-preprocessor", "--no-warn", jobs, "program.dl"]
             if self._compiled:
-                command = [_binary(command, emitted.source, folder, workspace), f"-j{workspace.threads}"]
+                command = [_binary(command, emitted.source, folder, workspace), jobs]
             workspace.execute(
                 "Soufflé", partial(start_command, [*command, "-F", "facts", "-D", "out"]), folder
             )
@@ -146,7 +148,7 @@ def _layout(arity: int) -> list[str]:
 def _binary(command: Sequence[str], source: str, folder: Path, workspace: Workspace) -> str:
     """Compiling takes ten seconds or more, so each program is compiled once and cached."""
     cached = cache_path(
-        "souffle", f"{command[0]} {os.stat(command[0]).st_mtime_ns} {workspace.threads > 1} {source}"
+        "souffle", f"{command[0]} {os.stat(command[0]).st_mtime_ns} {'-j1' in command} {source}"
     )
     if is_cached(cached):
         return str(cached)

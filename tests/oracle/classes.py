@@ -59,6 +59,19 @@ def is_guarded(rules):
     return True
 
 
+def is_triq(rules):
+    """Weakly frontier-guarded, and the nulls of each negated atom or inequality are in one positive atom."""
+    affected = affected_positions(rules)
+    for rule in rules:
+        nullable = harmful(rule, affected)
+        tests = [*rule.negative, *(c for c in rule.comparisons if c.op == "!=")]
+        needs = [variables([test]) for test in tests] + [variables(rule.head)] * (rule.kind == "rule")
+        for nulls in map(nullable.intersection, needs):
+            if nulls and not any(nulls <= set(atom.args) for atom in rule.positive):
+                return False
+    return True
+
+
 def strata(rules, heads_together=False):
     """The earliest stratum in which each rule can run, or None if negation lies on a cycle.
 

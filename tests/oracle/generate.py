@@ -8,11 +8,11 @@ those that tell the model from a plausible wrong one.
 import random
 
 from tests.oracle.chase import ORDER, Analysis, Chase
-from tests.oracle.classes import affected_positions, harmful, has_ward, is_guarded, is_warded, strata
+from tests.oracle.classes import affected_positions, harmful, has_ward, is_guarded, is_triq, is_warded, strata
 from tests.oracle.store import Null, OutOfWork, Store, depth_of, has_null
 from tests.oracle.syntax import Atom, Comparison, Program, Rule, Var, parse, substitute, variables
 
-FAMILIES = ("datalog", "warded", "guarded", "arbitrary", "keys")
+FAMILIES = ("datalog", "warded", "guarded", "triq", "arbitrary", "keys")
 
 # A rule is refused if the chase outgrows this, which keeps most programs within the oracle's reach.
 DEPTH, WORK = 5, 1500
@@ -77,10 +77,10 @@ class Builder:
         self.lower = ["p0", "p1", "p2", "p3"]
         self.arity |= {"g": rng.choice([0, 0, 1] if self.datalog else [1, 1, 2]), "r0": rng.randint(1, 2)}
         self.arity["r1"] = rng.randint(0 if self.datalog else 1, 3)
-        self.negation = self.chance({"arbitrary": 0.8, "keys": 0.3}.get(family, 0.55))
+        self.negation = self.chance({"arbitrary": 0.8, "triq": 0.85, "keys": 0.3}.get(family, 0.55))
         self.may_fail = self.chance(0.15)
         # Negation over nulls has a known result only if the chase ends, while keys tend to end it anyway.
-        self.finite = family == "arbitrary" and self.chance(0.7 if self.negation else 0.2)
+        self.finite = family in ("arbitrary", "triq") and self.chance(0.7 if self.negation else 0.2)
         self.infinite = family == "keys" and not self.negation and self.chance(0.7)
         self.facts, self.rules, self.model, self.cut = [], [], [], False
 
@@ -141,7 +141,7 @@ class Builder:
 
     def allowed(self, rule):
         rules = [*self.rules, rule]
-        in_class = {"warded": is_warded, "guarded": is_guarded}.get(self.family, bool)
+        in_class = {"warded": is_warded, "guarded": is_guarded, "triq": is_triq}.get(self.family, bool)
         return in_class(rules) and strata(rules, heads_together=True) is not None
 
     def grow(self, make):
@@ -234,8 +234,8 @@ class Builder:
                 pred = rng.choice(list(dict.fromkeys(pred for pred, _ in self.model)))
                 args = rng.choices(list(value_of) or self.constants, k=self.arity[pred])
                 found.append(Atom(pred, tuple(args), True))
-        odds = {"datalog": 0.2, "warded": 0.12, "arbitrary": 0.2, "keys": 0.1 * self.negation, "guarded": 0}
-        if bound and self.chance(odds[self.family]):
+        odds = {"warded": 0.12, "keys": 0.1 * self.negation, "guarded": 0}
+        if bound and self.chance(odds.get(self.family, 0.2)):
             left = rng.choice(bound)
             others = [v for v in bound if v != left]
             right = rng.choice(others if others and self.chance(0.65) else self.constants)

@@ -3,6 +3,7 @@
 import random
 
 from tests.oracle.syntax import parse
+from tests.oracle.tree_motifs import colours, journeys, rings
 
 
 def context_chains(rng):
@@ -151,6 +152,9 @@ MOTIFS = {
         merge_chains,
         hidden_merges,
         pivots,
+        colours,
+        journeys,
+        rings,
     )
 }
 

@@ -89,7 +89,7 @@ def crosscheck(job: Job, asked: Sequence[str], options: Options, limits: Limits)
     notes = [] if asked else [reason for engine in LOCAL_ENGINES if (reason := engine.absence())]
     trials = []
 
-    for strategy in ("skolem", "fold"):
+    for strategy in ("skolem", "fold", "block"):
         for engine in engines:
             started = time.monotonic()
             cluster = options.cluster if engine == remote else None
@@ -100,13 +100,14 @@ def crosscheck(job: Job, asked: Sequence[str], options: Options, limits: Limits)
             except (EngineError, LimitError) as error:
                 trials.append(Trial(engine, strategy, time.monotonic() - started, None, error))
             except UnsupportedError as error:
-                if error.diagnostics[0].code != "unsupported-fold":
+                if error.diagnostics[0].code != f"unsupported-{strategy}":
                     raise
                 notes.append(error.diagnostics[0].message)
-                break
+                if engine != remote:
+                    break
         if any(trial.strategy == "datalog" for trial in trials):
             break  # Without invented values, the strategies are the same program.
-    return Crosscheck(tuple(trials), tuple(differences(trials)), tuple(notes))
+    return Crosscheck(tuple(trials), tuple(differences(trials)), tuple(dict.fromkeys(notes)))
 
 
 def differences(trials: Sequence[Trial]) -> Iterator[Difference]:

@@ -5,16 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from wardlog.codegen.budget import OverBudget
 from wardlog.codegen.numbers.growth import growing_rules
 from wardlog.codegen.numbers.inline import inline_aggregates, inline_functions
 from wardlog.codegen.problem import Problem, state_problem
 from wardlog.codegen.ruleset import base_name
-from wardlog.codegen.strategies import choose_strategy
+from wardlog.codegen.strategies import Strategy, choose_strategy
 from wardlog.formats.json import diagnostic_json
 from wardlog.frontend.analysis.affected import Affected, Step
 from wardlog.frontend.analysis.classes import Breach, classify, position_text, rules_and_queries
 from wardlog.frontend.analysis.equalities import EqualityKind
-from wardlog.frontend.analysis.staging import links
+from wardlog.frontend.analysis.guards import Unguarded
+from wardlog.frontend.analysis.staging import links, stages
 from wardlog.frontend.analysis.strata import rule_strata
 from wardlog.frontend.diagnostics import Diagnostic, UnsupportedError, printable, require_choice
 from wardlog.frontend.model import Monotone, Program, Rule, term_text
@@ -43,6 +45,12 @@ _EQUALITY_MEANINGS = {
     EqualityKind.ON_CONSTANTS: "never meets a null, so it is a constraint",
     EqualityKind.MERGING: "exact where the chase ends",
 }
+_WAYS = {
+    "datalog": "it runs as plain Datalog",
+    "fold": "it folds into plain Datalog",
+    "skolem": "its chase ends",
+}
+_STILL_RIGHT = "Every answer printed is still right, and the status says whether more may exist."
 
 
 class Report:
@@ -53,6 +61,7 @@ class Report:
         self._breaches = classify(program)
         self.warnings = tuple(warnings)
         self.classes: Mapping[str, bool] = {name: breach is None for name, breach in self._breaches.items()}
+        self._unguarded: Unguarded | None = None
         self.always_complete, self._guarantee = self._find_guarantee()
 
     def _find_guarantee(self) -> tuple[bool, str]:
@@ -69,23 +78,17 @@ class Report:
             strategy = choose_strategy(problem, "auto", projecting=True, checkpoint=lambda: None)
         except UnsupportedError as error:
             return False, f"`wardlog run` refuses this program: {error.diagnostics[0].message}."
+        self._unguarded, way = strategy.unguarded, _WAYS[strategy.name]
         if strategy.guarded:
-            return False, (
-                f"A run may end `incomplete` ({strategy.reason}). "
-                "Every answer printed is still right, and the status says whether more may exist."
-            )
+            if obstacle := _blocking_obstacle(program, strategy):
+                return False, f"{obstacle} {_STILL_RIGHT}"
+            way = "blocking makes its chase finite, provided that the nodes stay within their budget"
         if growing := _growing_rules(problem):
             return False, (
                 f"A run may end `incomplete`: the rule at {growing[0].origin} makes new values in a recursion, "
-                "which need not end. "
-                "Every answer printed is still right, and the status says whether more may exist."
+                f"which need not end. {_STILL_RIGHT}"
             )
-        ways = {
-            "datalog": "it runs as plain Datalog",
-            "fold": "it folds into plain Datalog",
-            "skolem": "its chase ends",
-        }
-        return True, f"The answers are complete on any data: {ways[strategy.name]}."
+        return True, f"The answers are complete on any data: {way}."
 
     def to_dict(self) -> dict[str, Any]:
         """What `wardlog check --format json` prints."""
@@ -153,6 +156,10 @@ class Report:
                 yield str(Diagnostic(name, f"{title}: {breach.reason}", place, severity="note"))
                 yield f"  How a null gets to {term_text(breach.variable)}:"
                 yield from (printable(f"    {step.rule.origin}: {_step_text(step)}") for step in breach.chain)
+        if self._unguarded and (origin := self._unguarded.rule.origin):
+            place = origin.narrowed_to(str(self._unguarded.variables[0]))
+            yield ""
+            yield str(Diagnostic("block", f"This rule {self._unguarded.reason}", place, severity="note"))
         if monotone := [
             (c, c.formula) for c in self._program.computations if isinstance(c.formula, Monotone)
         ]:
@@ -168,6 +175,25 @@ class Report:
             yield "\nEquality rules:"
         for equality, kind in zip(self._program.equalities, self._kinds, strict=True):
             yield printable(f"  {equality.when.origin}: {kind.value}; {_EQUALITY_MEANINGS[kind]}")
+
+
+def _blocking_obstacle(program: Program, strategy: Strategy) -> str | None:
+    """Takes a strategy whose chase may not end. None if blocking decides the program."""
+    if strategy.blocking is None:
+        return f"A run may end `incomplete` ({strategy.reason})."
+    from wardlog.planning.recursion import part_for, require_finitely_many_nulls
+
+    try:
+        strategy.blocking(lambda: None)
+        for stage in stages(program, [computation.result for computation in program.computations]):
+            for unit in stage:
+                if unit.recursion:
+                    require_finitely_many_nulls(unit, part_for(unit, program, merging=False))
+    except OverBudget as obstacle:
+        return f"A run may end `incomplete` (cannot fold or block: {obstacle})."
+    except UnsupportedError as error:
+        return f"`wardlog run` refuses this program: {error.diagnostics[0].message}."
+    return None
 
 
 def _trend(formula: Monotone) -> str:

@@ -125,7 +125,10 @@ def add_compiler_options(command: ArgumentParser) -> None:
 
 def add_limits(command: ArgumentParser) -> None:
     command.add_argument(
-        "--max-steps", type=int, metavar="N", help="how many rows a recursion may add, if it makes new values"
+        "--max-steps",
+        type=int,
+        metavar="N",
+        help="the budget of blocking, and of a recursion that makes new values",
     )
     command.add_argument("--timeout", type=float, metavar="SECONDS")
     command.add_argument("--memory", metavar="SIZE", help="for the engine, such as 2GB")

@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from wardlog.codegen.block.vocabulary import OPEN
 from wardlog.codegen.lowering import Lowered
 from wardlog.codegen.numbers.abilities import Inexpressible
 from wardlog.codegen.numbers.integers import OVERFLOW
@@ -83,6 +84,12 @@ def export(
     strategy = context.strategy_for(problem)
     depth = DEFAULT_DEPTH if context.options.max_depth is None else context.options.max_depth
     notes = [*_notes(problem, strategy, depth), *remarks, *map(_fault_note, faults)]
+    if strategy.name == "block" and OPEN in strategy.at_depth(depth).outputs:
+        if target in EXPORTERS:
+            message = "these nodes inherit atoms, so blocking takes several runs of an engine"
+            hint = "`wardlog run` does it, and --target rules shows one run"
+            raise UnsupportedError(Diagnostic("unsupported-export", message, None, hint))
+        notes.append(f"Between runs, what {name_text(OPEN)} lists becomes a new type in the type_ tables.")
     if (engine := EXPORTERS.get(target)) is None:
         ruleset = _shown_rules(problem, strategy, depth, data, context, notes)
         return published(

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 
+from wardlog.codegen.block import Blocking
+from wardlog.codegen.block.vocabulary import OPEN
 from wardlog.codegen.lowering import Lowered, lower, optimised
 from wardlog.codegen.problem import Problem
 from wardlog.codegen.ruleset import RuleSet
@@ -14,6 +17,9 @@ from wardlog.runners.workspace.workspace import Workspace
 
 from .compile_cache import CompileCache, Compiled
 from .options import Options
+
+_LENGTHENING_PASSES = ("inline-rules", "magic-sets")
+"""Blocking plans its joins two tables at a time, which these would undo."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +50,12 @@ class Context:
         self.observer.decision(f"strategy {strategy.name}: {strategy.reason}")
         return strategy
 
+    def blocking(self, problem: Problem, strategy: Strategy) -> Blocking:
+        """Takes a strategy that has one. Raises OverBudget."""
+        assert strategy.blocking is not None
+        settings = ("blocking", "project-columns" in self.options.disabled)
+        return self._cached(problem.ruleset, settings, partial(strategy.blocking, self.workspace.checkpoint))
+
     def optimised(self, ruleset: RuleSet) -> RuleSet:
         disabled = frozenset(self.options.disabled)
         return self._cached(
@@ -52,9 +64,17 @@ class Context:
 
     def lowered(self, problem: Problem, strategy: Strategy, ruleset: RuleSet, data: Dataset) -> Lowered:
         """Takes rules that the strategy made of a problem without computations."""
+        if strategy.name == "block":
+            return self.lowered_blocking(ruleset, data)
         ruleset = self.optimised(ruleset)
         shows_nulls = strategy.name == "skolem" and (problem.nulls or bool(problem.merges))
         return lower(ruleset, fact_counts(ruleset, data), self.options.disabled, shows_nulls=shows_nulls)
+
+    def lowered_blocking(self, ruleset: RuleSet, data: Dataset) -> Lowered:
+        options = replace(self.options, disable=(*self.options.disable, *_LENGTHENING_PASSES))
+        ruleset = replace(self, options=options).optimised(ruleset)
+        lowered = lower(ruleset, fact_counts(ruleset, data), options.disabled)
+        return replace(lowered, null_columns=frozenset({(OPEN, 0)}))
 
 
 def fact_counts(ruleset: RuleSet, data: Dataset) -> dict[str, int]:

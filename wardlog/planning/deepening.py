@@ -1,21 +1,21 @@
-"""Drives the compiler and an engine until the answers are proved complete, or the budget is spent."""
+"""Runs a program at greater and greater depths, until the answers are proved complete or the budget is spent."""
 
 from __future__ import annotations
 
 import time
 from collections.abc import Mapping, Sequence
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from functools import partial
 
 from wardlog.codegen.lowering import Lowered
 from wardlog.codegen.passes.state_goals import answer_predicate
-from wardlog.codegen.problem import Problem, state_problem
+from wardlog.codegen.problem import Problem
 from wardlog.codegen.skolem.merges import merge_key
 from wardlog.codegen.skolem.split_bounds import possible_predicate
 from wardlog.codegen.strategies import Strategy
 from wardlog.frontend.diagnostics import Diagnostic, LimitError
-from wardlog.frontend.model import Program, Rule
+from wardlog.frontend.model import Rule
 from wardlog.runners.engines.protocol import Deepening, Engine, Workload
 from wardlog.runners.sources.dataset import Dataset
 from wardlog.runners.tables.table import MemoryTable, Table
@@ -25,43 +25,33 @@ from .context import Context, Observer
 from .engine_choice import EngineChoice, Outputs
 from .null_registry import Clash, NullRegistry, pairs_by_key, renumbered
 from .outcome import Outcome, Violation
-from .witnesses import clash_violation, find_witnesses
+from .witnesses import clash_violation
 
 DEFAULT_DEPTH_WITH_NULLS = 8
 DEEPENING_FACTOR = 4
 """Without --max-depth, deepening gets the engine's own seconds, or this many times the first round if that is more."""
 _LEAST_SEARCH_SECONDS = 2.0
+_GLANCE_DEPTH = 6
 
 
-def solve(program: Program, queries: Mapping[str, int], data: Dataset, context: Context) -> Outcome:
-    """The engine does each computation whose result is not in the data. Raises Inexpressible if it cannot."""
-    evaluation = _Evaluation(
-        state_problem(program, queries, data.sources, context.options.nulls), data, context
-    )
-    outcome = evaluation.deepen()
-    if not evaluation.broken:
-        return outcome
-    context.observer.phase("finding the values that break a constraint")
-    options = replace(context.options, nulls=False, max_depth=evaluation.depth)
+class DeepeningRun:
+    """It also runs the strategies that have no depth, which end with their first round."""
 
-    def ask(question: Program, witnesses: Mapping[str, int]) -> Mapping[str, Table]:
-        problem = state_problem(question, witnesses, data.sources, nulls=False)
-        return _Evaluation(problem, data, Context(options, context.workspace)).deepen().tables
-
-    violations = find_witnesses(
-        program, evaluation.broken, bool(evaluation.problem.merges), ask, context.workspace
-    )
-    return replace(outcome, violations=violations)
-
-
-class _Evaluation:
-    def __init__(self, problem: Problem, data: Dataset, context: Context) -> None:
-        self.problem, self._data, self._context = problem, data, context
-        self.broken: list[Rule] = []
+    def __init__(self, problem: Problem, strategy: Strategy, data: Dataset, context: Context) -> None:
+        self.problem, self._strategy, self._data, self._context = problem, strategy, data, context
         self.depth = 0
-        self._strategy = context.strategy_for(problem)
-        self._registry = NullRegistry(self._strategy.inventors, context.workspace.checkpoint)
+        self._registry = NullRegistry(strategy.inventors, context.workspace.checkpoint)
         self._engine = EngineChoice(context)
+
+    def glance(self, seconds: float) -> Outcome | None:
+        """The outcome of a few shallow rounds. None if not even one fits into the time."""
+        limit, started, outcome = self._context.options.max_depth, time.monotonic(), None
+        with suppress(LimitError), self._context.workspace.time_budget(seconds, time_limit_error(seconds)):
+            for depth in Deepening().depths(_GLANCE_DEPTH if limit is None else min(limit, _GLANCE_DEPTH)):
+                outcome = self._run_at(depth)
+                if outcome.status != "incomplete" or time.monotonic() - started > seconds / 3:
+                    break
+        return outcome
 
     def deepen(self) -> Outcome:
         options, workspace = self._context.options, self._context.workspace
@@ -91,8 +81,8 @@ class _Evaluation:
             advice += ", unless there are infinitely many rows with invented values"
         elif options.strategy == "skolem":
             advice += ", and so may --strategy auto"
-        else:
-            advice += "; `wardlog check` shows what keeps the program from being warded"
+        elif self._strategy.blocking is None:
+            advice += "; `wardlog check` shows what keeps the program from being folded or blocked"
         return replace(outcome, reason=f"{outcome.reason}. {advice}.")
 
     def _run_at(self, depth: int) -> Outcome:
@@ -112,9 +102,8 @@ class _Evaluation:
                 self._registry = NullRegistry(self._strategy.inventors, context.workspace.checkpoint)
             outputs = self._outputs(lowered, self._engine)
             round_ = _Round(problem, self._strategy, outputs)
-            self.broken = [rule for output, rule in problem.constraints.items() if round_.sure_rows(output)]
-            if self.broken:
-                return self._inconsistent(())
+            if broken := [rule for output, rule in problem.constraints.items() if round_.sure_rows(output)]:
+                return self._inconsistent(broken=tuple(broken))
             due = [merge for merge in problem.merges if round_.sure_rows(merge)]
             if not due:
                 return self._outcome(
@@ -125,7 +114,7 @@ class _Evaluation:
             if not (clash or problem.nulls) and number > 1 and number.bit_count() == 1:
                 clash = self._follow_chains(max(_LEAST_SEARCH_SECONDS, 2 * (time.monotonic() - started)))
             if clash:
-                return self._inconsistent((clash,))
+                return self._inconsistent(violations=(clash,))
 
     def _outputs(self, lowered: Lowered, engine: EngineChoice) -> Outputs:
         """Runs on the values as they are merged so far. Each merge gives pairs."""
@@ -170,13 +159,14 @@ class _Evaluation:
         require_inlinable(self.problem, self._strategy)
         ruleset = inlined(self.problem, self._strategy, self._context)
         outputs = self._engine.run(ruleset, self._data, TypedProgram(ruleset, self._data, self._context).run)
-        self.broken = [rule for output, rule in self.problem.constraints.items() if len(outputs[output])]
-        if self.broken:
-            return self._inconsistent(())
+        if broken := [rule for output, rule in self.problem.constraints.items() if len(outputs[output])]:
+            return self._inconsistent(broken=tuple(broken))
         return self._outcome(_Round(self.problem, self._strategy, outputs), {})
 
-    def _inconsistent(self, violations: tuple[Violation, ...]) -> Outcome:
-        return Outcome("inconsistent", {}, self._engine.name, self._strategy.name, violations=violations)
+    def _inconsistent(self, violations: tuple[Violation, ...] = (), broken: tuple[Rule, ...] = ()) -> Outcome:
+        return Outcome(
+            "inconsistent", {}, self._engine.name, self._strategy.name, violations=violations, broken=broken
+        )
 
     def _outcome(self, round_: _Round, names: Mapping[str, str]) -> Outcome:
         problem = self.problem

@@ -15,8 +15,8 @@ from wardlog.runners.tables.sorting import sorted_rows
 from wardlog.runners.tables.table import MemoryTable
 
 from .context import Context
-from .deepening import solve
 from .outcome import Outcome
+from .solving import solve
 
 
 def evaluate(program: Program, queries: Mapping[str, int], data: Dataset, context: Context) -> Outcome:

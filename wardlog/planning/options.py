@@ -14,7 +14,7 @@ from wardlog.runners.workspace.resources import Limits
 
 ENGINE_NAMES = ("auto", *ENGINES)
 ENTAILMENTS = ("simple", "rdfs", "owl2ql", "owl2el")
-STRATEGIES = ("auto", "skolem", "fold")
+STRATEGIES = ("auto", "skolem", "fold", "block")
 MAX_DEPTH = 1_000_000
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Generic, Literal, TypeAlias, TypeVar
 
 from wardlog.frontend.diagnostics import Diagnostic
-from wardlog.frontend.model import Program, Variable
+from wardlog.frontend.model import Program, Rule, Variable
 from wardlog.frontend.values.types import Value
 from wardlog.runners.tables.table import Table
 
@@ -37,6 +37,8 @@ class Outcome:
     reason: str | None = None
     possible: Mapping[str, int | None] = field(default_factory=dict)
     violations: tuple[Violation, ...] = ()
+    broken: tuple[Rule, ...] = ()
+    """Constraints that are broken by values which are still to be found."""
 
 
 @dataclass(frozen=True, kw_only=True)

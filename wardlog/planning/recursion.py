@@ -9,6 +9,7 @@ from typing import NamedTuple
 from wardlog.codegen.numbers.typed import sources_in
 from wardlog.codegen.passes.state_goals import answer_predicate
 from wardlog.codegen.problem import state_problem
+from wardlog.codegen.strategies import choose_strategy
 from wardlog.frontend.analysis.graphs import reachable
 from wardlog.frontend.analysis.nullflow import NullFlow
 from wardlog.frontend.analysis.staging import Unit
@@ -21,6 +22,8 @@ from wardlog.runners.tables.table import Table
 
 from .context import Context
 from .typed_run import default_steps, inlined
+
+_ENDLESS = "can neither be folded nor shown to be finitely many"
 
 
 class Part(NamedTuple):
@@ -63,6 +66,13 @@ def part_for(unit: Unit, program: Program, merging: bool) -> Part:
     return Part(Program(tuple(rules), arities=arities, computations=unit.computations), inputs, outputs)
 
 
+def require_finitely_many_nulls(unit: Unit, part: Part) -> None:
+    """Refuses what `evaluate_in_python` would, on data for every input."""
+    problem = state_problem(part.program, part.outputs, part.inputs, nulls=False)
+    if choose_strategy(problem, "auto", projecting=True, checkpoint=lambda: None).guarded:
+        raise _refusal(unit, _ENDLESS)
+
+
 def _refusal(unit: Unit, how: str) -> UnsupportedError:
     first = unit.computations[0]
     message = f"{first.description} is in a recursion with invented values that {how}"
@@ -78,7 +88,7 @@ def evaluate_in_python(
     problem = state_problem(part.program, asked, data.sources, nulls=False)
     strategy = context.strategy_for(problem)
     if strategy.guarded:
-        raise _refusal(unit, "can neither be folded nor shown to be finitely many")
+        raise _refusal(unit, _ENDLESS)
     ruleset, workspace = inlined(problem, strategy, context), context.workspace
     inputs = {name: data.tables(source, workspace) for name, source in ruleset.inputs.items()}
     steps = context.options.max_steps or default_steps(

@@ -25,10 +25,10 @@ from wardlog.runners.workspace.memory import MemoryWatch
 from wardlog.runners.workspace.workspace import Workspace
 
 from .context import Context
-from .deepening import solve
 from .outcome import Outcome
 from .recursion import Part, evaluate_in_python, part_for
 from .restated import started_in_engine
+from .solving import solve
 
 
 class Stages:

@@ -50,7 +50,7 @@ def inlined(problem: Problem, strategy: Strategy, context: Context) -> RuleSet:
 def require_inlinable(problem: Problem, strategy: Strategy) -> None:
     if lacking := [computation.result for computation in problem.computations if computation.formula is None]:
         raise Inexpressible(dict.fromkeys(lacking, "is computed outside the engine"))
-    if strategy.name == "skolem":
+    if strategy.name in ("skolem", "block"):
         reason = "stands beside invented values that are not folded away"
         raise Inexpressible(
             {computation.result: reason for computation in problem.computations}, for_strategy=True

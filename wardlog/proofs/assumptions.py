@@ -106,7 +106,16 @@ class _ClaimQuery:
         self._tables: dict[tuple[object, ...], str] = {}
         number = Variable("?Claim")
         for index, (operator, predicate, row) in enumerate(claims):
-            for body, values in self._add_row((operator, predicate), row, (number,), (str(index),)):
+            maker, places = _common_firing(row, nulls)
+            for body, values in self._add_row(
+                (operator, predicate, maker, places), row, (number,), (str(index),)
+            ):
+                if maker is not None:
+                    # It always holds. It is the guard that lets blocking decide the claim.
+                    logged = [
+                        Variable(f"?Made#{i}") if at is None else values[at] for i, at in enumerate(places)
+                    ]
+                    body += (Atom(self._log(maker), tuple(logged)),)
                 negated = (Atom(predicate, values),) if operator == NEGATION else ()
                 conditions = () if negated else (Condition(operator, values),)
                 self.rules.append(Rule((Atom(_CONFIRMED, (number,)),), body, negated, conditions))
@@ -127,12 +136,12 @@ class _ClaimQuery:
         self, kind: tuple[object, ...], row: Row, labels: tuple[Term, ...], label_keys: Row
     ) -> Iterator[tuple[tuple[Atom, ...], tuple[Term, ...]]]:
         """Adds a row to its table. For a new table, yields a body that reads it, and the variables for the row."""
-        mask = tuple(map(is_null, row))
-        table = self._tables.setdefault((*kind, mask), f"asked#{len(self._tables)}")
+        firsts = tuple([row.index(key) if is_null(key) else None for key in row])
+        table = self._tables.setdefault((*kind, firsts), f"asked#{len(self._tables)}")
         if table not in self.facts:
-            values = tuple([Variable(f"?Value#{i}") for i in range(len(row))])
-            stored = [Variable(f"?Name#{i}") if null else values[i] for i, null in enumerate(mask)]
-            named = [Atom(_NAMED, (stored[i], values[i])) for i, null in enumerate(mask) if null]
+            values = tuple([Variable(f"?Value#{i if at is None else at}") for i, at in enumerate(firsts)])
+            stored = [values[i] if at is None else Variable(f"?Name#{at}") for i, at in enumerate(firsts)]
+            named = [Atom(_NAMED, (stored[i], values[i])) for i, at in enumerate(firsts) if at == i]
             yield (Atom(table, (*labels, *stored)), *named), values
         self.facts.setdefault(table, []).append((*label_keys, *(_name(k) if is_null(k) else k for k in row)))
 
@@ -142,6 +151,17 @@ class _ClaimQuery:
             log = Atom(f"made#{len(self.logged_rules)}", clause.arguments + clause.existentials)
             self.logged_rules[id(rule)] = rule._replace(head=(*rule.head, log))
         return self.logged_rules[id(rule)].head[-1].predicate
+
+
+def _common_firing(row: Row, nulls: Nulls) -> tuple[Clause | None, tuple[int | None, ...]]:
+    """A clause that made one of several nulls beside all the others, and where in the row its values stand."""
+    wanted = set(filter(is_null, row))
+    for null in sorted(wanted) if len(wanted) > 1 else ():
+        term = nulls.skolem_terms[null]
+        values = term.arguments + nulls.of(term.clause, term.arguments)
+        if wanted.issubset(values):
+            return term.clause, tuple([row.index(key) if key in wanted else None for key in values])
+    return None, ()
 
 
 def _name(null: str) -> str:

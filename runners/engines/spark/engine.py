@@ -44,6 +44,7 @@ class Spark(ClusterEngine):
     )
     deepening = Deepening(_few_depths, 16, 40.0, 40.0)
     """Each level is several rounds, and a round takes Spark as long as a whole run takes the others."""
+    blocks = False
 
     def check_cluster(self, cluster: object, engine: str) -> None:
         if isinstance(cluster, str):

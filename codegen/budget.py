@@ -1,15 +1,15 @@
-"""A limit on the work of folding, which can be exponential."""
+"""A limit on the work of compiling, which can be exponential."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 
 
-class NotFoldable(Exception):
-    """Folding does not apply, or would take too long. The message completes "cannot fold: "."""
+class Inapplicable(Exception):
+    """A strategy does not apply, or would take too long. The message completes "cannot fold: " or "cannot block: "."""
 
 
-class OverBudget(NotFoldable):
+class OverBudget(Inapplicable):
     pass
 
 
