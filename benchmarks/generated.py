@@ -164,6 +164,21 @@ before(?X) <- at(?T, ?X), leg(?T, ?U), at(?U, ?Y), goal(?Y) .
     return folders.store(f"road-{steps}", program, {"road": ring}, {"before": row_set([[f"n{steps - 1}"]])})
 
 
+def road_by_day(folders: Folders, steps: int) -> Workload:
+    """The road, walked by day and night in turn. The negation over its nulls takes blocking."""
+    program = f"""\
+start(n0) . goal(n{steps - 2}) . goal(n{steps - 1}) .
+start(?X) -> at(?T, ?X), day(?T) .
+at(?T, ?X), road(?X, ?Y) -> leg(?T, ?U), at(?U, ?Y) .
+leg(?T, ?U), day(?T) -> night(?U) .
+leg(?T, ?U), night(?T) -> day(?U) .
+by_day(?X) <- at(?T, ?X), goal(?X), not night(?T) .
+"""
+    ring = [*_path_edges(steps - 1), (f"n{steps - 1}", "n0")]
+    answers = {"by_day": row_set([[f"n{steps - 2}"]])}
+    return folders.store(f"road-by-day-{steps}", program, {"road": ring}, answers)
+
+
 def star_query(folders: Folders) -> Workload:
     """Eight atoms on one null, over a binary tree of 200 classes with one individual in each."""
     classes, roles = 200, 6

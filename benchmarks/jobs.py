@@ -81,6 +81,10 @@ JOBS = {
         Job("ten-lines", generated.ten_lines, seconds=0.35),
         Job("facts-200k", generated.written_facts, seconds=2),
         *(Job(f"road-{k}k", partial(generated.road, steps=k * 1000)) for k in (25, 50, 100)),
+        *(
+            Job(f"road-by-day-{k}k", partial(generated.road_by_day, steps=k * 1000), too_slow_on=("duckdb",))
+            for k in (25, 50, 100)
+        ),
         Job(
             "star-query", generated.star_query, seconds=1.0, options=("--strategy", "fold"), compile_only=True
         ),
@@ -95,6 +99,7 @@ GROWTHS = (
     Growth("road-50k", "road-25k", 2),
     Growth("road-100k", "road-50k", 2),
     Growth("road-100k", "road-25k", 4),
+    Growth("road-by-day-100k", "road-by-day-25k", 4, limit=5),
 )
 
 AUTO_OVER_BEST = 1.5

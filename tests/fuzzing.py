@@ -23,8 +23,9 @@ from tests.oracle.number_programs import FAMILIES as NUMBER_FAMILIES
 from tests.oracle.store import OutOfWork
 from tests.oracle.syntax import render
 
+TREE_MOTIFS = ("colours", "heirlooms", "journeys", "rings")
 FOLDED = ("warded", "guarded", "context-chains")
-BLOCKED = (*FOLDED, "triq", "colours", "journeys", "rings")
+BLOCKED = (*FOLDED, "triq", *TREE_MOTIFS)
 ALWAYS_COMPLETE = ("datalog", "near-subsumption", *BLOCKED)
 LONG_CHASE = 12
 

@@ -16,7 +16,7 @@ def test_every_engine_and_strategy_is_tried(cli):
     assert {(trial["engine"], trial["strategy"], trial["status"]) for trial in report["trials"]} >= {
         (engine, *way)
         for engine in ("clingo", "souffle", "duckdb")
-        for way in (("skolem", "incomplete"), ("fold", "complete"))
+        for way in (("skolem", "incomplete"), ("fold", "complete"), ("block", "complete"))
     }
 
 

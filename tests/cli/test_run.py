@@ -3,7 +3,8 @@ import json
 import pytest
 
 FAMILY = "p(ann) . p(bob) . f(ann, cy) . p(?X) -> f(?X, ?Y) . q(?X, ?Y) <- f(?X, ?Y) . any() <- f(bob, _) ."
-ENDLESS = "n(a) . n(?X) -> e(?X, ?Y) . e(?X, ?Y) -> n(?Y), i(?X) . q() <- n(?X), not i(?X) . r(?X) <- n(?X) ."
+ENDLESS = """n(a) . n(?X) -> e(?X, ?Y), n(?Y) . e(?X, ?Y), e(?Y, ?Z) -> e(?X, ?Z) .
+q() <- e(?X, ?X) . r(?X) <- n(?X) ."""
 
 
 def test_json_has_the_fixed_shape(cli):

@@ -4,22 +4,25 @@ import random
 
 import pytest
 
-from tests.fuzzing import answer_sets, case, check, run
+from tests.fuzzing import BLOCKED, TREE_MOTIFS, answer_sets, case, check, run
 from tests.helpers.marks import NEEDS_SOUFFLE, slow
 from tests.oracle.generate import FAMILIES
 from tests.oracle.motifs import MOTIFS
 from tests.oracle.syntax import renamed, shuffled
 from wardlog.codegen.optimise import PASS_NAMES
 
+ON_AUTO = [family for family in (*FAMILIES, *MOTIFS) if family not in TREE_MOTIFS]
+"""The others are made for blocking, which has a test of its own."""
 
-@pytest.mark.parametrize("family", [*FAMILIES, *MOTIFS])
+
+@pytest.mark.parametrize("family", ON_AUTO)
 def test_a_few_seeds_match_the_oracle(family):
     runs = ((0, "clingo"), (1, "clingo"), (2, "clingo"), (40, "duckdb"))
     assert "complete" in [check(family, seed, engine=engine, max_depth=3) for seed, engine in runs]
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("family", [*FAMILIES, *MOTIFS])
+@pytest.mark.parametrize("family", ON_AUTO)
 def test_answers_match_the_oracle(family, engine):
     seeds = {"clingo": range(20), "souffle": range(30, 42), "duckdb": range(40, 46)}[engine]
     statuses = [check(family, seed, engine=engine, max_depth=3) for seed in seeds]
@@ -37,6 +40,20 @@ def test_the_paths_for_large_data_match_the_oracle(family, name):
 def test_the_two_bounds_hold(family, engine):
     statuses = {check(family, seed, engine=engine, strategy="skolem", max_depth=2) for seed in range(8)}
     assert {"complete", "incomplete"} <= statuses
+
+
+@pytest.mark.parametrize("family", BLOCKED)
+@pytest.mark.parametrize(
+    ("name", "seeds"),
+    [
+        ("clingo", range(3)),
+        pytest.param("clingo", range(3, 12), marks=pytest.mark.slow),
+        pytest.param("duckdb", [40], marks=pytest.mark.slow),
+        pytest.param("souffle", [30, 31], marks=[NEEDS_SOUFFLE, pytest.mark.slow]),
+    ],
+)
+def test_blocking_matches_the_oracle_and_the_other_strategies(family, name, seeds):
+    assert "incomplete" not in [check(family, seed, engine=name, strategy="block") for seed in seeds]
 
 
 @pytest.mark.parametrize("disabled", ["all", *map(slow, PASS_NAMES)])

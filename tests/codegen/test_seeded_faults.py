@@ -13,6 +13,7 @@ from tests.fuzzing import Disagreement, check
 from tests.helpers.marks import mostly_slow
 
 SKOLEM = {"strategy": "skolem"}
+BLOCK = {"strategy": "block"}
 DUCKDB = {"engine": "duckdb"}
 FAULTS = {
     "fold forgets assumptions": (
@@ -86,6 +87,62 @@ FAULTS = {
         "known.get(term, False) for",
         "warded",
         {},
+    ),
+    "blocking inherits nothing from afar": (
+        "codegen.block.transport",
+        "readers[name] | relays",
+        "readers[name]",
+        "heirlooms",
+        BLOCK,
+    ),
+    "blocking takes all nulls for equally old": (
+        "codegen.block.positions",
+        "elif one != other and one in held and other in held",
+        "elif False",
+        "colours",
+        BLOCK,
+    ),
+    "blocking never lifts": (
+        "codegen.block.transport",
+        "if self._younger_than(rule.head[0], rule)",
+        "if False",
+        "colours",
+        BLOCK,
+    ),
+    "blocking negates in any node": (
+        "codegen.block.in_nodes",
+        "Atom(OWN_SLOT, (asked.terms[index],))",
+        "is_slot(asked.terms[index])",
+        "colours",
+        BLOCK,
+    ),
+    "blocking takes a smaller type for exact": (
+        "codegen.block.inheritance",
+        "self._typed, unless=[exceeds]",
+        "self._typed",
+        "journeys",
+        BLOCK,
+    ),
+    "blocking confuses parameters": (
+        "codegen.block.inheritance",
+        "parameter(index))",
+        "parameter(0))",
+        "journeys",
+        BLOCK,
+    ),
+    "blocking tries one bag": (
+        "codegen.block.pieces",
+        "in graph.bags(component)",
+        "in list(graph.bags(component))[:1]",
+        "rings",
+        BLOCK,
+    ),
+    "blocking parts equal nulls": (
+        "codegen.block.edges",
+        "tests=differs(null, earlier)",
+        "tests=()",
+        "heirlooms",
+        BLOCK,
     ),
     "a cut passes for an absence": (
         "codegen.skolem.split_bounds",
@@ -194,6 +251,8 @@ FAULTS = {
     ),
 }
 FIRST_SEED = {
+    "blocking takes all nulls for equally old": 41,
+    "blocking negates in any node": 34,
     "fold forgets assumptions": 55,
     "fold drops the assumptions of a side": 72,
     "a cut passes for an absence": 27,

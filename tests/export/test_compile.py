@@ -132,7 +132,9 @@ def test_facts_can_be_added_after_compiling(tmp_path):
 
 
 def test_merging_is_refused_and_nothing_is_written(tmp_path):
-    program = Program.from_text("p(X) -> f(X, Y), r(Y) . f(X, Y), f(X, Z) -> Y = Z . q(X) <- r(X) .")
+    program = Program.from_text(
+        "f(a, b) . p(X) -> f(X, Y), r(Y) . f(X, Y), f(X, Z) -> Y = Z . q(X) <- r(X) ."
+    )
     with pytest.raises(UnsupportedError, match="merges nulls"):
         program.compile("clingo", out=tmp_path / "out")
     assert not list(tmp_path.iterdir())

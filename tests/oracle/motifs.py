@@ -3,7 +3,7 @@
 import random
 
 from tests.oracle.syntax import parse
-from tests.oracle.tree_motifs import colours, journeys, rings
+from tests.oracle.tree_motifs import colours, heirlooms, journeys, rings
 
 
 def context_chains(rng):
@@ -153,6 +153,7 @@ MOTIFS = {
         hidden_merges,
         pivots,
         colours,
+        heirlooms,
         journeys,
         rings,
     )

@@ -123,3 +123,24 @@ def rings(rng):
                 f"q{number}() <- round{number}(?X, ?Y), e(?Y, ?Z) .",
             ]
     return rules
+
+
+def heirlooms(rng):
+    """Old nulls are handed down for several levels, at times in two places, and only some levels look at them."""
+    olds = ["?A", "?B", "?C"]
+    rules = ["start(a) .", f"start(?X) -> g0(?M, {rng.choice(['?M', '?N'])}, ?O), gold(?M), pair(?M, ?O) ."]
+    for level in range(4):
+        here, target = f"g{level}(?A, ?B, ?C)", level + 1 if level < 3 or rng.random() < 0.7 else 1
+        kept = [rng.choice(["?A", "?A", "?B", "?C"]), rng.choice(olds)]
+        rules.append(f"{here} -> g{target}({', '.join(kept)}, ?Z) .")
+        if level and rng.random() < 0.5:
+            side = rng.choice([f"gold({rng.choice(olds[:2])})", "pair(?A, ?B)", "?A != ?B"])
+            head = rng.choice(["gold(?C)", f"pair({rng.choice(olds[:2])}, ?C)", "pair(?B, ?A)"])
+            rules.append(f"{here}, {side} -> {head} .")
+        test = rng.choice(["gold(?C)", "not gold(?C)", "not pair(?A, ?B)", "pair(?A, ?C)", "?A != ?B"])
+        rules.append(f"q{level}() <- {rng.choice([here, here, f'g{level}(?A, ?A, ?C), {here}'])}, {test} .")
+    return [
+        *rules,
+        f"g3(?A, ?B, ?C), gold({rng.choice(olds[:2])}) -> heir(?C) .",
+        "q4() <- g3(?A, ?B, ?C), heir(?C) .",
+    ]

@@ -113,8 +113,8 @@ ROAD = {"n": range(100), "e": [(i, i + 1) for i in range(90)]}
 
 def test_a_chain_of_merges_takes_a_few_runs(engine, monkeypatch):
     monkeypatch.setattr(deepening, "_LEAST_SEARCH_SECONDS", 600)
-    runs, attempt = [], deepening._Evaluation._attempt
-    monkeypatch.setattr(deepening._Evaluation, "_attempt", lambda *call: runs.append(1) or attempt(*call))
+    runs, attempt = [], deepening.DeepeningRun._attempt
+    monkeypatch.setattr(deepening.DeepeningRun, "_attempt", lambda *call: runs.append(1) or attempt(*call))
     result = Program.from_text(MERGE_CHAIN + "q(?X) <- a(?X, ?N), b(?X, ?N) .").run(facts=ROAD, engine=engine)
     assert (result["q"], len(runs)) == ([(i,) for i in range(91)], 4)
 

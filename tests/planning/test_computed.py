@@ -120,7 +120,7 @@ def test_no_aggregate_of_an_incomplete_relation_is_shown():
         c(a) . c(b) . node(a) . node(?X) -> next(?X, ?Y) . next(?X, ?Y) -> node(?Y), inner(?X) .
         node(?X), not inner(?X), c(?C) -> odd(?C) .
         q(count(?C)) <- odd(?C) . fine(?C) <- c(?C) ."""
-    result = Program.from_text(text).run(max_depth=2)
+    result = Program.from_text(text).run(strategy="skolem", max_depth=2)
     assert (result.status, result["q"], result["fine"]) == ("incomplete", [], [("a",), ("b",)])
     assert result.possible == {"q": None}
 

@@ -156,7 +156,8 @@ class Report:
                 yield str(Diagnostic(name, f"{title}: {breach.reason}", place, severity="note"))
                 yield f"  How a null gets to {term_text(breach.variable)}:"
                 yield from (printable(f"    {step.rule.origin}: {_step_text(step)}") for step in breach.chain)
-        if self._unguarded and (origin := self._unguarded.rule.origin):
+        shown = breach.rule.origin if (breach := self._breaches["weakly-frontier-guarded"]) else None
+        if self._unguarded and (origin := self._unguarded.rule.origin) and origin != shown:
             place = origin.narrowed_to(str(self._unguarded.variables[0]))
             yield ""
             yield str(Diagnostic("block", f"This rule {self._unguarded.reason}", place, severity="note"))

@@ -7,7 +7,7 @@ import pytest
 
 from tests.cases import CASES, expected_rows
 from tests.runners.engines.spark.helpers import ON_SPARK, verdict
-from wardlog import LimitError, Program
+from wardlog import LimitError, Program, UnsupportedError
 from wardlog.runners.engines.spark import runner
 from wardlog.runners.engines.spark.cluster import storage
 from wardlog.runners.engines.spark.tables import query
@@ -158,3 +158,10 @@ def test_the_loss_of_an_executor_changes_no_answer_and_old_rounds_are_freed(spar
     assert result["q"] == [(start, end) for start in range(61) for end in range(start + 1, 61)]
     assert not executors[0].is_running()
     assert max(counts) < 20 < len(counts) < 40
+
+
+def test_blocking_is_refused(spark):
+    with pytest.raises(UnsupportedError, match="cannot block on spark"):
+        Program.from_text("n(a) . n(?X) -> e(?X, ?Y), n(?Y) . q(?X) <- e(?X, _) .").run(
+            strategy="block", spark=spark
+        )
