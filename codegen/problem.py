@@ -3,9 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from wardlog.frontend.analysis.equalities import EqualityKind, as_constraint, equality_kinds
+from wardlog.frontend.analysis.equalities import (
+    EqualityKind,
+    as_constraint,
+    equality_kinds,
+    holds_by_construction,
+)
 from wardlog.frontend.analysis.staging import needed_computations
 from wardlog.frontend.analysis.unseen_merges import merges_are_unseen
 from wardlog.frontend.model import Atom, Computation, Equality, Program, Rule
@@ -35,7 +40,10 @@ def state_problem(
 ) -> Problem:
     computations = needed_computations(program, queries, populated)
     goals = {**queries, **{c.argument: program.arities[c.argument] for c in computations}}
-    populated = {*populated, *(name for computation in computations for name in computation.predicates)}
+    given, populated = (
+        populated,
+        {*populated, *(name for computation in computations for name in computation.predicates)},
+    )
     constraints = {_name("violation", rule, n): rule for n, rule in enumerate(program.constraints)}
     merges = {_name("merge", equality.when, n): equality for n, equality in enumerate(program.equalities)}
 
@@ -46,6 +54,11 @@ def state_problem(
 
     ruleset = rules_for(constraints, merges)
     kinds = equality_kinds(program.equalities, ruleset.rules)
+    if EqualityKind.MERGING in kinds and not nulls:
+        rest = tuple(e for e in program.equalities if not holds_by_construction(e, ruleset.rules))
+        if EqualityKind.MERGING not in equality_kinds(rest, ruleset.rules):
+            problem = state_problem(replace(program, equalities=rest), queries, given, nulls)
+            return replace(problem, equality_kinds=kinds)
     # Rows with nulls would show the merges that a non-conflicting key lets us skip.
     if merges and EqualityKind.MERGING not in kinds and not (nulls and EqualityKind.KEY in kinds):
         for equality, kind in zip(program.equalities, kinds, strict=True):

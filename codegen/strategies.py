@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 from wardlog.frontend.analysis.graphs import reachable
-from wardlog.frontend.analysis.guards import Unguarded, first_unguarded
+from wardlog.frontend.analysis.guards import Unguarded, first_unguarded, without_unread_nulls
 from wardlog.frontend.analysis.nullflow import NullFlow, union
 from wardlog.frontend.analysis.strata import dependencies, negation_cycles
 from wardlog.frontend.diagnostics import Diagnostic, UnsupportedError
@@ -77,6 +77,7 @@ def choose_strategy(
         strategy = _skolem(problem, slimmed, f"cannot fold: {obstacle}")
     if not strategy.guarded or problem.nulls or problem.merges:
         return strategy
+    slimmed = slimmed.with_rules(without_unread_nulls(slimmed.rules))
     if unguarded := first_unguarded(slimmed.rules):
         return replace(strategy, reason=f"cannot fold or block: {unguarded}; {_BOUNDED}", unguarded=unguarded)
     reason = f"{strategy.reason}, and blocked if the bounds do not meet at once"
@@ -98,6 +99,7 @@ def _refusal(verb: str, obstacle: object) -> UnsupportedError:
 def _blocked(problem: Problem, slimmed: RuleSet, checkpoint: Callable[[], None]) -> Strategy:
     try:
         _require_hidden_nulls(problem, "blocking")
+        slimmed = slimmed.with_rules(without_unread_nulls(slimmed.rules))
         if unguarded := first_unguarded(slimmed.rules):
             raise Inapplicable(str(unguarded))
         blocking = block(slimmed, checkpoint)

@@ -62,6 +62,20 @@ def key_columns(equality: Equality) -> frozenset[int] | None:
     return key if plain and distinct and equates_a_column else None
 
 
+def holds_by_construction(equality: Equality, rules: Sequence[Rule]) -> bool:
+    """Whether it is a key on a predicate that one rule fills, at most once for each value of the key.
+
+    `rules` include those that copy data into derived predicates.
+    """
+    if (key := key_columns(equality)) is None:
+        return False
+    predicate = equality.when.body[0].predicate
+    match [(rule, atom) for rule in rules for atom in rule.head if atom.predicate == predicate]:
+        case [(rule, atom)]:
+            return {atom.terms[index] for index in key}.issuperset(variables_of(rule.body))
+    return False
+
+
 def _conflicts(rule: Rule, atom: Atom, key: frozenset[int], flow: NullFlow) -> bool:
     """Whether deriving the atom can force a merge that teaches something new."""
     existentials = rule.existentials

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from typing import NamedTuple
 
-from wardlog.frontend.model import Atom, Condition, Rule, Term, Variable, term_text, variables_of
+from wardlog.frontend.model import Atom, Condition, Rule, Term, Variable, is_constant, term_text, variables_of
 
-from .nullflow import NullFlow, Symbols
+from .affected import positions_of
+from .nullflow import NullFlow, Position, Symbols
 from .strata import negated_through
 
 
@@ -44,6 +45,34 @@ def told_apart_by(test: Atom | Condition, held: Mapping[Term, Symbols], flow: Nu
         return [left, right] if held.get(left, 0) & held.get(right, 0) else []
     places = enumerate(test.terms)
     return [term for index, term in places if held.get(term, 0) & flow.at.get((test.predicate, index), 0)]
+
+
+def without_unread_nulls(rules: Sequence[Rule]) -> list[Rule]:
+    """A head variable must be a constant if no reader could match a null in its place. It then needs no guard."""
+    result = list(rules)
+    while True:
+        flow = NullFlow(result, one_symbol=True)
+        held = [flow.of(rule) for rule in result]
+        read = {
+            position
+            for rule, nulls in zip(result, held, strict=True)
+            for variable in nulls
+            for position in positions_of(variable, rule.body + rule.negated)
+        }
+        tests = [
+            [is_constant(v) for v in rule.frontier if v in nulls and _spoils_head(v, rule, read)]
+            for rule, nulls in zip(result, held, strict=True)
+        ]
+        if not any(tests):
+            return result
+        result = [
+            r._replace(conditions=(*r.conditions, *more)) for r, more in zip(result, tests, strict=True)
+        ]
+
+
+def _spoils_head(variable: Variable, rule: Rule, read: Set[Position]) -> bool:
+    """Whether each head atom has the variable in a position where no null is read."""
+    return all(not read >= set(positions_of(variable, [atom])) for atom in rule.head)
 
 
 def first_unguarded(rules: Sequence[Rule]) -> Unguarded | None:

@@ -87,7 +87,7 @@ def test_past_the_budget_the_rows_are_sure(strategy):
         {"set", "never", "clash"},
     )
     assert 2 < len(result["set"]) < 20
-    assert "budget of 5,000 steps" in result.reason
+    assert "budget of 5,000" in result.reason
 
 
 def test_a_boolean_query_that_holds_ends_the_search():
@@ -218,3 +218,22 @@ r(?X) <- next(?X, ?Y), not q(?X) .
     assert (proof.status, program.explain("r(a)").status) == ("proved", "false")
     checker = Checker(proof.to_json(), {"p.wlog": text})
     assert checker.check() and checker.tests
+
+
+def test_explain_takes_a_query_whose_variables_have_no_guard():
+    program = Program.from_text(
+        CHAIN + "node(b) . q(?X, ?Y) <- red(?X), next(?Y, ?Z), not blue(?Z), not red(?Z) ."
+    )
+    assert [program.explain(fact).status for fact in ("q(a, b)", "q(a, a)")] == ["proved", "false"]
+
+
+def test_a_key_that_one_rule_keeps_needs_no_merges():
+    program = Program.from_text(BLANK + "next(?X, ?Y), next(?X, ?Z) -> ?Y = ?Z . q(?X) <- node(?X) .")
+    assert program.run(strategy="block").answers == {"blank": [], "q": [("a",)]}
+    assert program.run(facts={"next": [("a", "b")]}, max_depth=2)["q"] == [("a",), ("b",)]
+
+
+def test_the_values_that_break_a_constraint_take_no_long_search(runs, monkeypatch):
+    monkeypatch.setattr(solving, "_GLANCE_SECONDS", 60)
+    result = Program.from_text(COUNTER + "one(?S, ?B) -> false .").run(facts=bits(30))
+    assert (result.status, result.violations[0].values, runs) == ("inconsistent", {"?S": None, "?B": 0}, [])

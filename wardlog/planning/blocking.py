@@ -48,10 +48,7 @@ class BlockedRun:
             while outcome.status == "incomplete":
                 outcome = self._outcome(next(rounds))
         except LimitError as error:
-            reason = (
-                f"Blocking stopped with {len(self._types):,} types of node: {error.diagnostics[0].message}."
-            )
-            return replace(outcome, reason=reason)
+            return replace(outcome, reason=f"blocking stopped: {error.diagnostics[0].message}.")
         return outcome
 
     def _outcome(self, outputs: Outputs) -> Outcome:
@@ -73,14 +70,16 @@ class BlockedRun:
         types, steps, number = self._types, 0, 0
         while True:
             number += 1
-            self._context.observer.phase(f"blocking, round {number:,}: {len(types):,} types of node")
+            self._context.observer.phase(
+                f"blocking, round {number:,}: {len(types):,} known type{'s' * (len(types) != 1)}"
+            )
             outputs = self._round()
             yield outputs
             known = len(types)
             opened = types.learn(outputs[OPEN].rows())
             steps += STEPS_PER_ROUND + types.atom_count
             if steps > self._budget:
-                message = f"it passed its budget of {self._budget:,} steps, which --max-steps can raise"
+                message = f"its steps passed the budget of {self._budget:,}, which --max-steps can raise"
                 raise LimitError(Diagnostic("step-limit", message))
             # Looking ahead pays while the new types form a few long chains.
             is_thin = opened <= _OPEN_FIRINGS_PER_LEVEL * (self._look_ahead + 1)
@@ -96,7 +95,7 @@ class BlockedRun:
         if self._look_ahead:
             too_far = LimitError(Diagnostic("time-limit", "looking ahead is slow"))
             try:
-                with self._context.workspace.time_budget(1 + _PATIENCE * self._seconds, too_far):
+                with self._context.workspace.time_budget(0.3 + _PATIENCE * self._seconds, too_far):
                     return self._run()
             except LimitError as error:
                 if error is not too_far and error.diagnostics[0].code != "memory-limit":

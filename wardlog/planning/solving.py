@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Mapping
+from contextlib import nullcontext
 from dataclasses import replace
 
 from wardlog.codegen.budget import OverBudget
@@ -12,6 +14,7 @@ from wardlog.frontend.diagnostics import Diagnostic, LimitError, UnsupportedErro
 from wardlog.frontend.model import Program
 from wardlog.runners.sources.dataset import Dataset
 from wardlog.runners.tables.table import MemoryTable, Table
+from wardlog.runners.workspace.resources import time_limit_error
 
 from .context import Context, fact_counts
 from .deepening import DeepeningRun
@@ -20,21 +23,27 @@ from .witnesses import find_witnesses
 
 _GLANCE_SECONDS, _SECONDS_PER_FACT, _SECONDS_PER_RULE = 0.5, 2e-5, 0.005
 """Most chases that end are shallow, and are quicker to run than to block. This is the time to find that out."""
+_WITNESS_SECONDS = 2.0
 
 
 def solve(program: Program, queries: Mapping[str, int], data: Dataset, context: Context) -> Outcome:
     """The engine does each computation whose result is not in the data. Raises Inexpressible if it cannot."""
     problem = state_problem(program, queries, data.sources, context.options.nulls)
+    started = time.monotonic()
     outcome, depth = _decide(problem, data, context)
     if not outcome.broken:
         return outcome
     context.observer.phase("finding the values that break a constraint")
-    strategy = "block" if outcome.strategy == "block" else context.options.strategy
+    strategy = outcome.strategy if outcome.strategy in ("skolem", "block") else context.options.strategy
+    seconds = _WITNESS_SECONDS + 3 * (time.monotonic() - started)
     options = replace(context.options, nulls=False, max_depth=depth, strategy=strategy)
 
     def ask(question: Program, witnesses: Mapping[str, int]) -> Mapping[str, Table]:
         asked = state_problem(question, witnesses, data.sources, nulls=False)
-        return _decide(asked, data, Context(options, context.workspace))[0].tables
+        # One row is enough, while blocking would go on until it had them all.
+        budget = context.workspace.time_budget(seconds, time_limit_error(seconds))
+        with budget if strategy == "block" else nullcontext():
+            return _decide(asked, data, Context(options, context.workspace))[0].tables
 
     violations = find_witnesses(program, outcome.broken, bool(problem.merges), ask, context.workspace)
     return replace(outcome, violations=violations)
@@ -70,10 +79,10 @@ def _by_blocking(
         if best.status != "incomplete":
             return best
         obstacle = best.reason or ""
-    except (OverBudget, LimitError) as error:
-        obstacle = (
-            f"Cannot block: {error if isinstance(error, OverBudget) else error.diagnostics[0].message}."
-        )
+    except OverBudget as error:
+        obstacle = f"blocking does not apply: {error}."
+    except LimitError as error:
+        obstacle = f"blocking stopped: {error.diagnostics[0].message}."
     context.observer.decision(f"strategy skolem: {obstacle}")
     try:
         last = _together(deepening.deepen(), best)
@@ -81,7 +90,11 @@ def _by_blocking(
         if best is None:
             raise
         return replace(best, reason=obstacle)
-    return replace(last, reason=f"{last.reason} {obstacle}") if last.status == "incomplete" else last
+    return (
+        replace(last, reason=f"{last.reason} Before that, {obstacle}")
+        if last.status == "incomplete"
+        else last
+    )
 
 
 def _together(outcome: Outcome, earlier: Outcome | None) -> Outcome:

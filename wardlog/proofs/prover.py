@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from wardlog.frontend.analysis.equalities import EqualityKind, equality_kinds
 from wardlog.frontend.analysis.graphs import reachable
-from wardlog.frontend.analysis.guards import first_unguarded
+from wardlog.frontend.analysis.guards import first_unguarded, without_unread_nulls
 from wardlog.frontend.analysis.nullflow import NullFlow
 from wardlog.frontend.analysis.staging import links
 from wardlog.frontend.analysis.strata import dependencies
@@ -83,7 +83,7 @@ class Prover:
         tallied = {formula.passing: formula.name for formula in formulas if formula.passing in passing}
         counted = any(rule.negated or any(c.operator == "!=" for c in rule.conditions) for rule in rules)
         # In a program that blocking takes, no test can tell how many nulls a frontier has.
-        counted = counted and (merging or first_unguarded(rules) is not None)
+        counted = counted and (merging or first_unguarded(without_unread_nulls(rules)) is not None)
         arguments = skolem_arguments(rules, NullFlow(rules, merging=merging)) if counted else {}
         planner = Planner(rules, arguments, given.data.estimated_rows, self._computed.functions, tallied)
         names = self._equations
