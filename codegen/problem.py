@@ -40,24 +40,21 @@ def state_problem(
 ) -> Problem:
     computations = needed_computations(program, queries, populated)
     goals = {**queries, **{c.argument: program.arities[c.argument] for c in computations}}
-    given, populated = (
-        populated,
-        {*populated, *(name for computation in computations for name in computation.predicates)},
-    )
+    filled = {*populated, *(name for computation in computations for name in computation.predicates)}
     constraints = {_name("violation", rule, n): rule for n, rule in enumerate(program.constraints)}
     merges = {_name("merge", equality.when, n): equality for n, equality in enumerate(program.equalities)}
 
     def rules_for(constraints: Mapping[str, Rule], merges: Mapping[str, Equality]) -> RuleSet:
         checks = [rule._replace(head=(Atom(name, ()),)) for name, rule in constraints.items()]
         checks += [rule for name, equality in merges.items() for rule in merge_rules(name, equality)]
-        return drop_unused(state_goals(program, goals, checks, populated, nulls), whole_heads=nulls)
+        return drop_unused(state_goals(program, goals, checks, filled, nulls), whole_heads=nulls)
 
     ruleset = rules_for(constraints, merges)
     kinds = equality_kinds(program.equalities, ruleset.rules)
     if EqualityKind.MERGING in kinds and not nulls:
         rest = tuple(e for e in program.equalities if not holds_by_construction(e, ruleset.rules))
         if EqualityKind.MERGING not in equality_kinds(rest, ruleset.rules):
-            problem = state_problem(replace(program, equalities=rest), queries, given, nulls)
+            problem = state_problem(replace(program, equalities=rest), queries, populated, nulls)
             return replace(problem, equality_kinds=kinds)
     # Rows with nulls would show the merges that a non-conflicting key lets us skip.
     if merges and EqualityKind.MERGING not in kinds and not (nulls and EqualityKind.KEY in kinds):

@@ -12,7 +12,8 @@ from wardlog.frontend.analysis.nullflow import NullFlow, union
 from wardlog.frontend.analysis.strata import dependencies, negation_cycles
 from wardlog.frontend.diagnostics import Diagnostic, UnsupportedError
 
-from .block import Blocking, block
+from .block import block
+from .block.vocabulary import Blocking
 from .budget import Budget, Inapplicable, OverBudget
 from .fold import fold
 from .optimise.project_columns import project_columns

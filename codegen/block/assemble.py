@@ -25,10 +25,7 @@ from .transport import TransportAnalysis
 COMPILE_BUDGET = 2_000_000
 
 
-def assemble(
-    ruleset: RuleSet, checkpoint: Callable[[], None]
-) -> tuple[RuleSet, int, frozenset[str], frozenset[str]]:
-    """The fields of `Blocking`."""
+def assemble(ruleset: RuleSet, checkpoint: Callable[[], None]) -> words.Blocking:
     program = _Program(ruleset, Budget(COMPILE_BUDGET, checkpoint))
     layers = program.layers()
     width = 1 + max((n for layer in layers.values() for n in layer.transport.inherited.values()), default=0)
@@ -45,7 +42,8 @@ def assemble(
         outputs[words.OPEN] = 2 + site + width
     keys = {term for each in rules for term in each.head[0].terms if isinstance(term, Constant)}
     blocked = drop_unused(RuleSet(tuple(dict.fromkeys(rules)), inputs, outputs))
-    return blocked, width, frozenset(keys), frozenset(program.on_nodes.intersection(ruleset.outputs))
+    on_nodes = program.on_nodes.intersection(ruleset.outputs)
+    return words.Blocking(blocked, width, frozenset(keys), frozenset(on_nodes))
 
 
 def _slots(heads: Sequence[ExistentialHead]) -> Iterator[Rule]:

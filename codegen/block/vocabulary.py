@@ -1,11 +1,15 @@
-"""The constants and tables that blocking adds. The planner fills the inputs, and reads OPEN.
+"""A blocked program, and the constants and tables that it adds.
 
+The planner fills the tables of types, and reads OPEN.
 A *type* is a set of inherited atoms, each written as a predicate and padded arguments. A *site* is where a type
 applies: a layer, a spawn predicate, and the constants of the frontier, or BLANK for any.
 """
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
+from wardlog.codegen.ruleset import RuleSet
 from wardlog.frontend.model import Constant
 from wardlog.frontend.values.keys import encode
 
@@ -28,6 +32,18 @@ OPEN = "node#open"
 
 # No value has a key like these, since such text needs no quote.
 BLANK, AT_TIP = Constant("'none"), Constant("'tip")
+
+
+class Blocking(NamedTuple):
+    """Stratified rules with Skolem terms, which end on any data."""
+
+    ruleset: RuleSet
+    atom_width: int
+    """The columns of an inherited atom: its predicate, and its padded arguments."""
+    own_keys: frozenset[str]
+    """Those that are in the rules, and so say nothing of the data."""
+    on_nodes: frozenset[str]
+    """The outputs that may lack rows while a firing is open."""
 
 
 def inherited_slot(index: int) -> Constant:

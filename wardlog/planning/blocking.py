@@ -7,8 +7,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-from wardlog.codegen.block import Blocking
-from wardlog.codegen.block.vocabulary import OPEN
+from wardlog.codegen.block.vocabulary import OPEN, Blocking
 from wardlog.codegen.passes.state_goals import answer_predicate
 from wardlog.codegen.problem import Problem
 from wardlog.frontend.diagnostics import Diagnostic, LimitError

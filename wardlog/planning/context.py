@@ -6,8 +6,7 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from functools import partial
 
-from wardlog.codegen.block import Blocking
-from wardlog.codegen.block.vocabulary import OPEN
+from wardlog.codegen.block.vocabulary import OPEN, Blocking
 from wardlog.codegen.lowering import Lowered, lower, optimised
 from wardlog.codegen.problem import Problem
 from wardlog.codegen.ruleset import RuleSet

@@ -6,7 +6,6 @@ from collections.abc import Iterable
 from itertools import pairwise
 from typing import TypeAlias
 
-from wardlog.codegen.block import Blocking
 from wardlog.codegen.block.vocabulary import (
     AT_TIP,
     BLANK,
@@ -16,6 +15,7 @@ from wardlog.codegen.block.vocabulary import (
     NEXT_STEP,
     TIP,
     TYPE,
+    Blocking,
 )
 from wardlog.runners.tables.table import MemoryTable, Row, Table
 

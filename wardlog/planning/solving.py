@@ -89,12 +89,10 @@ def _by_blocking(
     except LimitError:
         if best is None:
             raise
-        return replace(best, reason=obstacle)
-    return (
-        replace(last, reason=f"{last.reason} Before that, {obstacle}")
-        if last.status == "incomplete"
-        else last
-    )
+        return best if best.strategy == "block" else replace(best, reason=f"{best.reason}; {obstacle}")
+    if last.status != "incomplete":
+        return last
+    return replace(last, reason=f"{last.reason} Before that, {obstacle}")
 
 
 def _together(outcome: Outcome, earlier: Outcome | None) -> Outcome:
