@@ -43,17 +43,16 @@ def test_the_two_bounds_hold(family, engine):
 
 
 @pytest.mark.parametrize("family", BLOCKED)
-@pytest.mark.parametrize(
-    ("name", "seeds"),
-    [
-        ("clingo", range(3)),
-        pytest.param("clingo", range(3, 12), marks=pytest.mark.slow),
-        pytest.param("duckdb", [40], marks=pytest.mark.slow),
-        pytest.param("souffle", [30, 31], marks=[NEEDS_SOUFFLE, pytest.mark.slow]),
-    ],
-)
-def test_blocking_matches_the_oracle_and_the_other_strategies(family, name, seeds):
-    assert "incomplete" not in [check(family, seed, engine=name, strategy="block") for seed in seeds]
+@pytest.mark.parametrize("seeds", [range(3), slow(range(3, 12))])
+def test_blocking_matches_the_oracle_and_the_other_strategies(family, seeds):
+    assert "incomplete" not in [check(family, seed, engine="clingo", strategy="block") for seed in seeds]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["duckdb", pytest.param("souffle", marks=NEEDS_SOUFFLE)])
+@pytest.mark.parametrize("family", ["warded", "triq", "colours", "heirlooms"])
+def test_blocking_on_the_other_engines(family, name):
+    assert "incomplete" not in [check(family, seed, engine=name, strategy="block") for seed in (40, 41)]
 
 
 @pytest.mark.parametrize("disabled", ["all", *map(slow, PASS_NAMES)])

@@ -237,3 +237,10 @@ def test_the_values_that_break_a_constraint_take_no_long_search(runs, monkeypatc
     monkeypatch.setattr(solving, "_GLANCE_SECONDS", 60)
     result = Program.from_text(COUNTER + "one(?S, ?B) -> false .").run(facts=bits(30))
     assert (result.status, result.violations[0].values, runs) == ("inconsistent", {"?S": None, "?B": 0}, [])
+
+
+@pytest.mark.slow
+def test_a_timeout_while_blocking_keeps_the_sure_rows():
+    result = Program.from_text(COUNTER).run(facts=bits(30), timeout=3, max_steps=10**9)
+    assert (result.status, result["never"], (0,) in result["set"]) == ("incomplete", [], True)
+    assert "limit of 3 s" in result.reason

@@ -155,7 +155,7 @@ def test_the_api_raises_and_can_go_on():
 @pytest.mark.slow
 def test_a_timeout_while_deepening_keeps_the_sure_answers():
     text = "n(a) . n(X) -> e(X, Y), e(X, Z) . e(X, Y) -> n(Y), i(X) . q() <- n(X), not i(X) . r(X) <- n(X) ."
-    result = Program.from_text(text).run(engine="clingo", timeout=4, max_depth=1000)
+    result = Program.from_text(text).run(engine="clingo", strategy="skolem", timeout=4, max_depth=1000)
     assert (result.status, result["r"]) == ("incomplete", [("a",)])
     assert "limit of 4 s" in result.reason
 
