@@ -39,6 +39,8 @@ class Lowered:
     """For each predicate whose recursion may not end, the rows after which to stop it."""
     many_rounds: bool = False
     """Whether its recursions are known to take many rounds that add little."""
+    distinct: Mapping[Position, int] = field(default_factory=dict)
+    """For some columns of the inputs, how many values they hold."""
     null_columns: frozenset[Position] = frozenset()
     """Without `shows_nulls`, the columns of outputs that hold Skolem terms all the same."""
 

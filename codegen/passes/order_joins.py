@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from math import prod
 
 from wardlog.codegen.ruleset import RuleSet
 from wardlog.frontend.analysis.graphs import strong_components
+from wardlog.frontend.analysis.nullflow import Position
 from wardlog.frontend.analysis.strata import dependencies, pairing_predicates
 from wardlog.frontend.model import Atom, Rule, Term, Variable
 
@@ -45,7 +47,22 @@ def _matches(atom: Atom, bound: set[Term], sizes: Mapping[str, float]) -> float:
     return float(max(1.0, sizes.get(atom.predicate, UNKNOWN_SIZE)) ** (sum(free) / len(free)))
 
 
-def join_order(rule: Rule, sizes: Mapping[str, float], first: int | None = None) -> list[int]:
+def _fewest_matches(
+    atom: Atom, bound: set[Term], sizes: Mapping[str, float], distinct: Mapping[Position, int]
+) -> float:
+    """A lookup by columns with few values, such as a field's name, finds a large part of the table."""
+    counts = [distinct.get((atom.predicate, index)) for index, term in enumerate(atom.terms) if term in bound]
+    if not counts or len(counts) == len(atom.terms) or not all(counts):
+        return 0.0
+    return sizes.get(atom.predicate, 0.0) / prod(filter(None, counts))
+
+
+def join_order(
+    rule: Rule,
+    sizes: Mapping[str, float],
+    first: int | None = None,
+    distinct: Mapping[Position, int] | None = None,
+) -> list[int]:
     """Greedy: the next atom is the one that multiplies the rows least, and it joins if any does."""
     order: list[int] = []
     bound: set[Term] = set()
@@ -54,6 +71,8 @@ def join_order(rule: Rule, sizes: Mapping[str, float], first: int | None = None)
     def cost(index: int) -> tuple[bool, float]:
         atom = rule.body[index]
         matches = _matches(atom, bound, sizes)
+        if distinct:
+            matches = max(matches, _fewest_matches(atom, bound, sizes, distinct))
         unjoined = matches > 1 and bound.isdisjoint(atom.terms)
         return unjoined or matches == float("inf"), matches
 

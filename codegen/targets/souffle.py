@@ -61,7 +61,7 @@ def emit_souffle(program: Lowered, notes: Sequence[str] = ()) -> Emitted:
             *_RuleText(rule, names, rule.head[0].predicate in program.keyed).parts(
                 rule.head[0].predicate in ruleset.outputs
             ),
-            _plans(rule, recursive, program.sizes),
+            _plans(rule, recursive, program),
         )
         for rule in ruleset.rules
     ]
@@ -95,13 +95,13 @@ def _outdone_by(predicate: str, program: Lowered) -> str | None:
     return "<" if aggregate and aggregate.name == "min" else ">"
 
 
-def _plans(rule: Rule, recursive: Mapping[str, int], sizes: Mapping[str, float] | None) -> list[list[int]]:
+def _plans(rule: Rule, recursive: Mapping[str, int], program: Lowered) -> list[list[int]]:
     """Soufflé runs a recursive rule once for each recursive atom. Each version starts from the new rows."""
-    component = recursive.get(rule.head[0].predicate)
+    component, sizes = recursive.get(rule.head[0].predicate), program.sizes
     if sizes is None or component is None or len(rule.body) < 2:
         return []
     deltas = [index for index, atom in enumerate(rule.body) if recursive.get(atom.predicate) == component]
-    return [[index + 1 for index in join_order(rule, sizes, first)] for first in deltas]
+    return [[index + 1 for index in join_order(rule, sizes, first, program.distinct)] for first in deltas]
 
 
 class _RuleText:

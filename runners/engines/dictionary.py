@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from wardlog.codegen.lowering import Lowered
 from wardlog.codegen.numbers.dictionary_encoding import can_be_numbered, constants_of, numbered
 from wardlog.frontend.analysis.graphs import reachable
+from wardlog.frontend.analysis.nullflow import Position
 from wardlog.frontend.analysis.strata import dependencies, pairing_predicates
 from wardlog.frontend.model import Constant, Term
 from wardlog.runners.tables.bulk_lines import sort_keys
@@ -85,6 +86,18 @@ class Dictionary:
         rows = f"({table.query(self._workspace)})"
         query = translated(rows, table.arity, self._key_columns(name), self._table, "key", "number")
         return StoredTable(self._workspace, query, table.arity, len(table)).stored()
+
+    def distinct_counts(self) -> dict[Position, int]:
+        """For the columns of the inputs, which are quick to count now that they are integers."""
+        counts: dict[Position, int] = {}
+        for name, (table,) in self.inputs.items():
+            if table.arity > 1:
+                columns = ", ".join(f"count(DISTINCT c{index})" for index in range(table.arity))
+                (row,) = self._workspace.database.rows(
+                    f"SELECT {columns} FROM ({table.query(self._workspace)})"
+                )
+                counts |= {(name, index): int(count) for index, count in enumerate(row)}
+        return counts
 
     def decoded(self, output: str, table: str, length: int) -> Table:
         """From the table that the engine filled, whose columns are integers."""

@@ -93,7 +93,8 @@ class Souffle(Engine):
             program = replace(program, ruleset=ruleset)
         if not is_packed and needs_dictionary(program, inputs):
             dictionary = Dictionary(program, inputs, workspace)
-            program, inputs = dictionary.program, dictionary.inputs
+            program = replace(dictionary.program, distinct=dictionary.distinct_counts())
+            inputs = dictionary.inputs
         emitted = emit_souffle(program)
         # To wake threads for each rule costs more than a small round does.
         jobs = "-j1" if program.many_rounds or (trial and trial.many_rounds) else f"-j{workspace.threads}"

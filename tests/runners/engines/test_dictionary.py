@@ -1,5 +1,6 @@
 """Numbered keys print as the keys themselves do, and numbers are used only where they can stand for keys."""
 
+import re
 from random import Random
 
 import pytest
@@ -8,7 +9,7 @@ from tests.helpers.bulk import as_if_large
 from tests.helpers.marks import NEEDS_SOUFFLE
 from wardlog import IRI, BlankNode, Literal, Program
 from wardlog.cli.main import _execute
-from wardlog.runners.engines import dictionary
+from wardlog.runners.engines import dictionary, souffle
 
 ENGINES = ["duckdb", pytest.param("souffle", marks=NEEDS_SOUFFLE)]
 CLOSURE = "e(X, Y) -> t(X, Y) . t(X, Y), e(Y, Z) -> t(X, Z) . "
@@ -74,3 +75,23 @@ def test_the_same_files(form, name, tmp_path, dictionaries):
     with as_if_large():
         assert written(tmp_path / "numbered") == expected
     assert len(dictionaries) == 1
+
+
+@NEEDS_SOUFFLE
+def test_souffle_is_not_told_to_look_up_by_a_column_with_few_values(monkeypatch):
+    sources, write = [], souffle._write
+    monkeypatch.setattr(
+        souffle, "_write", lambda emitted, *rest: sources.append(emitted.source) or write(emitted, *rest)
+    )
+    text = """
+        alloc(V, O) -> points(V, O) . store(V, F, W), points(V, B), points(W, O) -> heap(B, F, O) .
+        load(To, V, F), points(V, B), heap(B, F, O) -> points(To, O) . q(V, O) <- points(V, O) ."""
+    facts = {
+        "alloc": [(n, n) for n in range(2000)],
+        "store": [(n, n % 2, n + 1) for n in range(2000)],
+        "load": [(n + 5000, n, n % 2) for n in range(2000)],
+    }
+    assert len(Program.from_text(text).run(facts=facts, engine="souffle")["q"]) == 3999
+    ((body, plan),) = re.findall(r":- (.*load.*)\.  //.*\n.* 1: \((.*)\)", sources[0])
+    atoms = re.findall(r"(\w+)\(", body)
+    assert [atoms[int(place) - 1] for place in plan.split(", ")] == ["heap", "points", "load"]
