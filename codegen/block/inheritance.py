@@ -53,7 +53,7 @@ class Inheritance:
         self._makes = layer.table("makes", FIRING, SHAPE)
         self._typed = layer.table("typed", FIRING, CHILD, SHAPE, _TYPE)
         self._private = layer.table("private", FIRING, CHILD)
-        self._site = layer.table("site", FIRING, SPAWN, *layer.constants)
+        self._sited = layer.table("sited", FIRING, SPAWN, *layer.constants, *self._atom)
 
     def rules(self) -> Iterator[Rule]:
         transport = self._layer.transport
@@ -102,9 +102,9 @@ class Inheritance:
         layer, table, atom, constants = self._layer, self._table, self._atom, self._layer.constants
         made = table("made", FIRING, SPAWN, SHAPE)
         yield rule(made, self._firing, self._makes)
-        yield rule(self._site, made, table("constants", SHAPE, *constants))
-        sited = table("sited", FIRING, SPAWN, *constants, *atom)
-        yield rule(sited, self._site, self._offers)
+        site, sited = table("site", FIRING, SPAWN, *constants), self._sited
+        yield rule(site, made, table("constants", SHAPE, *constants))
+        yield rule(sited, site, self._offers)
         covers, reaches = table("covers", FIRING, _TYPE), table("covers", FIRING, _NEXT)
         for place in dict.fromkeys([constants, padded((), len(constants))]):
             yield rule(reaches, sited, Atom(FIRST_STEP, (self._number, SPAWN, *place, *atom, _NEXT)))
@@ -154,7 +154,7 @@ class Inheritance:
         yield rule(is_open, table("reached", NODE), self._firing, unless=[table("settled", FIRING)])
         yield rule(table("reached", CHILD), is_open, self._private)
         yield rule(table("unfinished"), is_open)
-        sited = table("sited", FIRING, SPAWN, *self._layer.constants, *atom)
+        sited = self._sited
         row = (self._number, *sited.terms[1:])
         yield rule(Atom(OPEN, (FIRING, BLANK, *row)), is_open, followed, sited)
         yield rule(Atom(OPEN, (FIRING, AT_TIP, *row)), is_open, sited, unless=[followed])

@@ -9,7 +9,7 @@ from wardlog.codegen.budget import Budget, Inapplicable
 from wardlog.codegen.passes.name_spawns import Spawns
 from wardlog.codegen.ruleset import Names, RuleSet
 from wardlog.frontend.analysis.graphs import linked_groups
-from wardlog.frontend.analysis.guards import covering_atom, rule_place
+from wardlog.frontend.analysis.guards import covering_atom, rule_place, told_apart_by
 from wardlog.frontend.analysis.nullflow import NullFlow
 from wardlog.frontend.model import Atom, Rule, Term, Variable, is_constant, is_null, term_text, variables_of
 
@@ -51,15 +51,14 @@ class _Localizer:
     def _cases(self, rule: Rule, held: Mapping[Term, int]) -> Iterator[tuple[Rule, frozenset[Variable]]]:
         """Splits on whether a tested variable is a null, which passes every test against constants."""
         for atom in rule.negated:
-            for index, term in enumerate(atom.terms):
-                if held.get(term, 0) & self._flow.at.get((atom.predicate, index), 0):
-                    raise Inapplicable(
-                        f"{rule_place(rule)} negates {atom}, where {term_text(term)} may be a null"
-                    )
+            if seen := told_apart_by(atom, held, self._flow):
+                raise Inapplicable(
+                    f"{rule_place(rule)} negates {atom}, where {term_text(seen[0])} may be a null"
+                )
         inequalities = [test for test in rule.conditions if test.operator == "!="]
         scattered = [test for test in inequalities if not covering_atom(rule, test.terms)]
         for condition in scattered:
-            if held.get(condition.terms[0], 0) & held.get(condition.terms[1], 0):
+            if told_apart_by(condition, held, self._flow):
                 raise Inapplicable(f"{rule_place(rule)} tests {condition} on nulls from different atoms")
         tested = {term for _, terms in (*rule.negated, *scattered) for term in terms}
         may_be_null = [variable for variable in variables_of(rule.body) if variable in held]
