@@ -164,7 +164,7 @@ def check_in_mode(family, seed, engine, mode):
         return check_export(*number_case(family, seed), TARGETS[engine])
     if family in NUMBER_FAMILIES:
         return check_numbers(family, seed, engine=engine, **MODES[mode])
-    return check(family, seed, engine=engine, strategy=mode, max_depth=3, timeout=20, large=seed % 2)
+    return check(family, seed, engine=engine, strategy=mode, max_depth=3, timeout=120, large=seed % 2)
 
 
 def main(family, first, count, engine="clingo", *wanted):

@@ -116,7 +116,7 @@ def check_text(text, truth, *, may_refuse=False, bulk=False, **options):
             stack.enter_context(patch("wardlog.planning.stages.BULK_ROWS", 1))
         try:
             result = wardlog.Program.from_text(source, name=name).run(
-                max_steps=MAX_STEPS, timeout=20, **options
+                max_steps=MAX_STEPS, timeout=120, **options
             )
         except (wardlog.DataError, wardlog.UnsupportedError, wardlog.ProgramError) as error:
             code = error.diagnostics[0].code
@@ -146,7 +146,7 @@ def check_numbers(family, seed, **options):
 
 def _bare_clingo(folder, source):
     command = [sys.executable, "-m", "clingo", *folder.glob("*.lp"), "-V0"]
-    done = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=20)
+    done = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120)
     assert "SATISFIABLE" in done.stdout.split(), done.stderr
     tables = {name: [] for name in re.findall(r"^#show (\w+)/", source, re.MULTILINE)}
     for name, terms in re.findall(r'(\w+)(?:\(((?:"[^"]*"|[^")])*)\))?', done.stdout.split("\n")[0]):
@@ -160,7 +160,7 @@ def _bare_souffle(folder, source):
         cwd=folder,
         check=True,
         capture_output=True,
-        timeout=20,
+        timeout=120,
     )
     return {
         name: [

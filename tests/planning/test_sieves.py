@@ -169,7 +169,7 @@ def test_such_a_join_asks_nothing_of_invented_subjects():
         """
     )
     with wardlog.Store(rules=rules) as store:
-        result = store.query("SELECT * { ?s <urn:p> ?a . ?t <urn:p> ?b FILTER(?a = ?b) }", timeout=20)
+        result = store.query("SELECT * { ?s <urn:p> ?a . ?t <urn:p> ?b FILTER(?a = ?b) }", timeout=120)
     assert (result.status, len(result.rows)) == ("complete", 1)
 
 

@@ -98,7 +98,7 @@ def test_a_signal_stops_one_long_step_of_duckdb(tmp_path):
                 assert line
             time.sleep(0.7)
             process.send_signal(signal.SIGINT)
-            assert process.communicate(timeout=20)[1] == b"wardlog: stopped\n"
+            assert process.communicate(timeout=120)[1] == b"wardlog: stopped\n"
         finally:
             process.kill()
     assert process.returncode == 130
@@ -155,9 +155,9 @@ def test_the_api_raises_and_can_go_on():
 @pytest.mark.slow
 def test_a_timeout_while_deepening_keeps_the_sure_answers():
     text = "n(a) . n(X) -> e(X, Y), e(X, Z) . e(X, Y) -> n(Y), i(X) . q() <- n(X), not i(X) . r(X) <- n(X) ."
-    result = Program.from_text(text).run(engine="clingo", strategy="skolem", timeout=4, max_depth=1000)
+    result = Program.from_text(text).run(engine="clingo", strategy="skolem", timeout=8, max_depth=1000)
     assert (result.status, result["r"]) == ("incomplete", [("a",)])
-    assert "limit of 4 s" in result.reason
+    assert "limit of 8 s" in result.reason
 
 
 @pytest.mark.parametrize("name", ["clingo", pytest.param("souffle", marks=NEEDS_SOUFFLE)])

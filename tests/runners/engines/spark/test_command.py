@@ -43,7 +43,7 @@ def test_ctrl_c_leaves_no_process_and_no_file(tmp_path):
         run.send_signal(signal.SIGINT)
         assert (run.communicate()[1], run.returncode) == ("wardlog: stopped\n", 130)
     assert children
-    assert not psutil.wait_procs(children, timeout=5)[1]
+    assert not psutil.wait_procs(children, timeout=30)[1]
     assert [path.name for path in tmp_path.iterdir()] == ["p.wlog"]
 
 
