@@ -142,6 +142,16 @@ class Report:
     def __str__(self) -> str:
         return "\n".join(self._lines())
 
+    def _repr_html_(self) -> str:
+        from wardlog.formats.html import report_html  # Only a notebook needs `html`.
+
+        reasons = {
+            name: _CLASS_MEANINGS[name] if breach is None else f"{breach.rule.origin}: {breach.reason}"
+            for name, breach in self._breaches.items()
+        }
+        _guarantee, _classes, *notes = str(self).split("\n\n")
+        return report_html(self._guarantee, self.classes, reasons, notes, self.warnings)
+
     def _lines(self) -> Iterator[str]:
         yield self._guarantee
         yield ""

@@ -1,11 +1,12 @@
-"""A result as HTML, for notebooks."""
+"""Results and reports as HTML, for notebooks."""
 
 from __future__ import annotations
 
 import html
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 
-from wardlog.frontend.diagnostics import printable
+from wardlog.frontend.diagnostics import Diagnostic, printable
 from wardlog.frontend.values.keys import encode, text_key
 from wardlog.frontend.values.types import Value, quoted
 from wardlog.planning.outcome import Answers, ValueRows, Violation
@@ -51,13 +52,51 @@ def _table(result: Answers[ValueRows], query: str) -> str:
     return f"<p><b>{_escaped(query)}</b>: {size}</p><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
 
 
-def result_html(result: Answers[ValueRows]) -> str:
-    reason = f": every row is right, but {_escaped(result.reason)}" if result.reason else ""
-    parts = [
-        f"<p>Status: <b>{result.status}</b>{reason}</p>",
-        *map(_violation, result.violations),
-        *(f"<pre>{html.escape(str(warning))}</pre>" for warning in result.warnings[:_SHOWN_WARNINGS]),
-        *(_table(result, query) for query in result.answers),
-    ]
+def _preformatted(text: str) -> str:
+    return f"<pre>{html.escape(text)}</pre>"
+
+
+def _warnings(warnings: Sequence[Diagnostic]) -> Iterator[str]:
+    yield from (_preformatted(str(warning)) for warning in warnings[:_SHOWN_WARNINGS])
+    if len(warnings) > _SHOWN_WARNINGS:
+        yield f"<p>... and {len(warnings) - _SHOWN_WARNINGS:,} more in <code>warnings</code></p>"
+
+
+def _section(parts: Iterable[str]) -> str:
     # The classes keep MathJax from reading two dollar signs in the data as a formula.
     return '<div class="tex2jax_ignore mathjax_ignore">' + "\n".join(parts) + "</div>"
+
+
+def result_html(result: Answers[ValueRows]) -> str:
+    reason = f": every row is right, but {_escaped(result.reason)}" if result.reason else ""
+    return _section(
+        [
+            f"<p>Status: <b>{result.status}</b>{reason}</p>",
+            *map(_violation, result.violations),
+            *_warnings(result.warnings),
+            *(_table(result, query) for query in result.answers),
+        ]
+    )
+
+
+def report_html(
+    guarantee: str,
+    classes: Mapping[str, bool],
+    reasons: Mapping[str, str],
+    notes: Sequence[str],
+    warnings: Sequence[Diagnostic],
+) -> str:
+    """`reasons` says for each class what it means, or why the program is not in it."""
+    left = '<td style="text-align: left">'
+    rows = "".join(
+        f"<tr>{left}{name}</td>{left}{'<b>yes</b>' if holds else 'no'}</td>{left}{_escaped(reasons[name])}</td></tr>"
+        for name, holds in classes.items()
+    )
+    return _section(
+        [
+            f"<p><b>{_escaped(guarantee)}</b></p>",
+            *_warnings(warnings),
+            f"<table><tbody>{rows}</tbody></table>",
+            *map(_preformatted, notes),
+        ]
+    )
