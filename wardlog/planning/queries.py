@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from wardlog.codegen.ruleset import base_name
 from wardlog.frontend.diagnostics import Diagnostic, ProgramError, Span, nearest_name_hint, warning
@@ -40,6 +40,25 @@ def _hint(name: str, defined: Collection[str]) -> str:
         return f'the test on text stands between its operands, as in ?Name {name} "an"'
     nearest = nearest_name_hint(name, [other for other in defined if "#" not in other][:_MAX_HINT_CANDIDATES])
     return nearest or "give it facts, an @input file, or a file in a --data folder"
+
+
+def unused_facts(program: Program, keys: Iterable[str], queries: Collection[str]) -> list[Diagnostic]:
+    """For the keys of `facts` that neither the rules nor the queries know."""
+    known = {*program.arities, *program.outputs, *queries}
+    unused = [key for key in keys if key not in known]
+    names = [name for name in known if "#" not in name][:_MAX_HINT_CANDIDATES] if unused else []
+    warnings = [
+        warning(
+            "unused-facts",
+            f"facts are given for {key}, but no rule reads it and no query names it",
+            hint=nearest_name_hint(str(key), names),
+        )
+        for key in unused[:_MAX_UNDEFINED]
+    ]
+    if len(unused) > _MAX_UNDEFINED:
+        message = f"{len(unused) - _MAX_UNDEFINED:,} more keys of facts are not used"
+        warnings.append(warning("unused-facts", message))
+    return warnings
 
 
 def undefined_predicates(program: Program, data: Dataset) -> list[Diagnostic]:
