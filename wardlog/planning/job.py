@@ -26,7 +26,7 @@ from .context import Context, Observer
 from .evaluation import evaluate
 from .options import Options
 from .outcome import Outcome
-from .queries import chosen_queries, undefined_predicates
+from .queries import chosen_queries, undefined_predicates, unused_facts
 
 if TYPE_CHECKING:
     from wardlog.runners.sources.rdf_dataset import SuppliedGraphs
@@ -58,7 +58,7 @@ class Job:
         )
         self.data = gather(self.program, data, facts, csv_options, CLUSTER_ENGINE.frame_source)
         self.queries = chosen_queries(self.program, self.data, queries)
-        of_data = self.data.warnings()
+        of_data = [*unused_facts(self.program, facts, self.queries), *self.data.warnings()]
         if graphs is not None:
             from wardlog.runners.sources.rdf_dataset import SuppliedGraphs
 
