@@ -70,6 +70,14 @@ def sort_keys(table: Table, order: Order, workspace: Workspace) -> str:
     return _sort_keys(kinds, order)
 
 
+def spelled_column(table: Table, column: int, layout: LineFormat, workspace: Workspace) -> tuple[str, str]:
+    """The text of a column's cells if the table is called `t`, and the join that it needs."""
+    rows = table.query(workspace)
+    keys = StoredTable(workspace, f"SELECT c{column} AS c0 FROM ({rows})", 1, len(table))
+    [kind] = _survey(keys, layout.is_rdf, workspace)
+    return _cell(rows, column, kind, column, layout, workspace)
+
+
 def lines_queries(table: Table, layout: LineFormat, order: Order, workspace: Workspace) -> list[str]:
     """Each gives some of the lines, and they follow each other."""
     if isinstance(table, NumberedTable) and order is Order.PRINTED:
@@ -80,7 +88,9 @@ def lines_queries(table: Table, layout: LineFormat, order: Order, workspace: Wor
         strict=True,
     )
     rows = f"({query}) AS t {' '.join(joins)}"
-    return [f"SELECT {_line(cells, layout)} FROM {rows} ORDER BY {_sort_keys(kinds, order)}"]
+    absent = ", ".join(map(sql_text, layout.absent))
+    empty = [] if any(kinds) else [f"t.c{index} IN ({absent})" for index in range(table.arity)]
+    return [f"SELECT {_line(cells, empty, layout)} FROM {rows} ORDER BY {_sort_keys(kinds, order)}"]
 
 
 def _numbered_lines(table: NumberedTable, layout: LineFormat, workspace: Workspace) -> list[str]:
@@ -95,7 +105,8 @@ def _numbered_lines(table: NumberedTable, layout: LineFormat, workspace: Workspa
         else:
             spelled = _spelled_entries(table, place, layout, workspace)
         rows += f" JOIN {spelled} AS s{place} ON s{place}.number = t.c{place}"
-    line = _line([f"s{place}.cell" for place in range(table.arity)], layout)
+    cells = [f"s{place}.cell" for place in range(table.arity)]
+    line = _line(cells, [] if kind else [f"{cell} = ''" for cell in cells], layout)
     ordered = f"ORDER BY {', '.join(f't.c{place}' for place in range(table.arity))}"
     return [
         f"SELECT {line} FROM {rows} WHERE t.c0 >= {start} AND t.c0 < {stop} {ordered}"
@@ -145,9 +156,13 @@ def _cell(
     return f"nullif({cell}, '')" if layout.around else cell, join
 
 
-def _line(cells: Sequence[str], layout: LineFormat) -> str:
+def _line(cells: Sequence[str], empty: Sequence[str], layout: LineFormat) -> str:
+    """`empty` tests for each cell whether it is empty. It is left out where some cell never is."""
     separator = sql_text(layout.separator)
     middle = (
         f"concat_ws({separator}, {', '.join(cells)})" if layout.around else f", {separator}, ".join(cells)
     )
-    return f"concat({sql_text(layout.start)}, {middle}, {sql_text(layout.end)})"
+    line = f"concat({sql_text(layout.start)}, {middle}, {sql_text(layout.end)})"
+    if empty and layout.if_blank:
+        return f"CASE WHEN {' AND '.join(empty)} THEN {sql_text(layout.if_blank)} ELSE {line} END"
+    return line

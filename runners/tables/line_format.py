@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
@@ -33,13 +33,19 @@ class LineFormat(NamedTuple):
     """How many bytes the last line goes without."""
     is_rdf: bool = False
     """Whether `cell` spells RDF terms, in which more characters need care."""
+    absent: Collection[str] = (UNBOUND_KEY,)
+    """The keys that leave their cell empty."""
+    if_blank: str = ""
+    """Stands for a line whose cells are all empty, which readers would pass over."""
 
     def text(self, place: int, key: str) -> str:
         before, after = self.around[place] if self.around else ("", "")
-        return "" if key == UNBOUND_KEY else before + self.cell(key) + after
+        return "" if key in self.absent else before + self.cell(key) + after
 
-    def joined(self, cells: Iterable[str]) -> str:
+    def joined(self, cells: Sequence[str]) -> str:
+        if not any(cells) and self.if_blank:
+            return self.if_blank + "\n"
         return f"{self.start}{self.separator.join(filter(None, cells) if self.around else cells)}{self.end}\n"
 
     def line(self, row: Sequence[str]) -> str:
-        return self.joined(self.text(place, key) for place, key in enumerate(row))
+        return self.joined([self.text(place, key) for place, key in enumerate(row)])

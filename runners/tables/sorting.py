@@ -7,7 +7,7 @@ from functools import cache
 from heapq import nsmallest
 from operator import itemgetter
 
-from wardlog.frontend.values.keys import decode
+from wardlog.frontend.values.keys import MISSING_KEY, decode
 from wardlog.frontend.values.order import print_order
 from wardlog.frontend.values.types import Value
 from wardlog.runners.workspace.workspace import Workspace
@@ -39,18 +39,22 @@ def sorted_rows(
     return sorted(rows, key=lambda row: [places[key] for key in row])[:limit]
 
 
-def python_rows(table: Table, workspace: Workspace) -> list[tuple[Value, ...]]:
+def python_value(key: str) -> Value | None:
+    return None if key == MISSING_KEY else decode(key)
+
+
+def python_rows(table: Table, workspace: Workspace) -> list[tuple[Value | None, ...]]:
     if isinstance(table, NumberedTable):
         return _decoded_rows(table, workspace)
     rows = sorted_rows(table, workspace)
-    value = cache(decode)
+    value = cache(python_value)
     columns = [map(value, column) for column in zip(*rows, strict=True)]
     return list(zip(*columns, strict=True)) if table.arity else [()] * len(rows)
 
 
-def _decoded_rows(table: NumberedTable, workspace: Workspace) -> list[tuple[Value, ...]]:
+def _decoded_rows(table: NumberedTable, workspace: Workspace) -> list[tuple[Value | None, ...]]:
     database, columns = workspace.database, range(table.arity)
     used = " UNION ".join(map(table.used_entries, columns))
-    values = {number: decode(key) for key, number in database.rows(used)}
+    values = {number: python_value(key) for key, number in database.rows(used)}
     rows = database.rows(f"SELECT * FROM {table.numbers} ORDER BY ALL")
     return list(zip(*(map(values.__getitem__, map(itemgetter(i), rows)) for i in columns), strict=True))

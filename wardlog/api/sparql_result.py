@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from wardlog.formats import GRAPH_FORMATS, RESULT_FORMATS
 from wardlog.frontend.diagnostics import Diagnostic, require_choice, usage_error
-from wardlog.frontend.values.keys import UNBOUND_KEY
 from wardlog.planning.outcome import Status, Violation
 from wardlog.runners.workspace.workspace import Workspace
 
@@ -46,10 +45,12 @@ class SparqlResult:
 
     @cached_property
     def rows(self) -> list[Solution]:
-        """With None for an unbound variable. The rows of a graph are its triples."""
+        """With None for an unbound variable or a missing value. The rows of a graph are its triples."""
+        from wardlog.formats.w3c import unbound_keys
         from wardlog.runners.sources.rdf.rdflib_terms import term_of_key
 
-        term = cache(lambda key: None if key == UNBOUND_KEY else term_of_key(key))
+        unbound = unbound_keys(self._answer)
+        term = cache(lambda key: None if key in unbound else term_of_key(key))
         return [tuple(map(term, row)) for row in self._consistent().table.rows()]
 
     def __iter__(self) -> Iterator[Solution]:

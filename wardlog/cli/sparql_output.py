@@ -8,9 +8,8 @@ from functools import cache
 from wardlog.formats import GRAPH_FORMATS
 from wardlog.formats.rdf import write_graph
 from wardlog.formats.text import solutions_text
-from wardlog.formats.w3c import write_result
+from wardlog.formats.w3c import unbound_keys, write_result
 from wardlog.frontend.diagnostics import printable
-from wardlog.frontend.sparql.algebra import UNBOUND
 from wardlog.frontend.sparql.evaluate.spelling import short_text
 from wardlog.planning.sparql.answer import Answer
 from wardlog.runners.workspace.workspace import Workspace
@@ -27,7 +26,8 @@ def print_answer(answer: Answer, form: str, raw: bool, workspace: Workspace) -> 
         is_settled = answer.outcome.status == "complete"
         print_text("true\n" if len(answer.table) else "false\n" if is_settled else "unknown\n")
     else:
-        spell = cache(lambda key: "" if key == UNBOUND else printable(short_text(key, answer.prefixes)))
+        unbound = unbound_keys(answer)
+        spell = cache(lambda key: "" if key in unbound else printable(short_text(key, answer.prefixes)))
         rows = [list(map(spell, row)) for row in answer.rows(workspace, shown_rows())]
         print_text(solutions_text(list(map(printable, answer.variables)), rows, len(answer.table)))
     sys.stdout.flush()

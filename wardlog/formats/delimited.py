@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from typing import BinaryIO
 
-from wardlog.frontend.values.keys import decode, is_number
+from wardlog.frontend.values.keys import MISSING_KEY, decode, is_number
 from wardlog.runners.tables.line_format import LineFormat
 from wardlog.runners.tables.lines import write_lines
 from wardlog.runners.tables.table import Table
@@ -20,7 +21,13 @@ def _cell(text: str, separator: str) -> str:
 
 
 def write_delimited(
-    table: Table, label: str | None, separator: str, raw: bool, stream: BinaryIO, workspace: Workspace
+    table: Table,
+    label: str | None,
+    separator: str,
+    raw: bool,
+    stream: BinaryIO,
+    workspace: Workspace,
+    header: Sequence[str] = (),
 ) -> None:
     """With a `label`, each row starts with it. A Boolean query is one row, true or false."""
 
@@ -31,7 +38,10 @@ def write_delimited(
         return key if is_number(key) else guarded(str(decode(key)))
 
     start = "" if label is None else guarded(label) + separator
+    head = separator.join(map(guarded, header)) + "\n" if header else ""
     if table.arity:
-        write_lines(table, LineFormat(cell, separator, start=start), stream, workspace)
+        if_blank = "" if start else separator.join(['""'] * table.arity)
+        layout = LineFormat(cell, separator, head, start, absent=(MISSING_KEY,), if_blank=if_blank)
+        write_lines(table, layout, stream, workspace)
     else:
-        stream.write(f"{start}{'true' if len(table) else 'false'}\n".encode())
+        stream.write(f"{head}{start}{'true' if len(table) else 'false'}\n".encode())

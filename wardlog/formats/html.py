@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import html
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from decimal import Decimal
 
 from wardlog.frontend.diagnostics import Diagnostic, printable
-from wardlog.frontend.values.keys import encode, text_key
+from wardlog.frontend.values.keys import text_key
 from wardlog.frontend.values.types import Value, quoted
 from wardlog.planning.outcome import Answers, ValueRows, Violation
 
-SHOWN_ROWS = 50
+from .column_types import plain_text
+from .text import MISSING_TEXT, SHOWN_ROWS, without_spelling
+
 _SHOWN_WARNINGS = 10
 _SHOWN_CHARACTERS = 300
 
@@ -22,16 +23,21 @@ def _escaped(text: str) -> str:
 
 def _shown(value: Value | None) -> str:
     if value is None:
-        return "an invented value"
-    text = encode(value) if isinstance(value, int | Decimal) else str(value)
-    # Text that could pass for a number or an IRI, or whose ends cannot be seen, gets quotes.
-    if isinstance(value, str) and (text_key(value)[0] == "'" or value != value.strip()):
+        return f"<i>{MISSING_TEXT}</i>"
+    text = plain_text(value)
+    # Text that could pass for another kind of value, or whose ends cannot be seen, gets quotes.
+    if isinstance(value, str) and (
+        text_key(value)[0] == "'" or value != value.strip() or value == MISSING_TEXT
+    ):
         text = quoted(value)
     return _escaped(text if len(text) <= _SHOWN_CHARACTERS else text[:_SHOWN_CHARACTERS] + "…")
 
 
 def _violation(violation: Violation) -> str:
-    values = ", ".join(f"{_escaped(name)} is {_shown(value)}" for name, value in violation.values.items())
+    values = ", ".join(
+        f"{_escaped(name)} is {without_spelling(value) or _shown(value)}"
+        for name, value in violation.values.items()
+    )
     rule = "<br>".join(map(_escaped, violation.rule.split("\n")))
     where = f" where {values}" if values else ""
     return f"<p>The rule at {_escaped(violation.file)}:{violation.line} is broken: <code>{rule}</code>{where}</p>"

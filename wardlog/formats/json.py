@@ -8,11 +8,12 @@ from decimal import Decimal
 from typing import Any, BinaryIO
 
 from wardlog.frontend.diagnostics import Diagnostic
-from wardlog.frontend.values.keys import decode, encode
+from wardlog.frontend.values.keys import encode
 from wardlog.frontend.values.types import IRI, BlankNode, Literal, Null, Value
 from wardlog.planning.outcome import Outcome, Violation
 from wardlog.runners.tables.line_format import LineFormat
 from wardlog.runners.tables.lines import write_lines
+from wardlog.runners.tables.sorting import python_value
 from wardlog.runners.workspace.workspace import Workspace
 
 
@@ -34,7 +35,7 @@ def value_json(value: Value | None) -> str:
 
 
 _JSON_ROWS = LineFormat(
-    lambda key: value_json(decode(key)), ", ", start="  [", end="],", drop_last=len(",\n")
+    lambda key: value_json(python_value(key)), ", ", start="  [", end="],", drop_last=len(",\n")
 )
 
 

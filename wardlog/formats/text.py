@@ -9,21 +9,31 @@ from typing import BinaryIO
 
 from wardlog.frontend.diagnostics import printable
 from wardlog.frontend.model import Program
-from wardlog.frontend.values.keys import decode, encode, is_number, source_text
-from wardlog.frontend.values.types import quoted
-from wardlog.planning.outcome import Violation, column_titles
+from wardlog.frontend.values.keys import MISSING_KEY, decode, encode, is_number, source_text
+from wardlog.frontend.values.types import Null, Value, quoted
+from wardlog.planning.outcome import Answers, ValueRows, Violation, column_titles
 from wardlog.runners.tables.sorting import sorted_rows
 from wardlog.runners.tables.table import Table
 from wardlog.runners.workspace.workspace import Workspace
 
+MISSING_TEXT = "(missing)"
+SHOWN_ROWS = 50
+"""Of each query, in a notebook."""
 _MAX_PADDING = 60
+
+
+def without_spelling(value: Value | None) -> str | None:
+    """Words for a value in a violation that is invented or missing."""
+    return (
+        "an invented value" if value is None else "a missing value" if encode(value) == MISSING_KEY else None
+    )
 
 
 def violation_text(violation: Violation) -> str:
     lines = [f"inconsistent: the rule at {violation.file}:{violation.line} is broken"]
     lines += [f"    {line}" for line in violation.rule.split("\n")]
     values = [
-        f"{name} is {'an invented value' if value is None else source_text(encode(value))}"
+        f"{name} is {without_spelling(value) or source_text(encode(value))}"
         for name, value in violation.values.items()
     ]
     return "\n".join(map(printable, [*lines, *([f"  where {', '.join(values)}"] if values else [])]))
@@ -38,6 +48,8 @@ def _display_width(text: str) -> int:
 
 
 def _shown(key: str) -> str:
+    if key in (MISSING_KEY, MISSING_TEXT):
+        return MISSING_TEXT if key == MISSING_KEY else quoted(key)
     value = key if is_number(key) else decode(key)
     plain = not isinstance(value, str) or value == key or (key[0] != "'" and value.isprintable())
     text = str(value) if plain else quoted(str(value))
@@ -75,6 +87,25 @@ def write_tables(
             if (hidden := count - len(rows)) > 0:
                 lines.append(f"  ... and {hidden:,} more; --format csv or --out DIR gives them all")
         stream.write("".join(line + "\n" for line in lines).encode())
+
+
+def _shown_value(value: Value | None) -> str:
+    return str(value) if isinstance(value, Null) else _shown(MISSING_KEY if value is None else encode(value))
+
+
+def result_text(result: Answers[ValueRows]) -> str:
+    reason = f": every row is right, but {result.reason}" if result.reason else ""
+    lines = [f"{result.status}{reason}", *map(violation_text, result.violations), *map(str, result.warnings)]
+    for query, rows in result.answers.items():
+        names = result.columns.get(query, ())
+        truth = "true" if rows else "unknown" if query in result.possible else "false"
+        lines.append(f"{printable(query)}: {_counted(len(rows)) if names else truth}")
+        if names and rows:
+            cells = [list(map(_shown_value, row)) for row in rows[:SHOWN_ROWS]]
+            lines += [f"  {line}" for line in _aligned(names, cells)]
+        if len(rows) > SHOWN_ROWS:
+            lines.append(f"  ... and {len(rows) - SHOWN_ROWS:,} more")
+    return "\n".join(lines)
 
 
 def solutions_text(titles: Sequence[str], rows: Sequence[Sequence[str]], count: int) -> str:

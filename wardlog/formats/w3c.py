@@ -10,6 +10,7 @@ from typing import BinaryIO
 from wardlog.frontend.diagnostics import data_error
 from wardlog.frontend.sparql.evaluate.spelling import blank_label, is_blank, short_text
 from wardlog.frontend.sparql.evaluate.terms import Kind, term_of
+from wardlog.frontend.values.keys import MISSING_KEY, UNBOUND_KEY
 from wardlog.planning.sparql.answer import Answer
 from wardlog.runners.tables.line_format import LineFormat
 from wardlog.runners.tables.lines import write_lines
@@ -26,6 +27,11 @@ _looks_like_a_formula = re.compile(r"[\t\r]|\s*[=+\-@]").match
 _needs_quotes = re.compile('[",\n\r]').search
 
 
+def unbound_keys(answer: Answer) -> tuple[str, ...]:
+    """A triple cannot lack a term, so in a graph a missing value stays the literal that stands for it."""
+    return (UNBOUND_KEY,) if answer.is_graph else (UNBOUND_KEY, MISSING_KEY)
+
+
 def write_result(
     answer: Answer, form: str, stream: BinaryIO, workspace: Workspace, *, raw: bool = False
 ) -> None:
@@ -39,7 +45,8 @@ def write_result(
         "csv": lambda: LineFormat(lambda key: _csv_cell(key, raw), ",", ",".join(names) + "\r\n", end="\r"),
         "tsv": lambda: LineFormat(short_text, "\t", "\t".join(f"?{name}" for name in names) + "\n"),
     }
-    write_lines(answer.table, layouts[form]()._replace(is_rdf=True), stream, workspace, answer.order)
+    layout = layouts[form]()._replace(is_rdf=True, absent=unbound_keys(answer))
+    write_lines(answer.table, layout, stream, workspace, answer.order)
 
 
 def _boolean(value: str, form: str) -> str:

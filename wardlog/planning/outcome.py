@@ -85,4 +85,5 @@ def column_names(program: Program, query: str, arity: int) -> tuple[str, ...]:
     return tuple(names)
 
 
-ValueRows: TypeAlias = list[tuple[Value, ...]]
+ValueRows: TypeAlias = list[tuple[Value | None, ...]]
+"""None is a missing value."""
