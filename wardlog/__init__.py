@@ -10,6 +10,12 @@ __version__ = "0.1.0"
 if not os.path.isdir(os.path.join(__path__[0], "frontend")):
     __path__.append(os.path.dirname(__path__[0]))
 
+
+def load_ipython_extension(shell: object) -> None:
+    """What `%load_ext wardlog` calls."""
+    import_module(".api.notebook", __name__).register_magic(shell)
+
+
 if TYPE_CHECKING:
     from wardlog.api.public import *  # noqa: F403
 else:

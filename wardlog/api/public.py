@@ -18,6 +18,7 @@ from wardlog.proofs.explanation import Explanation
 from wardlog.proofs.step import Step
 
 from .crosscheck import Crosscheck, Difference, Trial
+from .frame_warnings import WardlogWarning
 from .program import Program
 from .report import Report
 from .results import Result, SparkResult
@@ -50,5 +51,6 @@ __all__ = [
     "Value",
     "Violation",
     "WardlogError",
+    "WardlogWarning",
     "sparql",
 ]

@@ -6,11 +6,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from wardlog.formats import frames
+from wardlog.formats.text import result_text
 from wardlog.planning.job import Job
 from wardlog.planning.options import Options
 from wardlog.planning.outcome import Answers, Outcome, ValueRows, column_names
 from wardlog.runners.tables.sorting import python_rows
 from wardlog.runners.workspace.resources import Limits
+
+from .frame_warnings import warn_the_caller
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,25 +26,35 @@ class Result(Answers[ValueRows]):
     """Each answer is a list of rows."""
 
     def to_pandas(self, query: str | None = None) -> Any:
-        """A query's rows as a `pandas.DataFrame`. The name may be left out if there is one query."""
+        """A query's rows as a `pandas.DataFrame`. The name may be left out if there is one query.
 
-        return frames.pandas_frame(self, query)
+        Each of the result's warnings, and the status `incomplete`, is issued as a `WardlogWarning`.
+        """
+        frame = frames.pandas_frame(self, query)
+        warn_the_caller(self)
+        return frame
 
     def to_polars(self, query: str | None = None) -> Any:
         """A query's rows as a `polars.DataFrame`."""
-
-        return frames.polars_frame(self, query)
+        frame = frames.polars_frame(self, query)
+        warn_the_caller(self)
+        return frame
 
     def to_arrow(self, query: str | None = None) -> Any:
         """A query's rows as a `pyarrow.Table`."""
-
-        return frames.arrow_table(self, query)
+        table = frames.arrow_table(self, query)
+        warn_the_caller(self)
+        return table
 
     def _repr_html_(self) -> str:
 
         from wardlog.formats.html import result_html  # Only a notebook needs `html`.
 
         return result_html(self)
+
+    def _repr_pretty_(self, printer: Any, is_cycle: bool) -> None:
+        """IPython's text. A notebook stores it beside the HTML, so it must not hold every row."""
+        printer.text(result_text(self))
 
 
 def _verdict(job: Job, outcome: Outcome) -> dict[str, Any]:
