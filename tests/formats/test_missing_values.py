@@ -102,8 +102,9 @@ def test_a_violation_tells_it_from_an_invented_value():
 
 @pytest.fixture(scope="module")
 def with_gaps():
+    true = '"true"^^<http://www.w3.org/2001/XMLSchema#boolean>'
     rules = f"""
-        p(1, {2**63 - 1}, 0.5, 0.{"1" * 20}, "true"^^<http://www.w3.org/2001/XMLSchema#boolean>, a, <urn:a>, {MISSING}) .
+        p(1, {2**63 - 1}, 0.5, 0.{"1" * 20}, {true}, a, <urn:a>, {MISSING}) .
         p(2{f", {MISSING}" * 7}) .
         q(?K, ?I, ?F, ?D, ?B, ?T, ?O, ?N) <- p(?K, ?I, ?F, ?D, ?B, ?T, ?O, ?N) ."""
     return Program.from_text(rules).run()
