@@ -1,4 +1,4 @@
-"""Evidence that a CSV file starts with a header or a title that nobody has mentioned.
+"""Evidence that a table starts with a header or a title that nobody has mentioned, or lacks one that somebody has.
 
 Strong evidence is an error, and weak evidence a warning. Neither ever changes which rows are read.
 """
@@ -12,8 +12,8 @@ from functools import partial
 
 from wardlog.frontend.diagnostics import Diagnostic, warning
 
-from .file import CsvFile, Record
-from .layout import title_hint
+from .file import Record
+from .layout import RowFile, title_hint
 
 _MAX_TITLE_ROWS = 6
 _MAX_NAME_LENGTH = 60
@@ -125,7 +125,41 @@ def _is_title(above: Sequence[Record], table: Sequence[Record], names: Collectio
     return _evidence(rows, names) is _Evidence.STRONG
 
 
-def header_diagnostic(file: CsvFile, sample: Sequence[Record], names: Collection[str]) -> Diagnostic | None:
+def _form(cell: str) -> str | None:
+    """What a value has in common with the others of its column. None for plain words."""
+    if _is_measure(cell):
+        return "date" if re.match("[0-9]+([-/.])[0-9]+\\1[0-9]", cell) else "number"
+    if mark := re.search("://|@", cell):
+        return mark[0]
+    return re.sub("[0-9]+", "0", cell) if _is_coded(cell) else None
+
+
+def _is_fact(rows: Sequence[Sequence[str]], names: Collection[str]) -> bool:
+    """Whether the first row is numbers, or just like those below, with nothing that speaks for a header."""
+    top, below = rows[0], rows[1:]
+    if _numbered_evidence(rows) is _Evidence.STRONG:
+        return False
+    has_labels = len(top) > 3 and top[1] in ("0", "1") and _counts_from(top[1:], int(top[1]))
+    if has_labels and not _is_measure(top[0]):
+        return False
+    is_alike = False
+    for index, cell in enumerate(top):
+        column = [row[index] for row in below if row[index]]
+        if not cell or not column:
+            continue
+        if _is_known(cell, names) and not any(_is_known(other, names) for other in column):
+            return False
+        if _is_year(cell) and len(top) > 1 and not all(map(_is_year, column)):
+            continue
+        forms = set(map(_form, column))
+        if _form(cell) not in forms and forms <= {"number", "date"}:
+            return False
+        is_alike |= _form(cell) in forms - {None}
+        is_alike |= not _is_known(cell, names) and any(cell in row for row in below)
+    return is_alike or (all(map(_is_measure, top)) and not all(map(_is_year, top)))
+
+
+def header_diagnostic(file: RowFile, sample: Sequence[Record], names: Collection[str]) -> Diagnostic | None:
     spec = file.spec
     if spec.header is False:
         return None
@@ -143,6 +177,13 @@ def header_diagnostic(file: CsvFile, sample: Sequence[Record], names: Collection
             message, again = "this row repeats the header, and is read as a fact", rows.index(rows[0], 1)
             hint = "if files were joined, delete it"
             return warning("unclear-header", message, file.place(records[again].line), hint)
+        is_named = any(isinstance(column, str) for column in spec.columns or ())
+        if not is_named and not spec.is_foreign and _is_fact(rows, names):
+            message = "this row is read as the header, but looks like a fact"
+            hint = (
+                f"if it is a fact, say {spec.saying('header=false')}; if not, name the columns: columns=[...]"
+            )
+            return warning("unclear-header", message, file.place(records[0].line), hint)
         if spec.types or len(rows) < 2 or not _is_second_header(rows[1:]):
             return None
         message = "this row looks like a second header or a row of units, and is read as a fact"

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
-from wardlog.frontend.diagnostics import DataError, Diagnostic, data_error, nearest_name_hint
+from wardlog.frontend.diagnostics import DataError, Diagnostic, Span, data_error, nearest_name_hint
+from wardlog.frontend.input_spec import InputSpec
 from wardlog.frontend.text import format_suffix
 from wardlog.runners.sources.columns import column_types, declared_arity, matching_columns
 
@@ -13,6 +14,14 @@ from .file import CsvFile, Record, Sample
 
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 _SPACING_BYTES = 16384
+
+
+class RowFile(Protocol):
+    """A CSV file, or another whose rows have no declared names, such as a sheet."""
+
+    spec: InputSpec
+
+    def place(self, line: int) -> Span: ...
 
 
 class Layout(NamedTuple):
@@ -131,7 +140,7 @@ def _delimiter_hint(file: CsvFile, delimiter: str, cells: list[str]) -> str | No
     return f"if {_DELIMITERS[others[0]]} separate the cells, say so: {_delimiter_option(file, others[0])}"
 
 
-def title_hint(file: CsvFile, start: Record) -> str:
+def title_hint(file: RowFile, start: Record) -> str:
     option = file.spec.saying(f"skip={start.line - 1}", f"--skip {start.line - 1}")
     return f"if the table starts on line {start.line}, below a title, say so: {option}"
 
