@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from importlib import import_module
 from pathlib import Path
@@ -11,13 +11,14 @@ from typing import NamedTuple
 
 from wardlog.frontend.diagnostics import DataError, data_error
 from wardlog.frontend.input_spec import InputSpec
-from wardlog.runners.sources.columns import bad_value, chosen_columns, matching_columns
+from wardlog.runners.sources.columns import bad_value, chosen_columns, declared_arity, matching_columns
 from wardlog.runners.sources.source import Usage
 from wardlog.runners.workspace.sql import sql_text
 from wardlog.runners.workspace.workspace import Workspace
 
 from .arrow_columns import WIDE_DECIMAL, load_pyarrow
-from .parquet_footers import Field, file_list, parts_by_fields
+from .parquet_footers import Field, Footer, file_list, parts_by_footer
+from .parquet_index import Place, frame_columns
 from .parquet_partitions import Partition, partitions
 from .relation import reading, store_keys
 from .source import TypedSource
@@ -34,6 +35,8 @@ class Group(NamedTuple):
     fields: Sequence[Field]
     positions: dict[int, int]
     """From the columns of the whole table to `fields`."""
+    counters: dict[int, range]
+    """The columns of the whole table that are a RangeIndex here."""
 
     def scan(self, numbered: bool = False) -> str:
         options = f"hive_partitioning = false, int96_as = 'struct', filename = '{_FILE}', file_row_number = {numbered}"
@@ -67,10 +70,37 @@ def _placed(own: Sequence[str], names: list[str]) -> dict[int, int]:
     return positions
 
 
+def _layout(alike: Mapping[Footer, list[Path]], in_folders: Sequence[Partition], as_frame: bool) -> Layout:
+    names: list[str] = []
+    groups = []
+    folder_names = [partition.name for partition in in_folders]
+    for (fields, levels), parts in alike.items():
+        columns = frame_columns([field.name for field in fields], levels if as_frame else (), folder_names)
+        placed = _placed([name for name, _ in columns], names)
+        places: dict[int, Place] = {column: columns[index][1] for column, index in placed.items()}
+        positions = {column: place for column, place in places.items() if isinstance(place, int)}
+        counters = {column: place for column, place in places.items() if isinstance(place, range)}
+        groups.append(Group(parts, fields, positions, counters))
+    return Layout(names, groups, {place: in_folders[n] for place, n in _placed(folder_names, names).items()})
+
+
+def _add_counters(layout: Layout, footers: Collection[Footer]) -> None:
+    """After the stored columns, so that their positions hold."""
+    for group, footer in zip(layout.groups, footers, strict=True):
+        for name, numbers in footer.levels:
+            if name is not None and isinstance(numbers, range):
+                [column] = _placed([name], layout.names)
+                if column not in group.positions and column not in layout.partitions:
+                    group.counters[column] = numbers
+
+
 class ParquetSource(TypedSource):
-    def __init__(self, path: Path, spec: InputSpec) -> None:
+    """`arity` is the program's, if it has one."""
+
+    def __init__(self, path: Path, spec: InputSpec, arity: int | None = None) -> None:
         super().__init__(str(path), spec)
         self.path = path
+        self._arity, self._has_columns = declared_arity(spec) or arity, spec.columns is not None
         self.parts = sorted(filter(self._is_part, path.rglob("*"))) if path.is_dir() else [path]
         self._layout: Layout | None = None
 
@@ -91,18 +121,21 @@ class ParquetSource(TypedSource):
         if self._layout is None:
             try:
                 with reading(self.origin, self.spec):
-                    alike = parts_by_fields(self.parts, workspace)
+                    alike = parts_by_footer(self.parts, workspace)
                 in_folders = partitions(self.path, self.parts)
             except ValueError as error:
                 raise self._unreadable(error) from None
-            names: list[str] = []
-            groups = [
-                Group(parts, fields, _placed([field.name for field in fields], names))
-                for fields, parts in alike.items()
-            ]
-            places = _placed([partition.name for partition in in_folders], names)
-            self._layout = Layout(names, groups, {place: in_folders[n] for place, n in places.items()})
+            self._layout = self._fitting_layout(alike, in_folders)
         return self._layout
+
+    def _fitting_layout(self, alike: Mapping[Footer, list[Path]], in_folders: Sequence[Partition]) -> Layout:
+        """That of the frame that was saved, unless the program is written for the columns as they are stored."""
+        stored, framed = (_layout(alike, in_folders, as_frame) for as_frame in (False, True))
+        if self._has_columns:
+            _add_counters(stored, alike)
+            return stored
+        fits_only_stored = len(stored.names) == self._arity != len(framed.names)
+        return stored if fits_only_stored or self.spec.is_foreign else framed
 
     def _column_names(self, workspace: Workspace) -> list[str]:
         return self.layout(workspace).names
@@ -139,6 +172,9 @@ class ParquetSource(TypedSource):
                         same_row = f'{name}.file = "{_FILE}" AND {name}.number = file_row_number'
                         joins.append(f"JOIN {name} ON {same_row}")
                         values[column], is_numbered = f"{name}.digits", True
+                elif (numbers := group.counters.get(column)) is not None:
+                    values[column] = f"({numbers.start} + {numbers.step} * file_row_number::HUGEINT)"
+                    types[column], is_numbered = "HUGEINT", True
                 elif partition:
                     joins.append(_folder_join(group, partition, f"folder{column}"))
                     values[column], types[column] = f"folder{column}.value", partition.sql_type
@@ -183,4 +219,4 @@ def _folder_join(group: Group, partition: Partition, alias: str) -> str:
 
 
 def open_table(path: Path, spec: InputSpec, usage: Usage) -> ParquetSource:
-    return ParquetSource(path, spec)
+    return ParquetSource(path, spec, usage.arity)

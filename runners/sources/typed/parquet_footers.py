@@ -11,6 +11,7 @@ from wardlog.runners.workspace.workspace import Workspace
 
 from .arrow_columns import BOOL8, WIDE_DECIMAL
 from .arrow_schema import ARROW_KEY, PANDAS_KEY, noted_types
+from .parquet_index import Level, index_levels
 from .relation import INT96
 
 
@@ -19,11 +20,16 @@ class Field(NamedTuple):
     sql_type: str
 
 
+class Footer(NamedTuple):
+    fields: tuple[Field, ...]
+    levels: tuple[Level, ...]
+
+
 def file_list(parts: Sequence[Path]) -> str:
     return f"[{', '.join(map(sql_path, parts))}]"
 
 
-def parts_by_fields(parts: Sequence[Path], workspace: Workspace) -> dict[tuple[Field, ...], list[Path]]:
+def parts_by_footer(parts: Sequence[Path], workspace: Workspace) -> dict[Footer, list[Path]]:
     """Groups the files that have the same columns, in the order of the files. Raises ValueError."""
     database, files = workspace.database, file_list(parts)
     nodes: dict[str, list[Any]] = {}
@@ -38,11 +44,22 @@ def parts_by_fields(parts: Sequence[Path], workspace: Workspace) -> dict[tuple[F
         f"WHERE key IN (encode('{ARROW_KEY}'), encode('{PANDAS_KEY}'))"
     ):
         notes.setdefault(file, {})[key] = note
-    groups: dict[tuple[Field, ...], list[Path]] = {}
+    groups: dict[Footer, list[Path]] = {}
     for part in parts:
         file = str(part.absolute())
-        groups.setdefault(tuple(_fields(nodes[file], noted_types(notes.get(file, {})))), []).append(part)
+        noted = notes.get(file, {})
+        fields = tuple(_fields(nodes[file], noted_types(noted)))
+        levels = [level for level in index_levels(noted.get(PANDAS_KEY)) if _holds(level, part, workspace)]
+        groups.setdefault(Footer(fields, tuple(levels)), []).append(part)
     return groups
+
+
+def _holds(level: Level, part: Path, workspace: Workspace) -> bool:
+    """Arrow hands on the note of a RangeIndex even to a file that has only some of the rows."""
+    if not isinstance(level.stored, range):
+        return True
+    [(length,)] = workspace.database.rows(f"SELECT num_rows FROM parquet_file_metadata({sql_path(part)})")
+    return bool(length == len(level.stored))
 
 
 def _fields(nodes: Sequence[Any], noted: dict[str, str]) -> Iterator[Field]:

@@ -76,15 +76,26 @@ def _column(layout: Layout, index: int, kind: str, types: dict[str, str]) -> Col
     if partition := layout.partitions.get(index):
         # Where the files hold the column too, Spark would overwrite it.
         return _from_folders(partition, value, kind) if sql_type == "string" and not fields else None
-    if len(fields) > 1:
+    counters = {group.counters.get(index) for group in layout.groups}
+    if counters != {None}:
+        return _counted(name, counters.pop(), kind) if len(counters) == 1 else None
+    if len(fields) != 1:
         return None
-    [(_, own_type)] = fields
+    [(own_name, own_type)] = fields
+    if own_name != name:
+        return None
     if sql_type == "timestamp" and own_type == INT96:  # It names no time zone.
         value, sql_type = f"CAST({value} AS TIMESTAMP_NTZ)", "timestamp_ntz"
     agrees = any(
         re.fullmatch(own, own_type) and re.fullmatch(other, sql_type) for own, other in _AGREEING.items()
     )
     return Column(name, value, sql_type, kind) if agrees else None
+
+
+def _counted(name: str, numbers: range | None, kind: str) -> Column | None:
+    if not numbers or max(abs(numbers.start), abs(numbers.stop)) >= 2**62:
+        return None
+    return Column(name, f"({numbers.start}L + {numbers.step}L * _metadata.row_index)", "bigint", kind)
 
 
 def _from_folders(partition: Partition, value: str, kind: str) -> Column:
