@@ -14,10 +14,6 @@ from wardlog.frontend.text import format_suffix, is_gzipped, read_start
 from .rdf.syntax import RDF_SUFFIXES
 from .source import Opener, TabularSource, Usage
 
-FORMATS_HINT = (
-    "data is .csv, .tsv, .parquet, an SQLite or DuckDB database, or RDF such as .ttl, .nt and .jsonld"
-)
-
 
 class Format(NamedTuple):
     name: str
@@ -32,7 +28,8 @@ class Format(NamedTuple):
 
     @property
     def is_database(self) -> bool:
-        return self.signature is not None
+        """Whether a file holds several tables, as a workbook does too."""
+        return "table" in self.options
 
     def open_table(self, path: Path, spec: InputSpec, usage: Usage) -> TabularSource:
         source: TabularSource = import_module(self.reader, __package__).open_table(path, spec, usage)
@@ -52,6 +49,8 @@ class Format(NamedTuple):
 # Named columns imply a header, so `header` is let pass for the formats whose columns have names.
 _OF_TABLES = ("columns", "types", "missing", "header")
 _DATABASES = (".db", ".db3", ".sqlite", ".sqlite3", ".duckdb", ".ddb")
+_WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
+_JSON = (".jsonl", ".ndjson", ".json")
 
 FORMATS = (
     CSV := Format("CSV", (".csv", ".tsv"), ".csv.source", (*_OF_TABLES, *TEXT_OPTIONS), may_be_gzipped=True),
@@ -59,6 +58,11 @@ FORMATS = (
     Format("Parquet", (".parquet", ".pq"), ".typed.parquet", _OF_TABLES),
     Format("SQLite", _DATABASES, ".typed.sqlite", (*_OF_TABLES, "table"), (0, b"SQLite format 3\0")),
     Format("DuckDB", _DATABASES, ".typed.duckdb_file", (*_OF_TABLES, "table"), (8, b"DUCK")),
+    WORKBOOK := Format("a workbook", _WORKBOOKS, ".workbook.source", (*_OF_TABLES, "table", "skip", "trim")),
+    JSON := Format("JSON", _JSON, ".json.source", (*_OF_TABLES, "skip", "encoding"), may_be_gzipped=True),
+)
+FORMATS_HINT = "data is " + ", ".join(
+    format.name if format.signature else f"{format.name} ({format.suffixes[0]})" for format in FORMATS
 )
 
 

@@ -1,0 +1,1 @@
+"""Excel and OpenDocument workbooks, with a sheet for each predicate."""
