@@ -9,7 +9,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from .passwords import with_passwords_starred, without_passwords
+
 _EXCERPT_WIDTH = 120
+_LONGEST_URL = 10_000
+_LONGEST_QUOTE = 40
+"""Of source text in a syntax error."""
 
 
 class Source:
@@ -73,6 +78,15 @@ class Diagnostic:
     hint: str | None = None
     severity: str = "error"
 
+    def __post_init__(self) -> None:
+        message = self.message
+        if span := self._span:  # A message may quote too little of a URL for its password to be known.
+            end = min(span.end, span.start + _LONGEST_QUOTE)
+            if (quote := span.source.text[span.start : end]) in message:
+                message = message.replace(quote, _shown(span.source.text, span.start, end))
+        object.__setattr__(self, "message", without_passwords(message))
+        object.__setattr__(self, "hint", self.hint and without_passwords(self.hint))
+
     @property
     def file(self) -> str | None:
         return self._span.source.name if self._span else None
@@ -101,6 +115,14 @@ def warning(code: str, message: str, span: Span | None = None, hint: str | None 
     return Diagnostic(code, message, span, hint, "warning")
 
 
+def _shown(text: str, start: int, end: int) -> str:
+    """A piece of one line, which may start or end inside a password."""
+    first = max(0, start - _LONGEST_URL)
+    first = max(first, text.rfind("\n", first, start))
+    last = stop if (stop := text.find("\n", end, end + _LONGEST_URL)) >= 0 else end + _LONGEST_URL
+    return with_passwords_starred(text[first:last])[start - first : end - first]
+
+
 def _excerpt(span: Span) -> list[str]:
     text = span.source.text
     line_start = span.start - span.column + 1
@@ -109,7 +131,7 @@ def _excerpt(span: Span) -> list[str]:
     last = min(line_end, first + _EXCERPT_WIDTH)
     marked_end = min(span.end, last)
     before, marked, after = (
-        printable(text[low:high].replace("\t", " "))
+        printable(_shown(text, low, high).replace("\t", " "))
         for low, high in ((first, span.start), (span.start, marked_end), (marked_end, last))
     )
     number = f"{span.line:>4}"

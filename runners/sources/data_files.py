@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import unicodedata
 from collections.abc import Collection
 from dataclasses import replace
@@ -11,13 +12,13 @@ from pathlib import Path
 from wardlog.frontend.diagnostics import DataError, Diagnostic, Span, nearest_name_hint, warning
 from wardlog.frontend.text import format_suffix, is_gzipped, read_start, unreadable
 
-from .formats import FORMATS, FORMATS_HINT, format_of
+from .formats import CSV, FORMATS, FORMATS_HINT, JSON, WORKBOOK, format_of
 from .rdf.syntax import mentions_rdf
 
 _READ_DATA = {suffix for format in FORMATS for suffix in format.suffixes}
 _UNREAD_DATA = (
-    *(".xlsx", ".xlsm", ".xls", ".ods", ".numbers", ".mdb", ".accdb"),
-    *(".jsonl", ".ndjson", ".arrow", ".feather", ".orc", ".avro", ".tab", ".psv", ".facts", ".hdt"),
+    *(".numbers", ".mdb", ".accdb"),
+    *(".arrow", ".feather", ".orc", ".avro", ".tab", ".psv", ".facts", ".hdt"),
 )
 _MAY_BE_DATA = (".txt", ".dat", ".json", ".xml", ".zip", "")
 _MAX_NAMED = 5
@@ -43,24 +44,48 @@ def is_folder(path: Path) -> bool:
     return os.path.isdir(path) and format_suffix(path) != ".parquet"
 
 
-def folder_files(folder: Path) -> tuple[list[Path], list[Path]]:
-    """The files to load, and all else but hidden and lock files."""
+def is_workbook(path: Path) -> bool:
+    return format_suffix(path) in WORKBOOK.suffixes
+
+
+def is_reserve(path: Path) -> bool:
+    """In a folder, it gives only predicates that have no other data: a CSV file there may be its copy."""
+    if os.path.isdir(path):
+        return format_suffix(path) in CSV.suffixes
+    return format_suffix(path) in (*WORKBOOK.suffixes, *JSON.suffixes)
+
+
+def is_marker(path: Path) -> bool:
+    """What Spark, Hadoop or Excel leaves beside the data."""
+    marks = r"[._].*\.crc|~\$.*|_(?:SUCCESS|(?:common_|spark_)?metadata|logs|(?:started|committed)_.*)"
+    return bool(re.fullmatch(marks, path.name))
+
+
+def folder_entries(folder: Path) -> list[Path]:
+    """Sorted, and without hidden and lock files."""
     try:
-        files = sorted(file for file in folder.iterdir() if not file.name.startswith((".", "~$")))
+        return sorted(file for file in folder.iterdir() if not file.name.startswith((".", "~$")))
     except OSError as error:
         raise DataError(unreadable(folder, error)) from None
+
+
+def folder_files(folder: Path) -> tuple[list[Path], list[Path]]:
+    """The files to load in any case, and the others."""
+    files = folder_entries(folder)
     loaded = [file for file in files if _is_loaded(file)]
     return loaded, sorted(set(files) - set(loaded))
 
 
 def _is_loaded(file: Path) -> bool:
-    if is_folder(file) or format_of(file) is None:
+    if is_folder(file) or is_reserve(file) or format_of(file) is None:
         return False
     return format_suffix(file) != ".xml" or mentions_rdf(read_start(file))
 
 
 def _looks_like_data(file: Path, predicates: Collection[str], lacking: Collection[str]) -> bool:
     if file.is_dir():
+        if is_reserve(file) and predicate_of(file, predicates) in predicates:
+            return True
         return file.name in lacking or any(
             predicate_of(inner, lacking) in lacking and format_suffix(inner) in _READ_DATA
             for inner in file.glob("*")

@@ -4,25 +4,51 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
-from functools import cached_property, partial
+from dataclasses import replace
+from functools import cache, cached_property, partial
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
-from wardlog.frontend.diagnostics import Diagnostic, WardlogError, data_error, unsupported_error, usage_error
+from wardlog.frontend.diagnostics import (
+    Diagnostic,
+    LimitError,
+    WardlogError,
+    data_error,
+    nearest_name_hint,
+    unsupported_error,
+    usage_error,
+    warning,
+)
 from wardlog.frontend.input_spec import InputSpec
 from wardlog.frontend.model import Program, Variable, is_generated
+from wardlog.frontend.passwords import Url
 from wardlog.frontend.text import format_suffix
 from wardlog.runners.tables.table import MemoryTable
 
 from .column_order import NamedSource, align_columns
 from .converted import ConvertedSource
-from .data_files import folder_files, is_folder, predicate_of, require_file, unloaded_warnings
+from .data_files import (
+    folder_files,
+    is_folder,
+    is_reserve,
+    is_workbook,
+    predicate_of,
+    require_file,
+    unloaded_warnings,
+)
 from .dataset import Data, Dataset, Facts
 from .formats import CSV, FORMATS_HINT, RDF, Format, format_of, table_name
-from .python_rows import encoded_rows, is_frame, libraries_of
-from .source import Source, TableSource, TabularSource, TextSource, Usage
+from .locating.globs import named_paths
+from .locating.items import DataItem, Place, items_and_graphs
+from .locating.parts import has_parquet_parts, is_named_like_csv, is_one_table, parts_of, require_one_header
+from .locating.spool import SpooledPath, is_nameless
+from .python_rows import encoded_rows, is_frame
+from .source import Opener, Source, TableSource, TabularSource, TextSource, Usage
+
+if TYPE_CHECKING:
+    from .postgres.server import Server
 
 _MAX_WARNINGS = 10
 
@@ -41,24 +67,23 @@ def gather(
     return _Gatherer(program, defaults or InputSpec(""), remote_frame).gather(data, facts)
 
 
-def _is_graph(given: object) -> bool:
-    return "rdflib" in libraries_of(given) and hasattr(given, "triples")
-
-
-def _paths_and_graphs(data: object) -> tuple[list[Path], list[object]]:
-    is_one = isinstance(data, str | bytes | os.PathLike | Mapping) or _is_graph(data) or is_frame(data)
-    items: list[Any] = list(data) if isinstance(data, Iterable) and not is_one else [data]
-    for item in items:
-        if not isinstance(item, str | os.PathLike) and not _is_graph(item):
-            message = f"data takes paths and rdflib graphs, not a {type(item).__name__}"
-            raise usage_error(message, 'give rows and frames as facts={"p": ...}')
-    return [Path(item) for item in items if not _is_graph(item)], list(filter(_is_graph, items))
-
-
 def _rdf_sources(files: Sequence[Path]) -> Mapping[str, Sequence[Source]]:
-    from .rdf.source import rdf_sources
+    from .rdf.source import RdfSource, rdf_sources
 
-    return rdf_sources(files)
+    streams = [file for file in files if isinstance(file, SpooledPath)]
+    found = rdf_sources(file for file in files if file not in streams)
+    sources = {predicate: list(found[predicate]) for predicate in found}
+    for stream in streams:
+        for predicate, of_stream in rdf_sources([stream], base=Path("-").absolute().as_uri()).items():
+            sources[predicate] += of_stream
+            for source in of_stream:
+                assert isinstance(source, RdfSource)
+                source.path = source.file.path = stream
+    return sources
+
+
+def _identity(place: Place) -> str:
+    return place.whole if isinstance(place, Url) else os.path.realpath(place)
 
 
 def _converted(source: Source, spec: InputSpec) -> Source:
@@ -74,30 +99,65 @@ class _Gatherer:
         self._tabular: dict[str, list[NamedSource]] = {}
         self._taken: set[tuple[str | None, str]] = set()
         """The files that a predicate has already. None stands for every predicate."""
+        self._known = {*program.arities, *program.outputs}
+        self._servers: dict[str, Server] = {}
+        self._notes: list[Diagnostic] = []
 
     def gather(self, data: object, facts: Mapping[str, object]) -> Dataset:
-        paths, graphs = _paths_and_graphs(data)
+        given_items, graphs = items_and_graphs(data)
         for predicate, rows in self._program.facts.items():
             self._add(predicate, [TableSource(MemoryTable(rows, self._program.arities[predicate]))])
-        files, others = [], []
-        for path in paths:
-            require_file(path)
-            loaded, unloaded = folder_files(path) if is_folder(path) else ([path], [])
-            files += loaded
-            others += unloaded
+        items, others = self._expanded(given_items)
+        files = [place for predicate, place in items if predicate is None and isinstance(place, Path)]
         for spec in self._program.inputs:
             if spec.path is not None:
-                self._bind(self._located(Path(spec.path), spec, [*files, *others]), spec)
-        files = [file for file in files if (None, os.path.realpath(file)) not in self._taken]
-        rdf_files = [file for file in files if format_of(file) is RDF]
-        for file in files:
-            if format_of(file) is not RDF:
-                self._load(file)
+                self._bind(self._located(spec.path, spec, [*files, *others]), spec)
+        rdf_files, streams = [], []
+        for name, place in items:
+            if name is not None:
+                self._bind_named(name, place)
+            elif (None, _identity(place)) in self._taken:
+                continue
+            elif isinstance(place, Path) and format_of(place) is RDF:
+                rdf_files.append(place)
+            elif is_nameless(place):
+                streams.append(place)
+            else:
+                self._load(place)
         # After the files, since the first source of a predicate sets the order of its columns.
         for predicate, given in facts.items():
             self._add_python(predicate, given)
         self._add_rdf(rdf_files, graphs)
+        for stream in streams:
+            self._load(stream)
+        others = self._load_reserves(others)
         return Dataset(self._sources, partial(self._warnings, others, self._align_columns()))
+
+    def _expanded(self, items: Sequence[DataItem]) -> tuple[list[DataItem], list[Path]]:
+        """With files in place of the patterns and folders that name no predicate; and what else the folders hold."""
+        expanded, others = [], []
+        for item in items:
+            if item.predicate is not None or isinstance(item.place, Url):
+                expanded.append(item)
+                continue
+            for path in named_paths(item.place):
+                if is_one_table(path, self._known):
+                    expanded.append(DataItem(predicate_of(path, self._known), path))
+                    continue
+                loaded, unloaded = folder_files(path) if is_folder(path) else ([path], [])
+                expanded += [DataItem(None, file) for file in loaded]
+                others += unloaded
+                if is_named_like_csv(path) and (name := predicate_of(path, self._known)) in self._known:
+                    self._note_unread_parts(path, name, loaded)
+        return expanded, others
+
+    def _note_unread_parts(self, folder: Path, predicate: str, files: Sequence[Path]) -> None:
+        if any(
+            format_of(file) is CSV and predicate_of(file, self._known) not in self._known for file in files
+        ):
+            message = f"{folder} is not read as parts of {predicate}, since some of its files give other data"
+            hint = f"if they are all its parts, say --data {predicate}={folder}"
+            self._notes.append(warning("data-not-loaded", message, None, hint))
 
     def _add(self, predicate: str, sources: Sequence[Source]) -> None:
         program = self._program
@@ -127,14 +187,20 @@ class _Gatherer:
         for predicate, sources in self._tabular.items():
             if len(sources) > 1:
                 warnings += align_columns(sources, self._program.arities.get(predicate))
+        header = cache(self._first_header)
         for file in self._text_files:
-            arity, others = self._program.arities.get(file.spec.predicate), self._tabular[file.spec.predicate]
-            for other in others if file.spec.header is None else ():
+            if file.spec.header is None and (found := header(file.spec.predicate)):
                 with suppress(WardlogError):  # It is reported if a query needs the source.
-                    if names := other.argument_names(arity):
-                        file.compare_first_row(names, other.origin)
-                        break
+                    file.compare_first_row(*found)
         return warnings
+
+    def _first_header(self, predicate: str) -> tuple[Sequence[str], str] | None:
+        sources = self._tabular[predicate]
+        for source in sources if len(sources) > 1 else ():
+            with suppress(WardlogError):  # It is reported if a query needs the source.
+                if names := source.argument_names(self._program.arities.get(predicate)):
+                    return names, source.origin
+        return None
 
     def _spec(self, predicate: str) -> InputSpec:
         return self._described.get(predicate) or InputSpec(predicate)
@@ -150,19 +216,55 @@ class _Gatherer:
         else:
             self._add(predicate, [TableSource(encoded_rows(predicate, given, arity))])
 
-    def _located(self, path: Path, spec: InputSpec, candidates: Sequence[Path]) -> Path:
+    def _located(self, written: str, spec: InputSpec, candidates: Sequence[Path]) -> Sequence[Place]:
+        if isinstance(written, Url):
+            return [written]
+        path = Path(written)
+        if not spec.is_foreign:
+            return named_paths(path, spec.origin)
         if spec.search_data and not os.path.exists(path):
             name = re.split(r"[/\\]", str(path))[-1]
             path = next((file for file in candidates if file.name == name), path)
         hint = "give the folder that holds it with --data" if spec.search_data else None
         require_file(path, spec.origin, hint)
-        return path
+        return [path]
 
-    def _bind(self, path: Path, spec: InputSpec) -> None:
+    def _bind_named(self, predicate: str, place: Place) -> None:
+        if predicate not in self._known and (hint := nearest_name_hint(predicate, self._known)):
+            message = f"{place} is given for {predicate}, which the rules do not use"
+            self._notes.append(warning("unused-data", message, None, hint))
+        self._bind([place] if isinstance(place, Url) else named_paths(place), self._spec(predicate))
+
+    def _bind(self, places: Sequence[Place], spec: InputSpec) -> None:
         """A file that `@input` names is read as it says, and not a second time without its options."""
-        self._taken.add((None if spec.search_data else spec.predicate, os.path.realpath(path)))
-        format = self._format(path, spec)
-        format.check_options(path, spec)
+        # Each `@input` reads its files, even those that another has read.
+        seen: set[tuple[str | None, str]] = set() if spec.path else self._taken
+
+        def is_new(place: Place) -> bool:
+            key = None if spec.search_data else spec.predicate, _identity(place)
+            was_seen = key in seen
+            seen.add(key)
+            self._taken.add(key)
+            return not was_seen
+
+        for place in filter(is_new, places):
+            if isinstance(place, Url):
+                self._add_tabular(self._server(place, spec).table(spec))
+            elif not os.path.isdir(place) or spec.is_foreign:
+                self._bind_file(place, self._format(place, spec), spec)
+            elif has_parquet_parts(place):
+                self._bind_file(place, self._format(Path("part.parquet"), spec), spec)
+            else:
+                before = len(self._text_files)
+                for part, format in parts_of(place, spec.origin):
+                    if is_new(part):
+                        self._bind_file(part, format, spec)
+                if spec.predicate in self._known and spec.columns is None:
+                    require_one_header(self._text_files[before:], self._program.arities.get(spec.predicate))
+
+    def _bind_file(self, path: Path, format: Format, spec: InputSpec) -> None:
+        if spec.path is not None:
+            format.check_options(path, spec)
         if format is RDF:
             kind = "quad" if self._program.arities.get(spec.predicate) == 4 else "triple"
             if not (sources := _rdf_sources([path])[kind]):
@@ -170,38 +272,121 @@ class _Gatherer:
                 raise data_error("arity-mismatch", message, spec.origin)
             self._add(spec.predicate, [_converted(source, spec) for source in sources])
         elif format.is_database:
-            tables = format.open_tables(path, spec)
-            self._add_tabular(tables[table_name(path, spec, tables)](spec))
+            tables = self._tables(format, path, spec)
+            is_only = is_workbook(path) and len(tables) == 1 and spec.table is None
+            self._add_tabular(tables[next(iter(tables)) if is_only else table_name(path, spec, tables)](spec))
         else:
             self._add_tabular(format.open_table(path, spec, self._usage(spec.predicate)))
 
-    def _is_new(self, predicate: str, file: Path) -> bool:
+    def _server(self, url: Url, spec: InputSpec | None = None) -> Server:
+        """One for each URL, so that its tables are read in one snapshot."""
+        if url.whole not in self._servers:
+            from .postgres.server import Server
+
+            self._servers[url.whole] = Server(url, spec.origin if spec else None)
+        return self._servers[url.whole]
+
+    def _is_new(self, predicate: str, place: Place) -> bool:
         before = len(self._taken)
-        self._taken.add((predicate, os.path.realpath(file)))
+        self._taken.add((predicate, _identity(place)))
         return len(self._taken) > before
 
-    def _load(self, file: Path) -> None:
-        spec = self._spec(predicate_of(file, self._program.arities))
-        format = self._format(file, spec)
+    def _load(self, place: Place) -> None:
+        for predicate, opener in self._offered(place).items():
+            if self._is_new(predicate, place):
+                self._add_tabular(opener(self._spec(predicate)))
+
+    def _offered(self, place: Place) -> dict[str, Opener]:
+        """The predicates that a file or a database gives, where the user has named none for it."""
+        chosen = {spec.predicate: spec.table for spec in self._described.values() if spec.table}
+        if isinstance(place, Url):
+            return self._server(place).tables(chosen)
+        name = predicate_of(place, self._program.arities)
+        format = self._format(place, self._spec(name))
         if not format.is_database:
-            if self._is_new(spec.predicate, file):
-                self._add_tabular(format.open_table(file, spec, self._usage(spec.predicate)))
-            return
-        tables = format.open_tables(file, InputSpec(spec.predicate))
-        wanted = {name: name for name in tables}
-        wanted.update({spec.predicate: spec.table for spec in self._described.values() if spec.table})
-        for predicate, name in wanted.items():
-            if name in tables and self._is_new(predicate, file):
-                self._add_tabular(tables[name](self._spec(predicate)))
+            name = self._predicate_of_stream(place) if is_nameless(place) else name
+            return {name: lambda spec: format.open_table(place, spec, self._usage(spec.predicate))}
+        tables = self._tables(format, place, InputSpec(name))
+        wanted = {table: table for table in tables} | chosen
+        offered = {predicate: tables[table] for predicate, table in wanted.items() if table in tables}
+        if is_workbook(place) and len(tables) == 1 and self._known.isdisjoint(offered):
+            name = self._predicate_of_stream(place) if is_nameless(place) else name
+            return offered if name in chosen else {name: next(iter(tables.values()))}
+        return offered
+
+    def _lacking(self) -> set[str]:
+        """The predicates that have neither rules nor data so far."""
+        program = self._program
+        derived = {atom.predicate for rule in program.rules for atom in rule.head}
+        used = {atom.predicate for rule in program.statements for atom in rule.body + rule.negated}
+        asked = set(program.outputs) - set(program.labels)
+        return {name for name in (used | asked) - derived - set(self._sources) if not is_generated(name)}
+
+    def _predicate_of_stream(self, stream: Path) -> str:
+        if len(lacking := sorted(self._lacking())) == 1:
+            return lacking[0]
+        reason = f"{', '.join(lacking[:10])} have no data" if lacking else "none lacks data"
+        message = f"it is not clear which predicate {stream} gives: {reason}"
+        raise usage_error(message, f"put its name in front, as in --data {next(iter(lacking), 'edge')}=-")
+
+    def _load_reserves(self, others: Sequence[Path]) -> list[Path]:
+        """Returns the files that are left, of which nothing has been said."""
+        reserves = [file for file in others if is_reserve(file)]
+        lacking = self._lacking() if reserves else set()
+        bound = {path for _, path in self._taken}
+        settled = set()
+        for file in reserves if lacking else ():
+            try:
+                if os.path.realpath(file) not in bound and self._load_reserve(file, lacking):
+                    settled.add(file)
+            except WardlogError as error:
+                if isinstance(error, LimitError):
+                    raise
+                fault = error.diagnostics[0]
+                message = f"{file} looks like data, but is not loaded: {fault.message}"
+                self._notes.append(
+                    replace(fault, code="data-not-loaded", message=message, severity="warning")
+                )
+                settled.add(file)
+        return [file for file in others if file not in settled]
+
+    def _load_reserve(self, file: Path, lacking: Collection[str]) -> bool:
+        name = predicate_of(file, self._known)
+        if not is_workbook(file) and name not in lacking:
+            return False
+        if os.path.isdir(file):
+            if not is_one_table(file, self._known):
+                return False
+            self._bind([file], self._spec(name))
+            return True
+        offered = self._offered(file)
+        sources = [opener(self._spec(name)) for name, opener in offered.items() if name in lacking]
+        for source in sources:  # So that a file of something else fails now.
+            source.argument_names(self._program.arities.get(source.spec.predicate))
+        for source in sources:
+            self._is_new(source.spec.predicate, file)
+            self._add_tabular(source)
+        if sources and (left := sorted(self._known.intersection(offered).difference(lacking))):
+            message = f"{file} has data for {', '.join(left)}, which is not loaded, since there is other data or a rule"
+            self._notes.append(warning("data-not-loaded", message, None, f"to add it, say --data {file}"))
+        return bool(sources)
+
+    def _tables(self, format: Format, path: Path, spec: InputSpec) -> Mapping[str, Opener]:
+        """The flags for CSV hold for a sheet too."""
+        defaults = self._defaults if "skip" in format.options else InputSpec("")
+
+        def opened(opener: Opener, own: InputSpec) -> TabularSource:
+            return opener(own.with_defaults(defaults))
+
+        return {name: partial(opened, opener) for name, opener in format.open_tables(path, spec).items()}
 
     def _format(self, path: Path, spec: InputSpec) -> Format:
         if format := format_of(path, spec.origin):
             return format
         if format_suffix(path) in (".txt", ".tab") or spec.delimiter or self._defaults.delimiter:
             return CSV
-        hint = "save the sheet as CSV" if format_suffix(path).startswith((".xls", ".ods")) else FORMATS_HINT
         message = f"{path}: data files of this kind are not supported"
-        raise unsupported_error("unsupported-format", message, spec.origin, hint)
+        raise unsupported_error("unsupported-format", message, spec.origin, FORMATS_HINT)
 
     def _usage(self, predicate: str) -> Usage:
         return Usage(self._defaults, self._program.arities.get(predicate), self._names.get(predicate, ()))
@@ -226,7 +411,7 @@ class _Gatherer:
         program = self._program
         used = {*program.arities, *program.outputs}
         read = [source for source in self._text_files if source.spec.predicate in used]
-        warnings = [*of_order, *(warning for source in read for warning in source.warnings())]
+        warnings = [*self._notes, *of_order, *(warning for source in read for warning in source.warnings())]
         bound = {path for _, path in self._taken}
         if others := [file for file in others if os.path.realpath(file) not in bound]:
             given = used - {atom.predicate for rule in program.rules for atom in rule.head}

@@ -19,6 +19,7 @@ from wardlog.planning.options import ENGINE_NAMES, STRATEGIES, checked_limits
 from wardlog.runners.workspace.resources import Limits, time_limit_error
 
 from .csv_options import add_csv_options, csv_options
+from .data_argument import DATA_HELP, data_of
 from .progress import Progress
 from .redirection import refuse_to_print_into_an_input
 
@@ -63,14 +64,16 @@ def load_job(
     progress.phase("reading the rules")
     named: list[tuple[str, str]] = [] if rules is None else arguments.graph
     graphs = {name: [path for other, path in named if other == name] for name, _ in named}
+    files = arguments.files if rules is None else rules
+    texts = [*files, arguments.file] if "file" in arguments else files
     with alarm(arguments.timeout):
         job = Job(
-            load_files(arguments.files if rules is None else rules),
-            arguments.data,
+            load_files(files),
+            data_of(arguments.data, texts, progress.say),
             {},
             arguments.query if rules is None else (),
             graphs=None if rules is None else graphs,
-            observer=Observer(progress.phase, progress.decision),
+            observer=Observer(progress.phase, progress.decision, lambda found: progress.say(f"{found}\n")),
             csv_options=csv_options(arguments),
         )
     refuse_to_print_into_an_input(job, arguments, [*query_files, *(Path(path) for _, path in named)])
@@ -85,13 +88,7 @@ def add_program(command: ArgumentParser) -> None:
     command.add_argument(
         "files", nargs="+", type=Path, metavar="FILE", help="rule files, read as one program"
     )
-    command.add_argument(
-        "--data",
-        action="append",
-        default=[],
-        metavar="PATH",
-        help="a CSV, Parquet, RDF or database file, or a folder of them",
-    )
+    command.add_argument("--data", action="append", default=[], metavar="[NAME=]PATH", help=DATA_HELP)
     add_csv_options(command)
     command.set_defaults(query=[], timeout=None)
 

@@ -13,12 +13,18 @@ from wardlog.codegen.ruleset import RuleSet
 from wardlog.codegen.targets.sql.single_query import UserTable, single_queries
 from wardlog.codegen.targets.sql.unfold_recursion import unfold_recursion
 from wardlog.frontend.diagnostics import unsupported_error
+from wardlog.frontend.input_spec import InputSpec
 from wardlog.frontend.model import Atom, Constant, Program, Rule, name_text
 from wardlog.frontend.owl.forms import ONTOLOGY_SOURCE
 from wardlog.planning.context import Context
+from wardlog.runners.sources.dataset import Dataset
+from wardlog.runners.sources.postgres.source import PostgresSource
+from wardlog.runners.sources.typed.sqlite import SqliteSource
 
 
-def rewrite(program: Program, queries: Mapping[str, int], stored: Collection[str], context: Context) -> str:
+def rewrite(
+    program: Program, queries: Mapping[str, int], stored: Collection[str], data: Dataset, context: Context
+) -> str:
     """`stored` are the predicates that have a table. The program's own facts go into the query."""
     facts = [
         Rule((Atom(name, tuple(map(Constant, row))),), ())
@@ -48,7 +54,9 @@ def rewrite(program: Program, queries: Mapping[str, int], stored: Collection[str
         output: f"If this gives a row, {_named(rule)} is broken, and the answers mean nothing."
         for output, rule in problem.constraints.items()
     }
-    return single_queries(ruleset, {name: _table(program, name) for name in stored}, titles)
+    read = {source.predicate for source in ruleset.inputs.values()}
+    tables = {name: _table(program, name, data) if name in read else UserTable(name) for name in stored}
+    return single_queries(ruleset, tables, titles)
 
 
 def _named(rule: Rule) -> str:
@@ -57,13 +65,26 @@ def _named(rule: Rule) -> str:
     return f"the rule at {rule.origin}"
 
 
-def _table(program: Program, predicate: str) -> UserTable:
-    name = predicate[1:-1] if predicate.startswith("<") else predicate
-    for spec in program.inputs:
-        if spec.predicate == predicate:
-            columns = [column for column in spec.columns or () if isinstance(column, str)]
-            if spec.columns and len(columns) != program.arities.get(predicate, len(spec.columns)):
-                message = "for one SQL query, `columns` must name one column for each argument"
-                raise unsupported_error("unsupported-rewriting", message, spec.origin)
-            return UserTable(spec.table or name, columns or None)
-    return UserTable(name)
+def _table(program: Program, predicate: str, data: Dataset) -> UserTable:
+    specs = [spec for spec in program.inputs if spec.predicate == predicate]
+    sources = [getattr(source, "original", source) for source in data.sources.get(predicate, ())]
+    arity = program.arities.get(predicate)
+    on_servers = [source for source in sources if isinstance(source, PostgresSource)]
+    if len({spec.table for spec in specs if spec.table}) > 1 or len(on_servers) > 1:
+        message = f"{predicate} is read from several tables, and one SQL query gives it one"
+        origin = specs[-1].origin if specs else None
+        raise unsupported_error("unsupported-rewriting", message, origin, "give it a view that unites them")
+    spec = specs[0] if specs else InputSpec(predicate)
+    if on_servers:  # It knows the schema, and the letter case of each name.
+        relation = on_servers[0].relation
+        return UserTable(relation.name, on_servers[0].argument_names(arity), relation.schema)
+    columns = [column for column in spec.columns or () if isinstance(column, str)]
+    if spec.columns and len(columns) != (len(spec.columns) if arity is None else arity):
+        message = "for one SQL query, `columns` must name one column for each argument"
+        raise unsupported_error("unsupported-rewriting", message, spec.origin)
+    if spec.table and "." in spec.table and not any(isinstance(source, SqliteSource) for source in sources):
+        schema, name = spec.table.split(".", 1)
+        return UserTable(name, columns or None, schema)
+    return UserTable(
+        spec.table or (predicate[1:-1] if predicate.startswith("<") else predicate), columns or None
+    )

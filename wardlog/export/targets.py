@@ -65,7 +65,7 @@ def export(
     if target == "sql-query":
         from .single_query import rewrite
 
-        source = rewrite(program, queries, _tables(program, data), context)
+        source = rewrite(program, queries, _tables(program, data), data, context)
         return published(
             "".join([*(f"-- {printable(note)}\n" for note in remarks), source]), "query.sql", out
         )

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
+from hashlib import blake2s
 from typing import NamedTuple
 
 from wardlog.codegen.ruleset import Input, RuleSet
@@ -20,12 +21,15 @@ from .select import Select, SelectWriter, column_names
 
 _MAX_UNION = 200
 """SQLite takes no compound SELECT of more than 500 parts."""
+_MAX_NAME = 63
+"""PostgreSQL cuts a longer name, so that two may become one."""
 
 
 class UserTable(NamedTuple):
     name: str
     columns: Sequence[str] | None = None
     """Those that give the arguments. By default all of the table's, in order."""
+    schema: str | None = None
 
 
 @dataclass(frozen=True)
@@ -43,13 +47,27 @@ class _NativeValues(Dialect):
         return "'" + text.replace("'", "''") + "'"
 
 
+class _ShortNames:
+    def __init__(self, reserved: Iterable[str]) -> None:
+        self._names = Identifiers(reserved)
+
+    def __call__(self, predicate: str) -> str:
+        name = self._names(predicate)
+        # No whole name has two underscores in a row.
+        return (
+            name
+            if len(name) <= _MAX_NAME
+            else f"{name[:40]}__{blake2s(name.encode(), digest_size=8).hexdigest()}"
+        )
+
+
 def _quoted(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
 
 
 def single_queries(ruleset: RuleSet, tables: Mapping[str, UserTable], titles: Mapping[str, str]) -> str:
     """`tables` is by predicate, and `titles` by output."""
-    names = Identifiers(table.name.lower() for table in tables.values())
+    names = _ShortNames(table.name.lower() for table in tables.values())
     dialect = _NativeValues(**{field.name: getattr(DUCKDB, field.name) for field in fields(DUCKDB)})
     writer = SelectWriter(dialect, names, "")
     by_head, graph = ruleset.by_head(), dependencies(ruleset.rules)
@@ -68,7 +86,12 @@ def single_queries(ruleset: RuleSet, tables: Mapping[str, UserTable], titles: Ma
                 selects = [writer.select(rule) for rule in rules] or [nothing]
                 groups = [selects[start : start + _MAX_UNION] for start in range(0, len(selects), _MAX_UNION)]
                 steps.append(
-                    {"name": writer.table(predicate), "columns": column_names(width), "groups": groups}
+                    {
+                        "name": writer.table(predicate),
+                        "columns": column_names(width),
+                        "groups": groups,
+                        "repeats": False,
+                    }
                 )
         statements.append(render("query.sql.jinja", title=comment_text(titles[output]), steps=steps))
     return "\n".join(statements)
@@ -91,10 +114,17 @@ def _reading(source: Input, table: UserTable, whole: str, name: str) -> list[dic
         if table.columns
         else ["*" if source.width else "1"]
     )
-    everything = Select("the table", values, [f"{_quoted(table.name)} AS u"], [])
+    path = ".".join(_quoted(part) for part in (table.schema, table.name) if part is not None)
+    everything = Select("the table", values, [f"{path} AS u"], [])
     used = [f"c{index}" for index in source.columns]
     known = Select("the columns in use", used or ["1"], [whole], [f"{column} IS NOT NULL" for column in used])
     return [
-        {"name": whole, "columns": column_names(source.width), "groups": [[everything]]},
-        {"name": name, "columns": column_names(len(used)), "groups": [[known]]},
+        # An unused column may be of a type that cannot be compared, such as PostgreSQL's json.
+        {
+            "name": whole,
+            "columns": column_names(source.width),
+            "groups": [[everything]],
+            "repeats": len(used) < source.width,
+        },
+        {"name": name, "columns": column_names(len(used)), "groups": [[known]], "repeats": False},
     ]

@@ -1,0 +1,1 @@
+"""The tables and views of a PostgreSQL server, read through psycopg."""

@@ -1,0 +1,107 @@
+"""`--data name=file`, standard input and pipes."""
+
+import gzip
+import os
+import subprocess
+import sys
+
+import duckdb
+import pytest
+
+from tests.helpers.reading import copying, write
+from wardlog.runners.sources.locating.spool import spooled
+
+RULES = "q(?A, ?B) <- edge(?A, ?B) ."
+EDGES = "1,2\n2,3\n"
+
+
+@pytest.fixture
+def shell(tmp_path):
+    """Runs a line of bash, and checks that it leaves no temporary file and names none."""
+    write(tmp_path, {"r.wlog": RULES, "links.csv": EDGES, "q.rq": "SELECT ?o { ?s ?p ?o }"})
+    (temporary := tmp_path / "temporary").mkdir()
+
+    def run(line):
+        done = subprocess.run(
+            ["bash", "-c", f'wardlog() {{ "{sys.executable}" -m wardlog "$@"; }}; {line}'],
+            cwd=tmp_path,
+            env={**os.environ, "TMPDIR": str(temporary)},
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            text=True,
+        )
+        assert list(temporary.iterdir()) == [] and "temporary" not in done.stdout + done.stderr
+        return done
+
+    return run
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "RUN --data edge=links.csv",
+        "cat links.csv | RUN --data - --engine duckdb",
+        "RUN --data edge=<(cat links.csv)",
+        "mkfifo edge.csv; cat links.csv > edge.csv & RUN --data edge.csv",
+        "mkdir year=1; cp links.csv year=1/edge.csv; RUN --data 'year=*/edge.csv'",
+    ],
+)
+def test_ways_to_give_a_predicate(shell, line):
+    done = shell(line.replace("RUN", "wardlog run r.wlog --format csv"))
+    assert (done.stdout.split(), done.stderr) == (EDGES.split(), "")
+
+
+def test_a_file_of_the_very_name_wins(shell):
+    done = shell(
+        "echo 7 > edge=links.csv; wardlog run r.wlog --data edge=links.csv --query edge=links --format csv"
+    )
+    assert done.stdout.split() == ["7"]
+
+
+def test_an_error_and_a_proof_name_standard_input(shell):
+    assert "--> standard input:2:1" in shell("printf '1,2\\n3\\n' | wardlog run r.wlog --data edge=-").stderr
+    assert "standard input:2" in shell("wardlog explain r.wlog --fact 'q(2, 3)' --data - < links.csv").stdout
+
+
+def test_an_unclear_predicate_is_refused(shell):
+    done = shell("echo 'q(?A) <- a(?A), b(?A) .' > r.wlog; echo 1 | wardlog run r.wlog --data -")
+    assert done.returncode == 2 and "which predicate standard input gives: a, b have no data" in done.stderr
+
+
+def test_empty_input_is_said(shell):
+    assert "standard input is empty" in shell("false | wardlog run r.wlog --data edge=-").stderr
+
+
+def test_sparql_takes_rdf_from_standard_input(shell):
+    done = shell("echo '@prefix : <urn:> . :a :p :b .' | wardlog sparql q.rq --data - --format csv")
+    assert done.stdout.split() == ["o", "urn:b"]
+    assert "--> standard input:1" in shell("echo '<urn:a> <urn:p> .' | wardlog sparql q.rq --data -").stderr
+    assert "cannot give the data" in shell("wardlog sparql - --data - < q.rq").stderr
+
+
+def test_a_stream_that_never_ends_meets_the_time_limit(shell):
+    assert "time-limit" in shell("mkfifo f; wardlog run r.wlog --data edge=f --timeout 0.2").stderr
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        b"a,b\n",
+        gzip.compress(b"a,b\n"),
+        "a\tb\r\n".encode("utf-16"),
+        b'{"x": "a", "y": "b"}\n',
+        b'[\n {"x": "a", "y": "b"}]',
+        "parquet",
+    ],
+)
+def test_the_content_tells_the_format(tmp_path, content):
+    if content == "parquet":
+        duckdb.sql("SELECT 'a', 'b'").to_parquet(str(tmp_path / "saved"))
+        content = (tmp_path / "saved").read_bytes()
+    stream = spooled([content], "standard input")
+    assert copying(2).run(data={"p": stream})["q"] == [("a", "b")]
+
+
+def test_a_large_stream_is_read_in_bulk():
+    stream = spooled((f"{number},x\n".encode() for number in range(20_000)), "standard input")
+    assert len(copying(2).run(data=stream, engine="duckdb")["q"]) == 20_000
