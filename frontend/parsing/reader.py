@@ -21,6 +21,7 @@ from wardlog.frontend.cache import cache_path, is_cached, write_cached
 from wardlog.frontend.diagnostics import Source, Span, nearest_name_hint
 from wardlog.frontend.model import Variable
 
+from .hints import hint_at
 from .plain_facts import PlainFacts, read_plain_facts
 from .statements import Statements
 
@@ -45,13 +46,6 @@ _TERMINAL_WORDS = {
     "VARIABLE": "a variable",
     "WORD": "a name",
 }
-_FOREIGN_SYNTAX = (
-    (r'"', 'a string ends on the line where it starts; write a line break as \\n and a quote as \\"'),
-    (r"['\u2018\u2019\u201c\u201d]", 'text goes between plain double quotes: "like this"'),
-    (r"//|#|/\*", "a comment starts with %"),
-    (r"[!~\u00ac]\s*\w|\\\+", "negation is written `not p(?X)`"),
-    (r"[;|]", "there is no `or`; write one rule for each alternative"),
-)
 
 
 @cache
@@ -163,12 +157,12 @@ class Reader:
             span, expected = Span(self.source, error.pos_in_stream, error.pos_in_stream + 1), error.allowed
         found = f"`{span.text[:40]}`" if span.text else _TERMINAL_WORDS["$END"]
         starts_line = not text[span.start - span.column + 1 : span.start].strip()
-        if "DOT" in expected and (not span.text or (starts_line and re.match(r"[\w@]", span.text))):
-            hint: str | None = "the statement before this may lack its full stop"
+        hint = hint_at(text, span.start) if span.text else None
+        may_start_statement = not span.text or (starts_line and re.match(r"[\w@]", span.text))
+        if "DOT" in expected and may_start_statement and hint is None:
+            hint = "the statement before this may lack its full stop"
             resume = span.start
         else:
-            hints = (hint for start, hint in _FOREIGN_SYNTAX if re.compile(start).match(text, span.start))
-            hint = next(hints, None)
             stops = (match.end() for match in _UP_TO_A_FULL_STOP.finditer(text, span.start) if match[1])
             resume = next(stops, len(text))
         message = f"expected {_alternatives(expected, parser)}, found {found}"
