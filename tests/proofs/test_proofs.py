@@ -344,7 +344,7 @@ def test_the_command(cli):
     assert (done.returncode, done.stderr) == (0, "")
     assert Checker(done.stdout, {"p.wlog": FAMILY}).check() == ("q", ("ann",))
     done = cli("explain", "p.wlog", "--fact", "q(bob)")
-    assert (done.returncode, done.stdout) == (5, "") and done.stderr.startswith("false: q(bob)")
+    assert done.returncode == 5 and done.stderr.startswith("false: q(bob)")
     assert cli("explain", "p.wlog", "--fact", "q(ann)", "--effort", "1").returncode == 4
     done = cli("explain", "k.wlog", "--format", "dot", files={"k.wlog": KEY + "f(a, b) . f(a, c) ."})
     assert done.returncode == 3 and done.stdout.startswith("digraph")

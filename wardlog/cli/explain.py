@@ -10,7 +10,7 @@ from wardlog.proofs.explanation import DEFAULT_EFFORT
 from .common import add_limits, add_program, limits_of, load_job, print_text
 from .progress import Progress
 
-SUMMARY = "show the proof of a fact, or of an inconsistency"
+SUMMARY = "show the proof of a fact or of an inconsistency, or why a fact does not hold"
 _EXIT_CODES = {"proved": 0, "inconsistent": 3, "unknown": 4, "unexplained": 4, "false": 5, "consistent": 5}
 
 
@@ -29,7 +29,7 @@ def add_arguments(command: ArgumentParser) -> None:
         type=int,
         default=DEFAULT_EFFORT,
         metavar="N",
-        help=f"how many matches the search for a proof may try; default: {DEFAULT_EFFORT}",
+        help=f"how many matches the search for a proof, or for the part that fails, may try; default: {DEFAULT_EFFORT}",
     )
     add_limits(command)
     command.epilog = (
@@ -49,6 +49,6 @@ def execute(arguments: Namespace, progress: Progress) -> int:
         progress.say(f"{explanation.status}: {explanation.reason}")
     if arguments.format == "json":
         print_text(explanation.to_json() + "\n")
-    elif explanation.steps:
+    elif explanation.steps or explanation.why_not:
         print_text(explanation.to_dot() if arguments.format == "dot" else f"{explanation}\n")
     return _EXIT_CODES[explanation.status]

@@ -24,6 +24,13 @@ class Budget:
         if not self.spent & 0xFFF:
             self.checkpoint()
 
+    def spend_many(self, matches: int) -> None:
+        """Before the work is done, and only if all of it is within the limit."""
+        if self.spent + matches > self.limit:
+            raise OutOfEffort
+        self.spent += matches
+        self.checkpoint()
+
     def spend_on(self, value: str) -> None:
         """Long values cost more, or one that doubles would fill the memory within the budget."""
         for _ in range(len(value) // _CHARACTERS_IN_A_MATCH):

@@ -18,7 +18,7 @@ from wardlog.planning.evaluation import evaluate_exactly
 from wardlog.runners.sources.dataset import Dataset
 from wardlog.runners.tables.table import Row, Table
 
-_SUM_OF_AVERAGE, _COUNT_OF_AVERAGE = "#sum", "#count"
+SUM_OF_AVERAGE, COUNT_OF_AVERAGE = "#sum", "#count"
 """How the variables end that hold the two parts of an average."""
 
 
@@ -67,7 +67,7 @@ class Computed:
         """Whether the compiler added this function: the quotient of an average, or a factor to test its sign."""
         if atom.predicate not in self.by_result or not self.by_result[atom.predicate].row_by_row:
             return False
-        if any(str(t).startswith("?") and str(t).endswith(_SUM_OF_AVERAGE) for t in atom.terms):
+        if any(str(t).startswith("?") and str(t).endswith(SUM_OF_AVERAGE) for t in atom.terms):
             return True
         value = atom.terms[-1]
         if not any(isinstance(test, SignTest) and test.terms[0] == value for test in rule.conditions):
@@ -83,9 +83,8 @@ class Computed:
             if expression.name in TEXT_TESTS and isinstance(
                 self._atoms[computation.result].terms[-1], Constant
             ):
-                left, right = (_formula(part, row, spell, inner=False) for part in expression.arguments)
-                return f"{'not ' * (row[-1] != encode(True))}{left} {expression.name} {right}", row
-            return f"{_formula(expression, row, spell, inner=False)} = {spell(row[-1])}", row
+                return "not " * (row[-1] != encode(True)) + text_test_text(expression, row, spell), row
+            return f"{formula_text(expression, row, spell, inner=False)} = {spell(row[-1])}", row
         what = computation.description.removesuffix(f" at {computation.origin}")
         if isinstance(computation.formula, Grouping):
             names, row = _with_averages(computation.formula, self._atoms[computation.result], row)
@@ -99,21 +98,25 @@ def _with_averages(grouping: Grouping, result: Atom, row: Row) -> tuple[list[str
     names, values = [], list(row[: grouping.width])
     for column, (name, _) in enumerate(grouping.aggregates, grouping.width):
         variable = str(result.terms[column])
-        if variable.endswith(_SUM_OF_AVERAGE):
+        if variable.endswith(SUM_OF_AVERAGE):
             names.append("avg")
             values.append(FUNCTIONS["/"].apply(row[column], row[column + 1]))
-        elif not variable.endswith(_COUNT_OF_AVERAGE):
+        elif not variable.endswith(COUNT_OF_AVERAGE):
             names.append(name)
             values.append(row[column])
     return names, tuple(values)
 
 
-def _formula(expression: Expression, row: Row, spell: Callable[[str], str], *, inner: bool) -> str:
+def formula_text(expression: Expression, row: Row, spell: Callable[[str], str], *, inner: bool) -> str:
     if not isinstance(expression, Call):
         return spell(row[expression] if isinstance(expression, int) else str(expression))
     is_operator = not expression.name.isidentifier()
-    parts = [_formula(argument, row, spell, inner=is_operator) for argument in expression.arguments]
+    parts = [formula_text(argument, row, spell, inner=is_operator) for argument in expression.arguments]
     if not is_operator:
         return f"{expression.name}({', '.join(parts)})"
     text = f" {expression.name} ".join(parts) if len(parts) > 1 else expression.name + parts[0]
     return f"({text})" if inner else text
+
+
+def text_test_text(test: Call, row: Row, spell: Callable[[str], str]) -> str:
+    return f" {test.name} ".join(formula_text(part, row, spell, inner=False) for part in test.arguments)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gc
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -49,11 +50,19 @@ def explain(
             if needed_faults(program, job.queries):  # What is an error in a run is one here too.
                 evaluate(program, job.queries, job.data, context)
             explanation = explainer.of_consistency(evaluate(program, {}, job.data, context))
+        started, refuted = time.monotonic(), []
         for fact in meanings:
             exact = _unrounded(program, fact, job.data, context)
             explanation = explainer.of_fact(exact, spelling.pattern(fact))
             if explanation.status != "false":
                 break
+            refuted.append(exact)
+        if explanation.status == "false":
+            from .why_not.diagnosis import why_not
+
+            seconds = time.monotonic() - started if limits.timeout is None else None
+            steps = why_not(refuted, program, job.data, context, effort, seconds)
+            explanation = replace(explanation, why_not=steps)
     return replace(explanation, warnings=job.warnings)
 
 

@@ -3,14 +3,25 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TypeAlias
 
 from wardlog.frontend.diagnostics import Source, Span, nearest_name_hint, program_error, usage_error
-from wardlog.frontend.model import Atom, Constant, Program, Variable, is_generated, variables_of
+from wardlog.frontend.dialects.nemo.values import LEAST_NUMBER
+from wardlog.frontend.model import (
+    Atom,
+    Condition,
+    Constant,
+    Program,
+    Rule,
+    Term,
+    Variable,
+    is_generated,
+    variables_of,
+)
 from wardlog.frontend.parsing.loaded import LoadedProgram
 from wardlog.frontend.parsing.statements import Statements
-from wardlog.frontend.values.keys import decode, encode, source_text
+from wardlog.frontend.values.keys import MISSING_KEY, decode, encode, source_text
 from wardlog.frontend.wlog.reader import WlogReader
 from wardlog.runners.sources.dataset import Dataset
 
@@ -37,6 +48,8 @@ class Spelling:
         """The empty key is any value."""
         if not key:
             return "_"
+        if key == MISSING_KEY:
+            return "missing"
         return self.name(str(decode(key))) if key[0] == "<" else source_text(key)
 
     def atom(self, predicate: str, row: Sequence[str]) -> str:
@@ -47,6 +60,11 @@ class Spelling:
         names = {term: str(term) if atom.terms.count(term) > 1 else "_" for term in variables_of([atom])}
         terms = [names[term] if isinstance(term, Variable) else self.value(str(term)) for term in atom.terms]
         return f"{self.name(atom.predicate)}({', '.join(terms)})"
+
+    def negation(self, atom: Atom, tests: Sequence[Condition], spell: Callable[[Term], str]) -> str:
+        """Takes what `unfolded_negation` gives, and leaves out the `not`."""
+        where = ", ".join(f" {test.operator} ".join(map(spell, test.terms)) for test in tests)
+        return f"{self.name(atom.predicate)}({', '.join(map(spell, atom.terms))}){' where ' * bool(where)}{where}"
 
     def read(self, question: Question, data: Dataset) -> list[Atom]:
         """What the question can mean: a name may be both a query's label and a predicate."""
@@ -95,7 +113,7 @@ class Spelling:
         is_one_atom = len(rules) == len(rules[0].body) == 1 if rules else False
         if statements.errors or not is_one_atom or parsed.facts or rules[0].negated or rules[0].conditions:
             fault = "".join(f": {error.message}" for error in statements.errors[:1] if error.code != "syntax")
-            raise usage_error(f"cannot read the fact {text!r}{fault}", _HINT)
+            raise usage_error(f"cannot read the fact {text!r}{fault}", _hint(text))
         atom = rules[0].body[0]
         if any(re.fullmatch("_:null[0-9]+", str(term)) for term in atom.terms):
             message = "an invented value has a name only within one result"
@@ -103,11 +121,43 @@ class Spelling:
         return atom if label is None else atom._replace(predicate=label)
 
 
+def _hint(text: str) -> str:
+    unquoted = re.sub(r'"(?:[^"\\]|\\.)*"|<[^\s<>]+>', "", text)
+    if unquoted.startswith("?-"):
+        return f"leave out the `?-`; {_HINT}"
+    if re.search(r";|\||\)\s*(?i:or)\b", unquoted):
+        return f"there is no `or`, and a fact needs no `;` at its end; {_HINT}"
+    if re.search(r"[=<>&]|\)\s*(?:,|(?i:and)\b)", unquoted):
+        query = "`q(?X) <- p(?X, ?Y), ?Y = 7 .`"
+        return f"put comparisons and further atoms in a query, as in {query}, and ask about that; {_HINT}"
+    return _HINT
+
+
+def is_unwritten_test(terms: Sequence[Term]) -> bool:
+    """Whether a reader added this comparison: that a value is not missing, or in Nemo that it is a number."""
+    return terms[-1] in (MISSING_KEY, LEAST_NUMBER)
+
+
+def unfolded_negation(helper: Rule, arguments: Sequence[Term]) -> tuple[Atom, list[Condition]]:
+    """The atom that the user negated, with the comparisons that Nemo makes part of a negation."""
+    given: dict[Term, Term] = {term: term for term in helper.head[0].terms if isinstance(term, Constant)}
+    tests = [test for test in helper.conditions if not is_unwritten_test(test.terms)]
+    equations = []
+    for term, argument in zip(helper.head[0].terms, arguments, strict=True):
+        if (
+            given.setdefault(term, argument) != argument
+        ):  # The reader made an equality a constant or a repeat.
+            equations.append(Condition("=", (given[term], argument)))
+    return helper.body[0].substituted(given), [*(test.substituted(given) for test in tests), *equations]
+
+
 def _from_python(question: tuple[str, Iterable[object]]) -> Atom:
     try:
         predicate, row = question
         if not isinstance(predicate, str) or not predicate or isinstance(row, str):
             raise ValueError("expected the name of a predicate and a row of values")
-        return Atom(predicate, tuple([Constant(encode(value)) for value in row]))
+        return Atom(
+            predicate, tuple([Constant(MISSING_KEY if value is None else encode(value)) for value in row])
+        )
     except (TypeError, ValueError) as error:
         raise usage_error(f"cannot read the fact {question!r}: {error}") from None

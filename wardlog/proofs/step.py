@@ -20,6 +20,11 @@ Kind = Literal[
     "contribution",
     "total",
     "bound",
+    "attempt",
+    "match",
+    "failure",
+    "near",
+    "undecided",
 ]
 
 
@@ -32,7 +37,7 @@ class Step:
     predicate: str | None = None
     """Or the operator of a comparison."""
     values: tuple[Value | None, ...] = ()
-    """None stands for the `_` of a negated atom."""
+    """None stands for a missing value, or for any value, as the `_` of a negated atom does."""
     premises: tuple[int, ...] = ()
     """Positions in the list of steps, all before this one."""
     rule: str | None = None
@@ -44,3 +49,5 @@ class Step:
     """The aggregate in a recursion whose value, or term, this is."""
     bounds: Mapping[int, str] = field(default_factory=dict)
     """The positions in `values` that are not final, each with "at least", "at most" or "any"."""
+    note: str | None = None
+    """In a why-not, what was found out about the text."""

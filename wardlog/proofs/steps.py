@@ -9,18 +9,7 @@ from typing import Any, TypeAlias
 from wardlog.frontend import model
 from wardlog.frontend.analysis.strata import negated_through
 from wardlog.frontend.diagnostics import Span
-from wardlog.frontend.dialects.nemo.values import LEAST_NUMBER
-from wardlog.frontend.model import (
-    Atom,
-    Computation,
-    Condition,
-    Constant,
-    Program,
-    Rule,
-    SignTest,
-    Term,
-    Variable,
-)
+from wardlog.frontend.model import Atom, Computation, Constant, Program, Rule, SignTest, Term, Variable
 from wardlog.frontend.values.keys import NULL_MARKER, decode, is_null
 from wardlog.frontend.values.types import Null
 from wardlog.runners.tables.table import Row
@@ -32,7 +21,7 @@ from .monotone import Aggregated, aggregated_in, is_match, written_name
 from .nulls import Merges
 from .plans import NEGATION
 from .search import EQUATION, Setting
-from .spelling import Spelling
+from .spelling import Spelling, is_unwritten_test, unfolded_negation
 from .step import Kind, Step
 from .tally import latest_terms
 
@@ -200,7 +189,7 @@ class StepWriter:
         if aggregated.adds:
             premises = yield from self._all([term for term in terms if not self._is_start(term)])
             details: dict[str, Any] = {
-                **_source(aggregated.origin),
+                **source_of(aggregated.origin),
                 "rule": None,
                 "premises": tuple(premises),
             }
@@ -259,7 +248,7 @@ class StepWriter:
             if term not in part.clause.existentials or part.match[slot] in self._nulls
         }
         bindings = dict(zip(named, map(decode, self._shown(named.values())), strict=True))
-        return {"bindings": bindings, **_source(fact.clause.rule.origin)}
+        return {"bindings": bindings, **source_of(fact.clause.rule.origin)}
 
     def _premises(self, fact: Fact) -> _Writing:
         clause, used = fact.clause, fact.used
@@ -277,7 +266,7 @@ class StepWriter:
             steps += self._absence(atom, clause.pick(atom.terms)(fact.match))
         for operator, terms in (c for c in clause.rule.conditions if not isinstance(c, SignTest)):
             row = clause.pick(terms)(fact.match)
-            if operator != DISTINCT and terms[-1] != LEAST_NUMBER:
+            if operator != DISTINCT and not is_unwritten_test(terms):
                 self.claims.add((operator, "", row))
                 steps.append(self._add("comparison", operator, row, f"{{}} {operator} {{}}"))
         return list(dict.fromkeys(steps))
@@ -293,24 +282,18 @@ class StepWriter:
         return self._written[claim]
 
     def _unfolded_absence(self, helper: Rule, row: Row) -> int:
-        """Shows the atom that the user negated, with the comparisons that Nemo makes part of a negation."""
-        head, (predicate, terms) = helper.head[0].terms, helper.body[0]
-        keys: dict[Term, str] = {term: term for term in (*head, *terms) if isinstance(term, Constant)}
-        tests = [test for test in helper.conditions if test.terms[-1] != LEAST_NUMBER]
-        for term, key in zip(head, row, strict=True):
-            if keys.setdefault(term, key) != key:  # The reader made an equality a constant or a repeat here.
-                tests.append(Condition("=", (term, Constant(key))))
+        atom, tests = unfolded_negation(helper, tuple(map(Constant, row)))
         tested = {term for test in tests for term in test.terms}
 
         def spelled(term: Term) -> str:
-            if isinstance(term, Variable) and term not in keys:
+            if isinstance(term, Variable):
                 return term if term in tested else "_"
-            return self._spelling.value(self._shown([keys.get(term, str(term))])[0])
+            return self._spelling.value(self._shown([str(term)])[0])
 
-        step = self._add("absence", predicate, [keys.get(term, "") for term in terms])
+        keys = ["" if isinstance(term, Variable) else str(term) for term in atom.terms]
+        step = self._add("absence", atom.predicate, keys)
         if tests:
-            where = ", ".join(f" {test.operator} ".join(map(spelled, test.terms)) for test in tests)
-            text = f"not {self._spelling.name(predicate)}({', '.join(map(spelled, terms))}) where {where}"
+            text = f"not {self._spelling.negation(atom, tests, spelled)}"
             self._steps[step] = replace(self._steps[step], text=text)
         return step
 
@@ -324,11 +307,11 @@ class StepWriter:
                 raise _Unsupported
             premises += yield fact
         text, row = self._computed.shown(computation, row, len(sources), self._spelling.value)
-        details = {"premises": tuple(dict.fromkeys(premises)), **_source(computation.origin)}
+        details = {"premises": tuple(dict.fromkeys(premises)), **source_of(computation.origin)}
         return [self._add("computation", None, row, text.replace("{", "{{").replace("}", "}}"), **details)]
 
 
-def _source(span: Span | None) -> dict[str, Any]:
+def source_of(span: Span | None) -> dict[str, Any]:
     return {"rule": span.text, "file": span.source.name, "line": span.line} if span else {}
 
 

@@ -34,6 +34,8 @@ def rule_text(rule: str) -> str:
 
 def remark(step: Step) -> str:
     """What justifies a step, less the text of its rule."""
+    if step.note is not None:
+        return step.note
     if step.kind == "merge":
         return "by putting equals for equals"
     extreme = _EXTREMES.get(step.aggregate, "") if step.kind != "bound" else ""
@@ -79,15 +81,20 @@ def proof_text(steps: Sequence[Step]) -> str:
     return "\n".join(map(printable, lines))
 
 
-def explanation_json(status: str, reason: str, proof: Sequence[Step], remarks: Sequence[Diagnostic]) -> str:
+def explanation_json(
+    status: str, reason: str, proof: Sequence[Step], why_not: Sequence[Step], remarks: Sequence[Diagnostic]
+) -> str:
     head = json.dumps({"status": status, "reason": reason}, ensure_ascii=False)
-    steps = ",".join(f"\n  {_step_json(index, step)}" for index, step in enumerate(proof))
     warnings = json.dumps([diagnostic_json(warning) for warning in remarks])
-    return f'{head[:-1]}, "steps": [{steps}],\n "warnings": {warnings}}}'
+    return f'{head[:-1]}, "steps": {_steps_json(proof)}, "why_not": {_steps_json(why_not)},\n "warnings": {warnings}}}'
+
+
+def _steps_json(steps: Sequence[Step]) -> str:
+    return "[" + ",".join(f"\n  {_step_json(index, step)}" for index, step in enumerate(steps)) + "]"
 
 
 def _step_json(index: int, step: Step) -> str:
-    fields = ("kind", "text", "predicate", "premises", "rule", "file", "line", "aggregate", "bounds")
+    fields = ("kind", "text", "predicate", "premises", "rule", "file", "line", "aggregate", "bounds", "note")
     plain = {name: getattr(step, name) for name in fields}
     bindings = ", ".join(f"{value_json(name)}: {value_json(value)}" for name, value in step.bindings.items())
     return (

@@ -11,12 +11,20 @@ from wardlog.proofs.text import remark, rule_text
 
 from .dot import label
 
+_DRAWN_AS = {
+    "attempt": "rule",
+    "match": "fact",
+    "failure": "contradiction",
+    "near": "fact",
+    "undecided": "absence",
+}
+
 
 def proof_dot(steps: Sequence[Step], reason: str) -> str:
     rule_label = cache(lambda rule: label(rule_text(rule)))
     nodes = [
         {
-            "kind": "invention" if step.invented else step.kind,
+            "kind": "invention" if step.invented else _DRAWN_AS.get(step.kind, step.kind),
             "text": label(step.text, 40),
             "remark": label(text) if (text := remark(step)) else None,
             "rule": rule_label(step.rule) if step.rule and step.kind != "computation" else None,
