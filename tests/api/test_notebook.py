@@ -57,6 +57,20 @@ def test_a_bad_first_line(line, words):
     assert words in str(failure(run_cell, line, COPY, {}))
 
 
+def test_missing_values_go_through_a_cell():
+    pandas = pytest.importorskip("pandas")
+    given = pandas.Series([2**62 + 1, None], dtype="Int64", name="X")
+    assert run_cell('missing="null"', COPY, {"p": given}).to_pandas()["X"].equals(given)
+
+
+@pytest.mark.parametrize(
+    "rule", ["p(sum(?X)) :- e(?X) .", "p(min(?X)) :- e(?X) . p(min(?X)) :- p(?X) .", "e(?X) -> p(?X + 0) ."]
+)
+def test_a_computed_predicate_takes_no_variable(rule):
+    result = run_cell("", rule + COPY, {"e": [1], "p": [2]})
+    assert (result["q"], codes(result)) == ([(1,)], ["unused-variable"])
+
+
 def test_a_misspelt_key_of_facts():
     program = Program.from_text("q(?X) <- person(?X) .")
     misspelt, _undefined = program.run(facts={"persons": [1]}).warnings

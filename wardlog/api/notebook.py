@@ -16,6 +16,7 @@ from wardlog.runners.sources.python_rows import is_frame, libraries_of
 
 from .program import Program, rules_of
 from .results import Result
+from .table_options import TableOptions
 
 _USAGE = 'write it as in %%wardlog result engine="duckdb", timeout=10'
 _variable_and_options = re.compile(r"\s*(?:(\w+)(?:\s+(?![\s=])|$))?(.*)", re.DOTALL).fullmatch
@@ -64,7 +65,7 @@ def _parsed(line: str, namespace: dict[str, Any]) -> tuple[str | None, dict[str,
     except Exception as error:
         reason = error.msg if isinstance(error, SyntaxError) else error
         raise usage_error(f"cannot read the options `{arguments.strip()}`: {reason}", _USAGE) from None
-    known = list(inspect.signature(Program.run).parameters)[1:]
+    known = [*inspect.getfullargspec(Program.run).kwonlyargs, *TableOptions.__annotations__]
     for name in options:
         if name not in known:
             hint = nearest_name_hint(name, known) or f"the options are {', '.join(known)}"
