@@ -8,6 +8,7 @@ from typing import Any
 
 from wardlog.frontend.diagnostics import Diagnostic, Span, nearest_name_hint
 from wardlog.frontend.input_spec import MISSING, InputSpec
+from wardlog.frontend.passwords import Url, is_url
 from wardlog.frontend.text import is_encoding
 
 COLUMN_TYPES = ("auto", "text", "number", "iri")
@@ -59,5 +60,5 @@ def input_spec(
     if by_name:
         chosen["header"] = True
     if path is not None:
-        path = str(Path(span.source.name).parent / path)
+        path = Url(path) if is_url(path) else str(Path(span.source.name).parent / path)
     return InputSpec(predicate, path, origin=span, **chosen), errors
