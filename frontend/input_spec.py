@@ -28,6 +28,10 @@ class InputSpec:
     """What an empty cell or a NULL means: one of MISSING."""
     trim: bool | None = None
     decimal: str | None = None
+    dates: str | None = None
+    """The order of day and month in `01/02/2024`: one of DATE_ORDERS."""
+    numbered: bool | None = None
+    """Whether the predicate has the number of the row as its first argument, before those from the table."""
     search_data: bool = False
     """Where `path` is absent, a file of that name is looked up under `--data`."""
     convert: tuple[Callable[[str], str], ...] | None = None
@@ -56,5 +60,8 @@ class InputSpec:
 
 TEXT_OPTIONS = ("header", "skip", "delimiter", "encoding", "trim", "decimal")
 """Those that only a CSV file has."""
-MISSING = ("empty", "skip", "error")
-"""It is the empty text; its row is left out; it is an error."""
+MISSING = ("empty", "null", "skip", "error")
+"""It is the empty text; it is SQL's NULL; its row is left out; it is an error."""
+DATE_ORDERS = ("dmy", "mdy")
+CAST_TYPES = ("date", "timestamp", "boolean")
+"""A reader gives such a column as text, which is cast once all its values are known."""

@@ -242,6 +242,8 @@ class Grouping(NamedTuple):
     """Each name, with the columns of the argument that it takes."""
     needs_a_match: bool
     """If not, an empty argument counts and sums to 0."""
+    skipping: tuple[tuple[int, ...], ...] = ()
+    """If values may be missing: for each aggregate, the columns in which one makes it skip the row."""
 
 
 class Monotone(NamedTuple):
@@ -345,6 +347,12 @@ class Computation:
     formula: Function | Grouping | Monotone | None = None
     steps: tuple[Step, ...] = ()
     """If it has no formula, what `compute` does in turn."""
+    meets_missing: bool = False
+    """Whether a missing value may come in. The engines would take it for a literal."""
+
+    @property
+    def needs_python(self) -> bool:
+        return self.formula is None or self.meets_missing
 
     @property
     def predicates(self) -> tuple[str, ...]:

@@ -15,6 +15,7 @@ if not __package__:  # Run as a file, this has tests/ on the path, and needs the
 
 import wardlog
 from tests.helpers.bulk import as_if_large
+from tests.helpers.missing_checks import check_missing
 from tests.helpers.number_checks import MODES, TARGETS, Disagreement, check_export, check_numbers, number_case
 from tests.oracle.chase import Analysis, Chase, expected
 from tests.oracle.generate import generate
@@ -160,6 +161,8 @@ def check(family, seed, large=False, **options):
 
 
 def check_in_mode(family, seed, engine, mode):
+    if family == "missing":
+        return check_missing(seed, engine=engine, strategy=mode)
     if mode == "compiled":
         return check_export(*number_case(family, seed), TARGETS[engine])
     if family in NUMBER_FAMILIES:

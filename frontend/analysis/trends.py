@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from wardlog.frontend.model import Apply, Constant, Rule, Term, Variable, term_text, variables_in
 from wardlog.frontend.values.functions import DATE_CHECK
+from wardlog.frontend.values.keys import MISSING_KEY
 from wardlog.frontend.values.order import holds
 
 from .nullflow import Position
@@ -141,6 +142,8 @@ class RuleTrends:
             if any(variable in atom.terms for atom in rule.negated):
                 yield Misuse(self.cause(variable), "a `not` on it may hold, and fail later")
         for condition in rule.conditions:
+            if MISSING_KEY in condition.terms:  # A value that moves does not go missing.
+                continue
             left, right = (self.of.get(term) for term in condition.terms)
             gap = combined([left, right and right.opposite])
             stays_true = {">": Trend.RISES, ">=": Trend.RISES, "<": Trend.FALLS, "<=": Trend.FALLS}

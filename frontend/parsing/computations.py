@@ -27,7 +27,8 @@ from wardlog.frontend.model import (
     variables_in,
     variables_of,
 )
-from wardlog.frontend.values.functions import AGGREGATES, FUNCTIONS, Undefined, unfit_value
+from wardlog.frontend.values.functions import AGGREGATES, Undefined, function_value, unfit_value
+from wardlog.frontend.values.keys import MISSING_KEY
 from wardlog.frontend.values.numbers import TooManyDigits
 
 from .formulas import Call, Expression, Formula, as_term, computed_atom
@@ -95,6 +96,8 @@ class _Lowering:
         self.argument_rules: list[Rule] = []
         self.aggregated: list[Rule] = []
         self.computations: list[Computation] = []
+        self._averaged: dict[str, tuple[Term, ...]] = {}
+        """By the count of an average, what is averaged."""
 
     def lowered(self, rule: Rule) -> Rule:
         computed = [atom for atom in rule.body if atom.predicate in self._formulas]
@@ -174,6 +177,7 @@ class _Lowering:
                         rule.origin,
                         columns,
                         Function(parameters, value),
+                        meets_missing=self._formulas[atom.predicate].meets_missing,
                     )
                 )
             body = [*body, *ready]
@@ -190,6 +194,9 @@ class _Lowering:
             parts.append(Atom(predicate, (*inputs, Variable(f"?{predicate}"))))
         quotient = Apply("/", tuple([part.terms[-1] for part in parts]))
         functions.append(computed_atom(self._formulas, quotient, aggregate.terms[-1]))
+        name = functions[-1].predicate
+        self._formulas[name] = self._formulas[name]._replace(meets_missing=formula.meets_missing)
+        self._averaged[parts[-1].predicate] = aggregate.terms[:-1]
         return parts
 
     def _aggregate(self, aggregates: list[Atom], groups: tuple[Variable, ...], rule: Rule) -> Atom:
@@ -208,6 +215,9 @@ class _Lowering:
         self.aggregated.append(argument)
         needs_a_match = bool(groups) or self._formulas[aggregates[0].predicate].is_grouped
         grouping = Grouping(len(groups), tuple(zip(names, map(tuple, places), strict=True)), needs_a_match)
+        if any(self._formulas[atom.predicate].meets_missing for atom in aggregates):
+            taken = [self._averaged.get(atom.predicate, atom.terms[:-1]) for atom in aggregates]
+            grouping = grouping._replace(skipping=tuple([tuple(map(columns.index, t)) for t in taken]))
         compute = partial(apply_aggregates, grouping, rule.origin)
         description = f"the {' and '.join(dict.fromkeys(names))} at {rule.origin}"
         self.computations.append(
@@ -220,6 +230,7 @@ class _Lowering:
                 rule.origin,
                 tuple(range(len(groups))),
                 grouping,
+                meets_missing=bool(grouping.skipping),
             )
         )
         return result
@@ -231,7 +242,7 @@ class _Lowering:
 
 def _value(expression: Expression, row: Row) -> str:
     if isinstance(expression, Call):
-        return FUNCTIONS[expression.name].apply(*[_value(argument, row) for argument in expression.arguments])
+        return function_value(expression.name, [_value(argument, row) for argument in expression.arguments])
     return row[expression] if isinstance(expression, int) else str(expression)
 
 
@@ -256,16 +267,22 @@ def _apply_function(expression: Call, origin: Span | None, rows: Sequence[Row]) 
 
 
 def apply_aggregates(grouping: Grouping, origin: Span | None, rows: Sequence[Row]) -> Iterator[Row]:
-    width, aggregates, needs_a_match = grouping
+    width, aggregates, needs_a_match, skipping = grouping
     groups: dict[Row, list[Row]] = {} if needs_a_match else {(): []}
     for row in rows:
         groups.setdefault(row[:width], []).append(row)
     for group, members in groups.items():
         values = []
         with suppress(Undefined):
-            for name, places in aggregates:
+            for number, (name, places) in enumerate(aggregates):
+                taken = members
+                for column in skipping[number] if skipping else ():
+                    taken = [row for row in taken if row[column] != MISSING_KEY]
+                if members and not taken and name != "count":
+                    values.append(MISSING_KEY)
+                    continue
                 try:
-                    values.append(AGGREGATES[name](["\t".join([row[i] for i in places]) for row in members]))
+                    values.append(AGGREGATES[name](["\t".join([row[i] for i in places]) for row in taken]))
                 except ValueError as error:
                     raise unfit_value(name, error, origin) from None
                 except TooManyDigits as error:

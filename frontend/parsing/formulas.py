@@ -30,6 +30,7 @@ class Formula(NamedTuple):
     is_aggregate: bool
     is_grouped: bool = False
     """The head has a variable to group by, even if `=` fixes it. Then no match means no row."""
+    meets_missing: bool = False
 
 
 def call(name: str, arguments: tuple[Expression, ...]) -> Call:

@@ -10,7 +10,7 @@ from wardlog.frontend.diagnostics import Span
 from wardlog.frontend.model import Program
 
 from .formulas import Formula
-from .statements import Statements
+from .statements import Statements, WrittenRule
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,11 @@ class LoadedProgram(Program):
     formulas: Mapping[str, Formula] = field(default_factory=dict)
     files: tuple[Path, ...] = ()
     """Each file that was read, included ones too."""
+    written: Sequence[WrittenRule] = ()
+    written_formulas: Mapping[str, Formula] = field(default_factory=dict)
+    """Without those that the compiler added."""
+    may_be_missing: frozenset[tuple[str, int]] = frozenset()
+    """By predicate and position."""
 
 
 class PlacedStatements(Statements):
@@ -35,10 +40,13 @@ class PlacedStatements(Statements):
         self._fact_places.setdefault(predicate, []).extend(spans)
 
     def program(self) -> LoadedProgram:
+        written_formulas = dict(self.formulas)
         return LoadedProgram(
             **vars(super().program()),
             fact_places=self._fact_places,
             prefixes=self.prefixes,
             formulas=self.formulas,
             files=tuple(self.files),
+            written=self.written,
+            written_formulas=written_formulas,
         )

@@ -36,20 +36,29 @@ class Negation(NamedTuple):
 Literal: TypeAlias = Atom | Negation | Condition
 
 
+class WrittenRule(NamedTuple):
+    """A rule, query or constraint before it is simplified. Its expressions are atoms that have a formula."""
+
+    head: tuple[Atom | Condition, ...]
+    body: tuple[Literal, ...]
+    span: Span
+
+
 class Statements:
     """The program read so far, from any number of files."""
 
-    def __init__(self) -> None:
+    def __init__(self, facts: dict[str, list[tuple[str, ...]]] | None = None) -> None:
         self.errors: list[Diagnostic] = []
         self.warnings: list[Diagnostic] = []
         self.inputs: list[InputSpec] = []
         self.outputs: dict[str, Span] = {}
         self.arities: dict[str, int] = {}
         self.formulas: dict[str, Formula] = {}
+        self.written: list[WrittenRule] = []
         self._rules: list[Rule] = []
         self._constraints: list[Rule] = []
         self._equalities: list[Equality] = []
-        self._facts: dict[str, list[tuple[str, ...]]] = {}
+        self._facts = {} if facts is None else facts
         self._first_use: dict[str, Span] = {}
         self._labels: dict[str, str] = {}
         self._projections = 0
@@ -124,6 +133,7 @@ class Statements:
             return
         if existentials is None and not trust_spelling:
             self.warnings += suspected_typos(rule)
+        self.written.append(WrittenRule(tuple(head), tuple(body), span))
         normal = simplified(rule._replace(head=rule.head + equated) if equated else rule)
         if normal is None and any(
             self.formulas[a.predicate].is_aggregate for a in rule.body if a.predicate in self.formulas

@@ -13,6 +13,7 @@ from wardlog.frontend.diagnostics import DataError, Diagnostic, Span
 from . import numbers
 from .dates import DATE, Moment, date_text, day_number, parse_moment
 from .keys import (
+    MISSING_KEY,
     decode,
     encode,
     exact_key,
@@ -165,6 +166,7 @@ class Builtin(NamedTuple):
 
 DATE_CHECK = "a check on dates"
 """Only the compiler calls it."""
+COALESCE = "coalesce"
 TEXT_TESTS = ("contains", "starts_with", "ends_with", "matches")
 
 FUNCTIONS = {
@@ -198,8 +200,14 @@ FUNCTIONS = {
     "greatest": Builtin(2, 100, _of_one_kind(max)),
     "days_between": Builtin(2, 2, lambda start, end: encode(day_number(_day(end)) - day_number(_day(start)))),
     "days_after": Builtin(2, 2, _days_after),
+    COALESCE: Builtin(2, 100, lambda *keys: next((key for key in keys if key != MISSING_KEY), MISSING_KEY)),
     DATE_CHECK: Builtin(2, 2, _date_check),
 }
+
+
+def function_value(name: str, keys: Sequence[str]) -> str:
+    """As in SQL, a function of a missing value is missing. Raises Undefined."""
+    return MISSING_KEY if MISSING_KEY in keys and name != COALESCE else FUNCTIONS[name].apply(*keys)
 
 
 def _term_of_a_sum(key: str) -> Number:

@@ -16,11 +16,13 @@ _GROUPED = "-?(?:0|[1-9][0-9]*|[1-9][0-9]{0,2}(?:[. \u00a0\u202f][0-9]{3})+)"
 UNCLEAR_NUMBER = _GROUPED + r",[0-9]+|-?[1-9][0-9]{0,2}\.[0-9]{3}"
 """What changes its meaning with the decimal mark."""
 
+_has_thousands = re.compile(r"\s*[-+]?[1-9][0-9]{0,2}(?:,[0-9]{3})+(?:\.[0-9]*)?\s*").fullmatch
+
 
 def _number_key(cell: str) -> str:
     if not cell:
         return EMPTY
-    if (number := parse_number(cell)) is None:
+    if (number := parse_number(cell.replace(",", "") if _has_thousands(cell) else cell)) is None:
         raise ValueError(f"{cell[:80]!r} is not a number")
     return encode(number)
 

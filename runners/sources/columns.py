@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from wardlog.frontend.diagnostics import DataError, data_error, nearest_name_hint
-from wardlog.frontend.input_spec import InputSpec
+from wardlog.frontend.input_spec import CAST_TYPES, InputSpec
 
 
 def declared_arity(spec: InputSpec) -> int | None:
@@ -15,11 +15,12 @@ def declared_arity(spec: InputSpec) -> int | None:
 
 
 def column_types(spec: InputSpec, arity: int) -> tuple[str, ...]:
+    """The type that a reader gives each argument."""
     for option, values in (("columns", spec.columns), ("types", spec.types)):
         if values is not None and len(values) != arity:
             message = f"{spec.predicate} has {arity} arguments, but {option} lists {len(values)}"
             raise data_error("arity-mismatch", message, spec.origin)
-    return spec.types or ("auto",) * arity
+    return tuple(["text" if kind in CAST_TYPES else kind for kind in spec.types or ("auto",) * arity])
 
 
 def matching_columns(column: str | int, names: Sequence[str]) -> list[int]:

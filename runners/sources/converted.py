@@ -6,7 +6,8 @@ from collections.abc import Callable, Collection, Sequence
 
 from wardlog.frontend.diagnostics import data_error
 from wardlog.frontend.model import InputSpec
-from wardlog.runners.tables.table import MemoryTable, Row, StoredTable, Table
+from wardlog.runners.tables.by_key import changed_row, with_changes
+from wardlog.runners.tables.table import Row, Table
 from wardlog.runners.workspace.workspace import Workspace
 
 from .source import Source
@@ -52,19 +53,7 @@ class ConvertedSource:
         self.check_arity(arity)
         table = self.original.table(arity, columns, workspace)
         changes = [self._changes(table, index, column) for index, column in enumerate(columns)]
-        if not any(changes):
-            return table
-        if isinstance(table, MemoryTable):
-            return MemoryTable([_changed(row, changes) for row in table.rows()], table.arity)
-        values, joins = [], []
-        for index, change in enumerate(changes):
-            values.append(f"coalesce(m{index}.c1, t.c{index}) AS c{index}")
-            pairs = MemoryTable(list(change.items()), 2).query(workspace)
-            joins.append(f"LEFT JOIN ({pairs}) AS m{index} ON m{index}.c0 = t.c{index}")
-        name, length = workspace.database.create(
-            f"SELECT {', '.join(values)} FROM ({table.query(workspace)}) AS t {' '.join(joins)}"
-        )
-        return StoredTable(workspace, f"SELECT * FROM {name}", table.arity, length)
+        return with_changes(table, changes, workspace)
 
     def places(
         self, rows: Collection[Row], arity: int, workspace: Workspace
@@ -74,11 +63,7 @@ class ConvertedSource:
         table = self.original.table(arity, range(arity), workspace)
         changes = [self._changes(table, column, column) for column in range(arity)]
         wanted = set(rows)
-        originals = {row: new for row in table.rows() if (new := _changed(row, changes)) in wanted}
+        originals = {row: new for row in table.rows() if (new := changed_row(row, changes)) in wanted}
         find = getattr(self.original, "places", None)
         found = find(originals, arity, workspace) if find else {}
         return {new: found.get(row, (str(self.path), None)) for row, new in originals.items()}
-
-
-def _changed(row: Row, changes: Sequence[dict[str, str]]) -> Row:
-    return tuple([change.get(key, key) for key, change in zip(row, changes, strict=True)])

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, TypeAlias, Union
 
 from wardlog.codegen.ruleset import Input
 from wardlog.frontend.diagnostics import Diagnostic
-from wardlog.runners.tables.table import Row, Table
+from wardlog.runners.tables.table import MemoryTable, Row, Table
 from wardlog.runners.workspace.workspace import Workspace
 
 from .source import Source, TableSource
@@ -42,6 +42,12 @@ class Dataset:
 
     def replaced(self, tables: Mapping[str, Table]) -> Dataset:
         return Dataset({**self.sources, **{name: [TableSource(table)] for name, table in tables.items()}})
+
+    def with_written_facts(self, facts: Mapping[str, Sequence[Row]], arities: Mapping[str, int]) -> Dataset:
+        """These take the place of the facts in the rule files, which are a predicate's first source."""
+        first = {name: TableSource(MemoryTable(rows, arities[name])) for name, rows in facts.items()}
+        changed = {name: [source, *self.sources[name][1:]] for name, source in first.items()}
+        return Dataset({**self.sources, **changed}, self.warnings)
 
     def redirected(self, targets: Mapping[str, Sequence[str]]) -> Dataset:
         """The facts of each of these predicates go to its targets instead."""

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from wardlog.frontend.diagnostics import data_error
+from wardlog.frontend.input_spec import InputSpec
 from wardlog.frontend.values.types import Literal
 from wardlog.runners.tables.table import MemoryTable, Row
+from wardlog.runners.workspace.workspace import Workspace
 
 from .cells import EMPTY, value_key
+from .source import TableSource
 
 
 def libraries_of(given: object) -> list[str]:
@@ -46,16 +50,18 @@ def object_key(kind: str, value: object) -> str:
     return value_key(kind, plain_value(value))
 
 
-def _key(value: object) -> str:
+def _key(value: object, may_be_missing: bool) -> str:
     if type(value) is str or type(value) is int:
         return value_key("auto", value)
     key = object_key("auto", value)
-    if key == EMPTY and not isinstance(value, str | Literal):
-        raise ValueError(f"{value} is not a value")
+    if key == EMPTY and not (may_be_missing or isinstance(value, str | Literal)):
+        raise ValueError(f'{value} is not a value; missing="null" makes it a missing one')
     return key
 
 
-def encoded_rows(predicate: str, given: object, arity: int | None) -> MemoryTable:
+def encoded_rows(
+    predicate: str, given: object, arity: int | None, *, may_be_missing: bool = False
+) -> MemoryTable:
     if isinstance(given, str | bytes | Mapping) or not isinstance(given, Iterable):
         raise data_error("bad-row", f"the facts of {predicate} must be a list of rows, or a frame")
     rows: list[Row] = []
@@ -66,8 +72,25 @@ def encoded_rows(predicate: str, given: object, arity: int | None) -> MemoryTabl
             arity = len(values) if arity is None else arity
             if len(values) != arity:
                 raise ValueError(f"it has {len(values)} values, but {predicate} needs {arity}")
-            rows.append(tuple([_key(value) for value in values]))
+            rows.append(tuple([_key(value, may_be_missing) for value in values]))
             "".join(rows[-1]).encode()
         except (ValueError, TypeError) as error:
             raise data_error("bad-row", f"row {number} of {predicate}: {error}") from None
     return MemoryTable(rows, arity or 0)
+
+
+class GivenRows(TableSource):
+    """Rows as a table, so that they can have missing values and numbers. Their values keep their own types."""
+
+    def __init__(self, given: object, spec: InputSpec, arity: int | None) -> None:
+        super().__init__(encoded_rows(spec.predicate, given, arity, may_be_missing=spec.missing == "null"))
+        self.origin, self.spec = f"the rows of {spec.predicate}", replace(spec, columns=None, types=None)
+
+    def argument_names(self, arity: int | None) -> Sequence[str]:
+        return ()
+
+    def reorder(self, order: Sequence[int]) -> None:
+        raise AssertionError("columns without names keep their order")
+
+    def numbered_rows(self, arity: int, workspace: Workspace) -> Iterator[tuple[int, Row]]:
+        return enumerate(self._table.rows(), 1)

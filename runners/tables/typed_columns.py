@@ -11,10 +11,10 @@ from math import inf
 from operator import itemgetter
 
 from wardlog.codegen.numbers.values import ANY_VALUE, ENDLESS, MAX_SCALE, Kind, Values, values_of_keys
-from wardlog.codegen.targets.sql.dialect import DUCKDB, Dialect
 from wardlog.frontend.values.keys import QUOTIENT_PREFIX, encode, is_short_integer
 from wardlog.runners.workspace.workspace import Workspace
 
+from .by_key import dialect_of, selected
 from .table import MemoryTable, RemoteTable, Row, StoredTable, Table
 
 _SAMPLE = 200
@@ -32,22 +32,9 @@ _KIND_TESTS = {
 }
 
 
-def _dialect(table: Table) -> Dialect:
-    return table.dialect if isinstance(table, RemoteTable) else DUCKDB
-
-
-def _selected(table: Table, values: Sequence[str], workspace: Workspace, ending: str = "") -> Table:
-    columns = ", ".join(f"{value} AS c{index}" for index, value in enumerate(values))
-    if isinstance(table, RemoteTable):
-        return table.selection(f"SELECT {columns} FROM ({table.sql}) AS t {ending}", len(values))
-    return StoredTable(
-        workspace, f"SELECT {columns} FROM ({table.query(workspace)}) AS t {ending}", len(values), len(table)
-    )
-
-
 def _summary(table: Table, aggregates: Sequence[str], workspace: Workspace) -> Row:
-    text = _dialect(table).value_type
-    return _selected(
+    text = dialect_of(table).value_type
+    return selected(
         table, [f"coalesce(CAST({aggregate} AS {text}), '')" for aggregate in aggregates], workspace
     ).rows()[0]
 
@@ -59,7 +46,7 @@ class IntegerTable(StoredTable):
         self.typed, self.integers = stored, integers
         keys = [f"CAST(t.c{column} AS VARCHAR)" for column in range(stored.arity)]
         super().__init__(
-            workspace, _selected(stored, keys, workspace).query(workspace), stored.arity, len(stored)
+            workspace, selected(stored, keys, workspace).query(workspace), stored.arity, len(stored)
         )
 
 
@@ -68,14 +55,14 @@ def stored_for_survey(table: Table, columns: Collection[int], workspace: Workspa
     if not isinstance(table, StoredTable) or table.is_stored:
         return table
     values = [f"t.c{column}" for column in range(table.arity)]
-    sample = _selected(table, values, workspace, f"LIMIT {_SAMPLE}").rows() if columns else []
+    sample = selected(table, values, workspace, f"LIMIT {_SAMPLE}").rows() if columns else []
     whole = [column for column in columns if sample and all(is_short_integer(row[column]) for row in sample)]
     if not whole:
         return table.stored()
     for column in whole:
         integer = f"TRY_CAST(t.c{column} AS BIGINT)"
         values[column] = f"CASE WHEN CAST({integer} AS VARCHAR) = t.c{column} THEN {integer} END"
-    name, length = workspace.database.create(_selected(table, values, workspace).query(workspace))
+    name, length = workspace.database.create(selected(table, values, workspace).query(workspace))
     stored, integers = StoredTable(workspace, f"SELECT * FROM {name}", table.arity, length), {}
     for column in whole:
         count, low, high = _summary(
@@ -94,12 +81,10 @@ def survey(table: Table, column: int, workspace: Workspace, *, only_integers: bo
         return values_of_keys(row[column] for row in table.rows())
     if isinstance(table, IntegerTable) and column in table.integers:
         return table.integers[column]
-    key, dialect = f"t.c{column}", _dialect(table)
+    key, dialect = f"t.c{column}", dialect_of(table)
     # On a cluster, a sample would cost as much as the test that it may spare.
     sample = (
-        []
-        if isinstance(table, RemoteTable)
-        else _selected(table, [key], workspace, f"LIMIT {_SAMPLE}").rows()
+        [] if isinstance(table, RemoteTable) else selected(table, [key], workspace, f"LIMIT {_SAMPLE}").rows()
     )
     if all(is_short_integer(key) for (key,) in sample):
         integer = f"TRY_CAST({key} AS BIGINT)"
@@ -138,7 +123,7 @@ def as_integers(table: Table, scales: Mapping[int, int], bits: int, workspace: W
         return _converted(
             table, {column: partial(_units, scale) for column, scale in scales.items() if scale}
         )
-    dialect = _dialect(table).with_integers_of(bits)
+    dialect = dialect_of(table).with_integers_of(bits)
     if not scales:
         return table
     values = [f"CAST(t.c{column} AS {dialect.value_type})" for column in range(table.arity)]
@@ -148,17 +133,17 @@ def as_integers(table: Table, scales: Mapping[int, int], bits: int, workspace: W
             if scale
             else f"CAST(t.c{column} AS {dialect.integer_type})"
         )
-    return _selected(table.typed if isinstance(table, IntegerTable) else table, values, workspace)
+    return selected(table.typed if isinstance(table, IntegerTable) else table, values, workspace)
 
 
 def as_keys(table: Table, scales: Mapping[int, int], bits: int, workspace: Workspace) -> Table:
     if isinstance(table, MemoryTable):
         return _converted(table, {column: partial(_key, scale) for column, scale in scales.items() if scale})
-    dialect = _dialect(table).with_integers_of(bits)
+    dialect = dialect_of(table).with_integers_of(bits)
     values = [f"t.c{column}" for column in range(table.arity)]
     for column, scale in scales.items():
         values[column] = dialect.number_key(f"CAST({values[column]} AS {dialect.integer_type})", scale)
-    return _selected(table, values, workspace) if scales else table
+    return selected(table, values, workspace) if scales else table
 
 
 def _units(scale: int, key: str) -> str:

@@ -38,7 +38,7 @@ class Difference:
     """Something that some trials proved and others ruled out: a row, or with no query, inconsistency."""
 
     query: str | None
-    row: tuple[Value, ...]
+    row: tuple[Value | None, ...]
     found_by: tuple[str, ...]
     ruled_out_by: tuple[str, ...]
 
@@ -66,7 +66,9 @@ class Crosscheck:
             lines.append(f"{trial.name:<18} {trial.seconds:6.2f} s  {verdict}")
         lines += [f"skipped: {reason}" for reason in self.skipped]
         for difference in self.differences[:_MAX_SHOWN]:
-            row = ", ".join(source_text(encode(value)) for value in difference.row)
+            row = ", ".join(
+                "missing" if value is None else source_text(encode(value)) for value in difference.row
+            )
             claim = f"{difference.query}({row})" if difference.query else "inconsistency"
             found, ruled_out = ", ".join(difference.found_by), ", ".join(difference.ruled_out_by)
             lines.append(f"{claim}: found by {found}; ruled out by {ruled_out}")

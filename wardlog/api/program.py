@@ -6,6 +6,7 @@ import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from types import UnionType
+from typing import Unpack
 
 from wardlog.frontend import model
 from wardlog.frontend.diagnostics import Diagnostic, usage_error
@@ -17,8 +18,9 @@ from wardlog.proofs.explanation import DEFAULT_EFFORT, Explanation
 from wardlog.runners.sources.dataset import Data, Facts, PathLike
 
 from .crosscheck import Crosscheck, crosscheck
-from .report import Report
+from .report import Report, report_on
 from .results import Result, SparkResult, result_of, spark_result_of
+from .table_options import TableOptions, table_defaults
 
 
 def _many(given: str | Iterable[str] | None) -> tuple[str, ...]:
@@ -70,14 +72,17 @@ class Program:
     def warnings(self) -> tuple[Diagnostic, ...]:
         return self._program.warnings
 
-    def _job(self, data: Data, facts: Facts | None, queries: str | Iterable[str] | None) -> Job:
+    def _job(
+        self, data: Data, facts: Facts | None, queries: str | Iterable[str] | None, tables: TableOptions
+    ) -> Job:
         _require(facts, Mapping | None, "facts as a mapping from predicate to rows")
         _many(facts)
-        return Job(self._program, data, facts or {}, _many(queries), cache=self._cache)
+        defaults = table_defaults(tables)
+        return Job(self._program, data, facts or {}, _many(queries), csv_options=defaults, cache=self._cache)
 
-    def check(self, *, data: Data = (), facts: Facts | None = None) -> Report:
-        """Which classes the program is in. The data serves only to tell which predicates have none."""
-        return Report(self._program, self._job(data, facts, None).warnings)
+    def check(self, *, data: Data = (), facts: Facts | None = None, **tables: Unpack[TableOptions]) -> Report:
+        """Which classes the program is in, and what its data holds."""
+        return report_on(self._job(data, facts, None, tables))
 
     def run(
         self,
@@ -96,12 +101,15 @@ class Program:
         compile_souffle: bool = False,
         disable: str | Iterable[str] = (),
         spark: object = None,
+        **tables: Unpack[TableOptions],
     ) -> Result:
         """Answers the queries. Look at the result's `status` before you take its rows for all there are."""
         options = Options(
             engine, strategy, max_depth, nulls, _many(disable), compile_souffle, spark, max_steps
         )
-        return result_of(self._job(data, facts, queries), options, checked_limits(timeout, memory, threads))
+        return result_of(
+            self._job(data, facts, queries, tables), options, checked_limits(timeout, memory, threads)
+        )
 
     def run_spark(
         self,
@@ -116,6 +124,7 @@ class Program:
         nulls: bool = False,
         timeout: float | None = None,
         disable: str | Iterable[str] = (),
+        **tables: Unpack[TableOptions],
     ) -> SparkResult:
         """As `run`, in a SparkSession. Each answer is a DataFrame, and no row is collected. See docs/spark.md."""
         if spark is None or isinstance(spark, str):
@@ -123,7 +132,7 @@ class Program:
         options = Options(
             "spark", strategy, max_depth, nulls, _many(disable), cluster=spark, max_steps=max_steps
         )
-        return spark_result_of(self._job(data, facts, queries), options, checked_limits(timeout))
+        return spark_result_of(self._job(data, facts, queries, tables), options, checked_limits(timeout))
 
     def explain(
         self,
@@ -137,6 +146,7 @@ class Program:
         effort: int = DEFAULT_EFFORT,
         timeout: float | None = None,
         memory: int | str | None = None,
+        **tables: Unpack[TableOptions],
     ) -> Explanation:
         """A proof of `"q(ann)"` or `("q", row)`, or without a fact of the inconsistency. See docs/explain.md."""
         from wardlog.proofs.explain import explain
@@ -145,7 +155,7 @@ class Program:
             Options(engine=engine, max_depth=max_depth, max_steps=max_steps),
             checked_limits(timeout, memory, None),
         )
-        return explain(self._job(data, facts, None), fact, options, limits, effort)
+        return explain(self._job(data, facts, None, tables), fact, options, limits, effort)
 
     def compile(
         self,
@@ -158,13 +168,14 @@ class Program:
         strategy: str = "auto",
         max_depth: int | None = None,
         disable: str | Iterable[str] = (),
+        **tables: Unpack[TableOptions],
     ) -> str:
         """Returns the source for `clingo`, `souffle` or `sql`. With `out`, writes a folder that the engine runs."""
         from wardlog.export.targets import export_job
 
         options = Options(strategy=strategy, max_depth=max_depth, disable=_many(disable))
         return export_job(
-            self._job(data, facts, queries), target, None if out is None else _path(out), options
+            self._job(data, facts, queries, tables), target, None if out is None else _path(out), options
         )
 
     def crosscheck(
@@ -179,11 +190,12 @@ class Program:
         timeout: float | None = None,
         memory: int | str | None = None,
         spark: object = None,
+        **tables: Unpack[TableOptions],
     ) -> Crosscheck:
         """Runs each installed engine with each strategy that applies. The limits hold for each run."""
         limits = checked_limits(timeout, memory, None)
         return crosscheck(
-            self._job(data, facts, queries),
+            self._job(data, facts, queries, tables),
             _many(engines),
             Options(max_depth=max_depth, cluster=spark, max_steps=max_steps),
             limits,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from wardlog.codegen.budget import OverBudget
 from wardlog.codegen.numbers.growth import growing_rules
@@ -20,8 +20,14 @@ from wardlog.frontend.analysis.staging import links, stages
 from wardlog.frontend.analysis.strata import rule_strata
 from wardlog.frontend.diagnostics import Diagnostic, UnsupportedError, printable, require_choice
 from wardlog.frontend.model import Monotone, Program, Rule, term_text
+from wardlog.planning.job import Job
+from wardlog.planning.options import Options
 from wardlog.planning.queries import chosen_queries
 from wardlog.runners.sources.dataset import Dataset
+from wardlog.runners.workspace.resources import Limits
+
+if TYPE_CHECKING:
+    from wardlog.planning.inspection.inputs import Input
 
 DRAWINGS = ("predicates", "nulls")
 
@@ -56,8 +62,10 @@ _STILL_RIGHT = "Every answer printed is still right, and the status says whether
 class Report:
     """`classes` says which classes the program is in; `always_complete`, whether no data can make it `incomplete`."""
 
-    def __init__(self, program: Program, warnings: Sequence[Diagnostic]) -> None:
-        self._program = program
+    def __init__(
+        self, program: Program, warnings: Sequence[Diagnostic], _inputs: Sequence[Input] = ()
+    ) -> None:
+        self._program, self._inputs = program, _inputs
         self._breaches = classify(program)
         self.warnings = tuple(warnings)
         self.classes: Mapping[str, bool] = {name: breach is None for name, breach in self._breaches.items()}
@@ -126,6 +134,10 @@ class Report:
                 for c in program.computations
                 if isinstance(c.formula, Monotone)
             ],
+            "inputs": [
+                {**given._asdict(), "columns": [column._asdict() for column in given.columns]}
+                for given in self._inputs
+            ],
             "warnings": [diagnostic_json(warning) for warning in self.warnings],
         }
 
@@ -186,6 +198,20 @@ class Report:
             yield "\nEquality rules:"
         for equality, kind in zip(self._program.equalities, self._kinds, strict=True):
             yield printable(f"  {equality.when.origin}: {kind.value}; {_EQUALITY_MEANINGS[kind]}")
+        if self._inputs:
+            yield "\nData:"
+        yield from (printable(line) for given in self._inputs for line in given.lines())
+
+
+def report_on(job: Job) -> Report:
+    inputs = []
+    if any(len(sources) > (name in job.program.facts) for name, sources in job.data.sources.items()):
+        from wardlog.planning.inspection.inputs import described_inputs
+
+        with job.context(Options(), Limits()) as context:
+            job.inspect(context.workspace)
+            inputs = described_inputs(job.program, job.data, context.workspace)
+    return Report(job.program, job.warnings, inputs)
 
 
 def _blocking_obstacle(program: Program, strategy: Strategy) -> str | None:

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from contextlib import AbstractContextManager
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Unpack
 
 from wardlog.frontend.diagnostics import usage_error
 from wardlog.planning.job import Job
@@ -20,16 +20,23 @@ from wardlog.runners.workspace.workspace import Workspace
 
 from .program import Program, rules_of
 from .sparql_result import SparqlResult
+from .table_options import TableOptions, table_defaults
 
 if TYPE_CHECKING:
     from wardlog.frontend.sparql.algebra import Query
     from wardlog.planning.sparql.answer import Answer
 
 
-def _job(data: Data, graphs: Mapping[str, Data] | None, rules: Program | None, facts: Facts | None) -> Job:
+def _job(
+    data: Data,
+    graphs: Mapping[str, Data] | None,
+    rules: Program | None,
+    facts: Facts | None,
+    tables: TableOptions,
+) -> Job:
     if not isinstance(graphs, Mapping | None):
         raise usage_error("graphs takes a mapping from each graph's IRI to its data")
-    return Job(rules_of(rules), data, facts or {}, graphs=graphs or {})
+    return Job(rules_of(rules), data, facts or {}, graphs=graphs or {}, csv_options=table_defaults(tables))
 
 
 def _parsed(query: PathLike) -> Query:
@@ -70,10 +77,11 @@ def sparql(
     timeout: float | None = None,
     memory: int | str | None = None,
     spark: object = None,
+    **tables: Unpack[TableOptions],
 ) -> SparqlResult:
     """Answers one query, given as text or as a `pathlib.Path`. docs/sparql.md describes the arguments."""
     options, limits = Options(engine, max_depth=max_depth, cluster=spark), checked_limits(timeout, memory)
-    parsed, job = _parsed(query), _job(data, graphs, rules, facts)
+    parsed, job = _parsed(query), _job(data, graphs, rules, facts, tables)
     return _answer(job, parsed, Reading(entailment, anonymous, accept_dropped), options, limits)
 
 
@@ -87,10 +95,12 @@ class Store:
         graphs: Mapping[str, Data] | None = None,
         rules: Program | None = None,
         facts: Facts | None = None,
+        **tables: Unpack[TableOptions],
     ) -> None:
         self._snapshot = Snapshot()
-        self._loaded: Job | None = _job(data, graphs, rules, facts)
+        self._loaded: Job | None = _job(data, graphs, rules, facts, tables)
         with self._job.context(Options(), Limits()) as context:
+            self._job.inspect(context.workspace)
             self._job.data = self._snapshot.of(self._job.data, self._job.program.arities, context.workspace)
         self._job.instance = self._snapshot.instance
 

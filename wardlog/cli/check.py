@@ -5,12 +5,12 @@ from __future__ import annotations
 import json
 from argparse import ArgumentParser, Namespace
 
-from wardlog.api.report import DRAWINGS, Report
+from wardlog.api.report import DRAWINGS, report_on
 
 from .common import add_program, load_job, print_text
 from .progress import Progress
 
-SUMMARY = "say which classes the program is in, and what that guarantees"
+SUMMARY = "say which classes the program is in, what that guarantees, and what the data holds"
 
 
 def add_arguments(command: ArgumentParser) -> None:
@@ -27,7 +27,7 @@ def add_arguments(command: ArgumentParser) -> None:
 def execute(arguments: Namespace, progress: Progress) -> int:
     job = load_job(arguments, progress)
     progress.phase("analysing")
-    report = Report(job.program, job.warnings)
+    report = report_on(job)
     progress.stop()
     if arguments.draw:
         print_text(report.to_dot(arguments.draw))

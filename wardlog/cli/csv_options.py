@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
 
-from wardlog.frontend.input_spec import TEXT_OPTIONS, InputSpec
+from wardlog.frontend.input_spec import MISSING, TEXT_OPTIONS, InputSpec
 from wardlog.frontend.text import is_encoding
 from wardlog.frontend.wlog.input_options import is_delimiter
 
@@ -36,7 +36,13 @@ def add_csv_options(command: ArgumentParser) -> None:
     group.add_argument("--encoding", type=_encoding, metavar="NAME", help="such as cp1252; default: UTF-8")
     group.add_argument("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,")
     group.add_argument("--trim", action=BooleanOptionalAction, help="drop the spaces around cells")
+    group.add_argument(
+        "--missing",
+        choices=MISSING,
+        help="what an empty cell or a NULL is, in any table; null means what it does in SQL; default: empty",
+    )
 
 
 def csv_options(arguments: Namespace) -> InputSpec:
-    return InputSpec("", **{name: getattr(arguments, name) for name in TEXT_OPTIONS if name in arguments})
+    given = {name: getattr(arguments, name) for name in (*TEXT_OPTIONS, "missing") if name in arguments}
+    return InputSpec("", **given)

@@ -11,6 +11,7 @@ from wardlog.codegen.lowering import Lowered, lower, optimised
 from wardlog.codegen.problem import Problem
 from wardlog.codegen.ruleset import RuleSet
 from wardlog.codegen.strategies import Strategy, choose_strategy
+from wardlog.frontend.diagnostics import Diagnostic
 from wardlog.runners.sources.dataset import Dataset
 from wardlog.runners.workspace.workspace import Workspace
 
@@ -25,6 +26,8 @@ _LENGTHENING_PASSES = ("inline-rules", "magic-sets")
 class Observer:
     phase: Callable[[str], None] = lambda phase: None
     decision: Callable[[str], None] = lambda decision: None
+    warning: Callable[[Diagnostic], None] = lambda warning: None
+    """For one that is found once the run has begun."""
 
 
 @dataclass(frozen=True)

@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from wardlog.frontend.diagnostics import DataError, Diagnostic, WardlogError
+from wardlog.frontend.diagnostics import DataError, Diagnostic, WardlogError, unsupported_error
 from wardlog.frontend.input_spec import InputSpec
-from wardlog.frontend.model import Program
+from wardlog.frontend.model import Program, is_generated
 from wardlog.frontend.parsing.loaded import LoadedProgram
 from wardlog.runners.engines.registry import CLUSTER_ENGINE
+from wardlog.runners.sources.casting.dataset import cast_sources, gather_tables
 from wardlog.runners.sources.dataset import Data, Facts
-from wardlog.runners.sources.gather import gather
 from wardlog.runners.sources.source import files_of
 from wardlog.runners.workspace.out_folder import OutFolder
 from wardlog.runners.workspace.resources import Limits
@@ -33,6 +33,10 @@ if TYPE_CHECKING:
     from wardlog.runners.workspace.database import SharedInstance
 
 RDF_ARITIES = {"triple": 3, "quad": 4}
+
+
+def _with_graphs(program: Program) -> Program:
+    return replace(program, arities={**RDF_ARITIES, **program.arities})
 
 
 class Job:
@@ -53,10 +57,11 @@ class Job:
         cache: CompileCache | None = None,
     ) -> None:
         """With `graphs`, the named ones, the data is an RDF dataset and can take SPARQL queries."""
-        self.program = (
-            program if graphs is None else replace(program, arities={**RDF_ARITIES, **program.arities})
-        )
-        self.data = gather(self.program, data, facts, csv_options, CLUSTER_ENGINE.frame_source)
+        self.program = program if graphs is None else _with_graphs(program)
+        defaults = csv_options or InputSpec("")
+        self.data = gather_tables(self.program, data, facts, queries, defaults, CLUSTER_ENGINE.frame_source)
+        if isinstance(self.program, LoadedProgram):
+            self._fit_to_tables(self.program, defaults, is_sparql=graphs is not None)
         self.queries = chosen_queries(self.program, self.data, queries)
         of_data = [*unused_facts(self.program, facts, self.queries), *self.data.warnings()]
         if graphs is not None:
@@ -64,6 +69,7 @@ class Job:
 
             self.graphs = SuppliedGraphs(self.data, graphs)
             self.data = self.graphs.data
+        self._is_inspected = False
         self.warnings = (*program.warnings, *of_data, *undefined_predicates(self.program, self.data))
         self.rule_files = program.files if isinstance(program, LoadedProgram) else ()
         self.input_files = [*self.rule_files, *files_of(chain(*self.data.sources.values()))]
@@ -71,6 +77,45 @@ class Job:
         self._clusters = [
             cluster for given in facts.values() if (cluster := CLUSTER_ENGINE.cluster_of(given))
         ]
+
+    def _fit_to_tables(self, program: LoadedProgram, defaults: InputSpec, *, is_sparql: bool) -> None:
+        """Rewrites the rules if a table has Booleans or missing values. An export may get its data later."""
+        with_missing = {spec.predicate for spec in program.inputs if spec.missing == "null"}
+        if defaults.missing == "null":
+            derived = {atom.predicate for rule in program.rules for atom in rule.head}
+            with_missing |= {name for name in program.arities if not is_generated(name)}.difference(
+                derived, self.data.sources, RDF_ARITIES
+            )
+            with_missing |= {name for name, table in cast_sources(self.data) if table.spec.missing == "null"}
+        if not with_missing and not any("boolean" in (spec.types or ()) for spec in program.inputs):
+            return
+        from wardlog.frontend.tables.rewriting import for_tables
+
+        fitted = for_tables(program, with_missing)
+        if is_sparql and (
+            name := next((p for p, _ in sorted(fitted.may_be_missing) if p in RDF_ARITIES), None)
+        ):
+            message = f"a missing value may reach {name}, and RDF has none"
+            hint = "keep it out with a test such as ?X = ?X, or say missing=skip"
+            raise unsupported_error("unsupported-missing", message, None, hint)
+        self.program = _with_graphs(fitted) if is_sparql else fitted
+        facts = {
+            name: fitted.facts[name] for name in program.facts if fitted.facts[name] != program.facts[name]
+        }
+        self.data = self.data.with_written_facts(facts, program.arities)
+
+    def inspect(self, workspace: Workspace, queries: Collection[str] | None = None) -> None:
+        """Adds the warnings that take all rows of the tables, once. Without `queries`, for every rule."""
+        program, self._is_inspected, was_inspected = self.program, True, self._is_inspected
+        if was_inspected or not isinstance(program, LoadedProgram) or not any(cast_sources(self.data)):
+            return
+        from .inspection.warnings import table_warnings
+
+        self._observer.phase("looking at the tables")
+        found = table_warnings(program, program.arities if queries is None else queries, self.data, workspace)
+        self.warnings += tuple(found)
+        for warning in found:
+            self._observer.warning(warning)
 
     def out_folder(self, out: Path | None, other_inputs: Iterable[Path] = ()) -> OutFolder | None:
         return None if out is None else OutFolder(out, [*self.input_files, *other_inputs])
@@ -107,6 +152,7 @@ class Job:
     ) -> Iterator[tuple[Outcome, Workspace]]:
         """The rows can be read until the block ends."""
         with self.context(options, limits) as context:
+            self.inspect(context.workspace, queries or self.queries)
             outcome = evaluate(self.program, queries or self.queries, self.data, context)
             context.workspace.lift_time_limit()
             yield outcome, context.workspace

@@ -48,7 +48,7 @@ class Stages:
         self._rules = [*program.rules, *links(program)]
         self._merging = merges_in_every_stage(program)
         self._declined = {
-            computation.result for computation in program.computations if computation.formula is None
+            computation.result for computation in program.computations if computation.needs_python
         }
         self._set_apart: set[str] = set()
         """Those that the engine may yet do, on their own."""

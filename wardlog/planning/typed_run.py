@@ -48,8 +48,12 @@ def inlined(problem: Problem, strategy: Strategy, context: Context) -> RuleSet:
 
 
 def require_inlinable(problem: Problem, strategy: Strategy) -> None:
-    if lacking := [computation.result for computation in problem.computations if computation.formula is None]:
-        raise Inexpressible(dict.fromkeys(lacking, "is computed outside the engine"))
+    if reasons := {
+        c.result: "may meet a missing value" if c.meets_missing else "is computed outside the engine"
+        for c in problem.computations
+        if c.needs_python
+    }:
+        raise Inexpressible(reasons)
     if strategy.name in ("skolem", "block"):
         reason = "stands beside invented values that are not folded away"
         raise Inexpressible(

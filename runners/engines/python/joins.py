@@ -11,7 +11,7 @@ from itertools import count
 from typing import TypeAlias
 
 from wardlog.frontend.model import ASSIGN, Apply, Atom, Rule, Skolem, Term, Variable, variables_in
-from wardlog.frontend.values.functions import FUNCTIONS, Undefined
+from wardlog.frontend.values.functions import Undefined, function_value
 from wardlog.frontend.values.order import holds
 from wardlog.runners.tables.table import Row
 
@@ -46,18 +46,17 @@ def compile_join(
 
 def _evaluate(term: Term, values: Mapping[Term, str]) -> str:
     if isinstance(term, Apply):
-        return FUNCTIONS[term.name].apply(*[_evaluate(argument, values) for argument in term.arguments])
+        return function_value(term.name, [_evaluate(argument, values) for argument in term.arguments])
     return values.get(term) or str(term)
 
 
 def _function(expression: Apply, variables: Sequence[Term] | None) -> Callable[..., Sequence[Row]]:
     """Of the `variables`, or else of the expression's own arguments. It gives one row with the value, or none."""
-    apply = FUNCTIONS[expression.name].apply
 
     def function(*keys: str) -> Sequence[Row]:
         try:
             value = (
-                apply(*keys)
+                function_value(expression.name, keys)
                 if variables is None
                 else _evaluate(expression, dict(zip(variables, keys, strict=True)))
             )

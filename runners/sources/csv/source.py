@@ -14,7 +14,7 @@ from wardlog.runners.sources.cells import EMPTY, KEY_MAKERS, UNCLEAR_NUMBER, dec
 from wardlog.runners.sources.column_order import matching_order
 from wardlog.runners.sources.columns import MISSING_VALUE, declared_arity
 from wardlog.runners.sources.source import Usage
-from wardlog.runners.tables.table import MemoryTable, Row, Table
+from wardlog.runners.tables.table import MemoryTable, Row, StoredTable, Table
 from wardlog.runners.workspace.workspace import Workspace
 
 from .file import CsvFile, Record
@@ -42,6 +42,8 @@ class CsvSource:
         self._order: Sequence[int] = ()
         self._header_elsewhere: Diagnostic | None = None
         self._rows: list[Row] | None = None
+        self._scans: dict[tuple[Path, int], tuple[str, int]] = {}
+        """For the latest run, the query that reads the file, and its length."""
 
     @cached_property
     def file(self) -> CsvFile:
@@ -102,8 +104,12 @@ class CsvSource:
         if self._rows is None and self.file.size >= workspace.bulk_bytes and (layout := self.layout(arity)):
             from .bulk import bulk_table  # Imports DuckDB.
 
-            if (table := bulk_table(self.file, layout, workspace)) is not None:
-                return table.projected(columns)
+            run = workspace.folder, arity
+            if run not in self._scans and (table := bulk_table(self.file, layout, workspace)) is not None:
+                self._scans = {run: (table.query(workspace), len(table))}
+            if run in self._scans:
+                query, length = self._scans[run]
+                return StoredTable(workspace, query, arity, length).projected(columns)
         if self._rows is None:
             self._rows = [row for _, row in self.numbered_rows(arity, workspace)]
         return MemoryTable(self._rows, arity).projected(columns)
@@ -151,7 +157,7 @@ class CsvSource:
             try:
                 if len(cells) == layout.needed or layout.holds(cells):
                     row = tuple([key_of(cells[cell]) for key_of, cell in readers])
-                    if spec.missing in (None, "empty") or EMPTY not in row:
+                    if spec.missing not in ("skip", "error") or EMPTY not in row:
                         yield line, row
                     elif spec.missing == "error":
                         raise ValueError(MISSING_VALUE)

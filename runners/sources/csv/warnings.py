@@ -14,7 +14,7 @@ from .file import BLANKS, CsvFile
 from .layout import Layout
 
 _is_another_spelling = re.compile(
-    r"[-+]?(?:\d+\.\d+[eE][-+]?\d+|\d+[eE][-+]\d+|\d{1,3}(?:,\d{3})+(?:\.\d+)?|[\uff10-\uff19][\d.\uff0e]*)"
+    r"[-+]?(?:\d{1,3}(?:,\d{3})+(?:\.\d+)?|[\uff10-\uff19][\d.\uff0e]*)"
 ).fullmatch
 _TOTAL = rb'[\r\n]"?(?i:(?:grand )?totals?|sum):?"?[,;\t][^\r\n]*[\s,;]*'
 
@@ -30,7 +30,7 @@ def _cell_warning(spec: InputSpec, cell: str, kind: str) -> tuple[str, str, str]
         return None
     hint = f"if that is meant, give the columns their types: {spec.saying('types=[...]')}"
     if _is_another_spelling(cell) and not (spec.decimal == "," and "," in cell):
-        hint = f"say what it is: {spec.saying('types=[...]')}; a number has no thousands separators"
+        hint = f"say what it is: {spec.saying('types=[...]')}"
         return "number-as-text", f"{cell[:40]} is read as text, not as a number", hint
     if "\xa0" in cell and spec.decimal != ",":
         message = f"{cell[:40]!r} has a no-break space, which does not equal a space"

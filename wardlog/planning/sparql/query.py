@@ -97,6 +97,7 @@ def answered(
 ) -> Iterator[tuple[Answer, Workspace]]:
     """The rows can be read until the block ends."""
     with job.context(tuned_for_sparql(job, options), limits) as context:
+        job.inspect(context.workspace)
         translation, data, regime, is_sound = prepare(job, query, reading, context, Purpose.RUN)
         with within_limits(query.select.span):
             answer = answer_to(query, translation, data, context)

@@ -1,0 +1,1 @@
+"""What the types and the missing values of tables mean for the rules that read them."""

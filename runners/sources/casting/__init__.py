@@ -1,0 +1,1 @@
+"""What is done to a column once all its values are known, whatever it was read from."""

@@ -1,0 +1,181 @@
+"""A table with the options of `@input` that need all its rows, or mean the same for every format."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import Any
+
+from wardlog.frontend.diagnostics import DataError, Diagnostic, Span, WardlogError
+from wardlog.frontend.input_spec import CAST_TYPES, InputSpec
+from wardlog.frontend.values.keys import MISSING_KEY
+from wardlog.frontend.values.order import print_order
+from wardlog.runners.sources.cells import EMPTY
+from wardlog.runners.sources.csv.scan import may_have_other_numbers
+from wardlog.runners.sources.csv.source import CsvSource
+from wardlog.runners.sources.source import TabularSource, read_source
+from wardlog.runners.tables.by_key import all_match, changed_row, distinct_keys, with_changes
+from wardlog.runners.tables.table import BULK_ROWS, MemoryTable, Row, Table
+from wardlog.runners.workspace.workspace import Workspace
+
+from .columns import BadKey, cast_changes, in_a_number_column, number_changes, other_numbers
+from .moments import UnclearDate
+
+
+class CastSource:
+    """Gives dates, Booleans, columns of numbers and `missing=null` their keys."""
+
+    def __init__(self, original: TabularSource) -> None:
+        self.original, self.origin = original, original.origin
+        self._changes: dict[int, dict[str, str]] = {}
+
+    def __getattr__(self, name: str) -> Any:
+        """The original's files are this one's."""
+        if name not in ("path", "parts"):
+            raise AttributeError(name)
+        return getattr(self.original, name)
+
+    @property
+    def spec(self) -> InputSpec:
+        return self.original.spec
+
+    def arity(self) -> int | None:
+        return self.original.arity()
+
+    def estimated_rows(self) -> int:
+        return self.original.estimated_rows()
+
+    def table(self, arity: int, columns: Sequence[int], workspace: Workspace) -> Table:
+        # A cluster takes longer to start a job than to be sent a small table.
+        if hasattr(workspace, "read_source") and self.estimated_rows() >= BULK_ROWS:
+            table = read_source(self.original, arity, columns, workspace)
+        else:
+            table = self.original.table(arity, columns, workspace)
+        for index, column in enumerate(columns):
+            if column not in self._changes:
+                try:
+                    self._changes[column] = self._changes_in(table, index, column, workspace)
+                except BadKey as error:
+                    raise self._refusal(error, arity, column, workspace) from None
+        return with_changes(table, [self._changes[column] for column in columns], workspace)
+
+    def declared_type(self, column: int) -> str:
+        return self.spec.types[column] if self.spec.types else "auto"
+
+    @cached_property
+    def _may_have_other_numbers(self) -> bool:
+        source = self.original
+        return (
+            isinstance(source, CsvSource) and not self.spec.is_foreign and may_have_other_numbers(source.file)
+        )
+
+    def _changes_in(self, table: Table, index: int, column: int, workspace: Workspace) -> dict[str, str]:
+        kind, mark, changes = self.declared_type(column), self.spec.decimal or ".", {}
+        if kind in CAST_TYPES:
+            changes = cast_changes(kind, distinct_keys(table, index, workspace), self.spec.dates)
+        elif kind == "auto" and self._may_have_other_numbers:
+            others = distinct_keys(table, index, workspace, other_numbers(mark))
+            if others and all_match(table, index, in_a_number_column(mark), workspace):
+                changes = number_changes(others)
+        return changes | ({EMPTY: MISSING_KEY} if self.spec.missing == "null" else {})
+
+    def _refusal(self, error: BadKey, arity: int, column: int, workspace: Workspace) -> DataError:
+        line = next((n for n, row in self._lines(arity, workspace) if row[column] == error.key), None)
+        message, place = self.place(arity, column, line)
+        if not isinstance(error.__cause__, UnclearDate):
+            return DataError(Diagnostic("bad-cell", f"{message}: {error}", place or self.spec.origin))
+        hint = f"say which comes first: {self.spec.saying('dates=dmy')}, or dates=mdy"
+        return DataError(Diagnostic("unclear-date", f"{message}: {error}", place or self.spec.origin, hint))
+
+    def column_name(self, arity: int, column: int) -> str:
+        try:
+            names = self.original.argument_names(arity)
+        except WardlogError:
+            names = []
+        chosen = self.spec.columns[column] if self.spec.columns else column + 1
+        return (names[column].strip() if names else "") or str(chosen)
+
+    def place(self, arity: int, column: int | None, line: int | None) -> tuple[str, Span | None]:
+        """In words, and in a CSV file as a line to show."""
+        words = self.origin + ("" if column is None else f", column {self.column_name(arity, column)}")
+        if line is not None and isinstance(self.original, CsvSource):
+            return words, self.original.file.place(line)
+        return words + ("" if line is None else f", row {line}"), None
+
+    def _lines(self, arity: int, workspace: Workspace) -> Iterator[tuple[int, Row]]:
+        yield from self.original.numbered_rows(arity, workspace) if self.has_lines else ()  # type: ignore[attr-defined]
+
+    @property
+    def has_lines(self) -> bool:
+        return hasattr(self.original, "numbered_rows")
+
+    def rows_in_order(self, arity: int, workspace: Workspace) -> Iterator[tuple[int | None, Row]]:
+        """Each with its line. Rows without lines have no order of their own, so they are sorted."""
+        table = self.table(arity, range(arity), workspace)
+        if not self.has_lines:
+            return ((None, row) for row in sorted(table.rows(), key=lambda row: list(map(print_order, row))))
+        changes = [self._changes[column] for column in range(arity)]
+        return ((line, changed_row(row, changes)) for line, row in self._lines(arity, workspace))
+
+    def places(
+        self, rows: Collection[Row], arity: int, workspace: Workspace
+    ) -> dict[Row, tuple[str, int | None]]:
+        if self.has_lines:
+            return _places(self.origin, self.rows_in_order(arity, workspace), rows)
+        if not hasattr(self, "path"):
+            return {}
+        held = set(rows).intersection(self.table(arity, range(arity), workspace).rows())
+        return dict.fromkeys(held, (str(self.path), None))
+
+
+class NumberedSource:
+    """Puts a number before each row. It counts on from the `earlier` source of the predicate."""
+
+    def __init__(self, cast: CastSource, earlier: NumberedSource | None) -> None:
+        self.cast, self.origin = cast, cast.origin
+        self._all: list[NumberedSource] = earlier._all if earlier else []
+        self._all.append(self)
+        self._rows: list[tuple[int | None, Row]] = []
+        self._is_read = False
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in ("path", "parts"):
+            raise AttributeError(name)
+        return getattr(self.cast, name)
+
+    def arity(self) -> int | None:
+        return None if (arity := self.cast.arity()) is None else arity + 1
+
+    def estimated_rows(self) -> int:
+        return self.cast.estimated_rows()
+
+    def _numbered(self, arity: int, workspace: Workspace) -> list[tuple[int | None, Row]]:
+        start = 1
+        for source in () if self._is_read else self._all:
+            if not source._is_read:
+                rows = enumerate(source.cast.rows_in_order(arity - 1, workspace), start)
+                source._rows, source._is_read = [(line, (str(n), *row)) for n, (line, row) in rows], True
+            start += len(source._rows)
+        return self._rows
+
+    def table(self, arity: int, columns: Sequence[int], workspace: Workspace) -> Table:
+        return MemoryTable([row for _, row in self._numbered(arity, workspace)], arity).projected(columns)
+
+    def places(
+        self, rows: Collection[Row], arity: int, workspace: Workspace
+    ) -> dict[Row, tuple[str, int | None]]:
+        return _places(self.origin, self._numbered(arity, workspace), rows) if hasattr(self, "path") else {}
+
+
+def _places(
+    origin: str, lines: Iterable[tuple[int | None, Row]], rows: Collection[Row]
+) -> dict[Row, tuple[str, int | None]]:
+    """The first line of each of `rows` that is here."""
+    wanted = set(rows)
+    found: dict[Row, tuple[str, int | None]] = {}
+    for line, row in lines:
+        if row in wanted:
+            found.setdefault(row, (origin, line))
+            if len(found) == len(wanted):
+                break
+    return found

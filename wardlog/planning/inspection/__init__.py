@@ -1,0 +1,1 @@
+"""Looks at the tables before a run, for what would make its answers mislead."""

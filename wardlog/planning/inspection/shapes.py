@@ -1,0 +1,108 @@
+"""The shapes of values: kinds that are fine enough to show which values look alike, and yet never match."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from enum import IntEnum
+
+from wardlog.frontend.values.keys import MISSING_KEY, NUMBER_CELL
+from wardlog.frontend.values.types import XSD
+from wardlog.runners.tables.by_key import dialect_of, match_sql, selected
+from wardlog.runners.tables.table import MemoryTable, Table
+from wardlog.runners.workspace.workspace import Workspace
+
+
+class Shape(IntEnum):
+    """Of two that clash, the earlier is more likely the one to mend."""
+
+    EMPTY = 0
+    MISSING = 1
+    NUMERAL = 2
+    LOCAL_DATE = 3
+    OFFSET_TIMESTAMP = 4
+    T_TIMESTAMP = 5
+    UTC_TIMESTAMP = 6
+    TIMESTAMP = 7
+    DATE = 8
+    CAPITAL_TRUTH = 9
+    TRUTH = 10
+    TEXT = 11
+    BOOLEAN = 12
+    TERM = 13
+    NUMBER = 14
+    ANY = 15
+    """Not looked into."""
+
+
+_DAY, _TIME = "[0-9]{4}-[0-9]{2}-[0-9]{2}", "[0-9]{2}:[0-9]{2}(?::[0-9]{2}(?:[.][0-9]+)?)?"
+_TRUTH_WORDS = ("true", "false", "True", "False", "TRUE", "FALSE")
+_PATTERNS = {
+    Shape.NUMBER: NUMBER_CELL,
+    Shape.EMPTY: "'",
+    Shape.NUMERAL: f"'{NUMBER_CELL}",
+    Shape.DATE: _DAY,
+    Shape.TIMESTAMP: f"{_DAY} {_TIME}",
+    Shape.UTC_TIMESTAMP: f"{_DAY} {_TIME}[+]00:00",
+    Shape.T_TIMESTAMP: f"{_DAY}T{_TIME}(?:Z|[+]00:00)?",
+    Shape.OFFSET_TIMESTAMP: f"{_DAY}[ T]{_TIME} ?(?:Z|UTC|[-+][0-9:]+)",
+    Shape.LOCAL_DATE: "[0-9]{1,2}(?:/[0-9]{1,2}/|-[0-9]{1,2}-|[.][0-9]{1,2}[.])[0-9]{4}(?: .*)?",
+    Shape.TRUTH: "|".join(_TRUTH_WORDS[:2]),
+    Shape.CAPITAL_TRUTH: "|".join(_TRUTH_WORDS[2:]),
+    Shape.MISSING: "\\" + MISSING_KEY,
+    Shape.BOOLEAN: f"\\^{XSD}boolean .*",
+    Shape.TERM: "[<@^_].*",
+}
+"""The first that fits holds, and TEXT if none does."""
+_match = re.compile("|".join(f"({pattern})" for pattern in _PATTERNS.values())).fullmatch
+_SHAPES = [Shape.TEXT, *_PATTERNS]
+_are_integers = re.compile(r"(?:(?:[1-9][0-9]*+|0)\n)*+").fullmatch
+_are_words = re.compile(rf"(?:(?!(?:{'|'.join(_TRUTH_WORDS)})\n)[A-Za-z].*+\n)*+").fullmatch
+
+MOMENTS = frozenset(shape for shape in Shape if Shape.LOCAL_DATE <= shape <= Shape.DATE)
+TRUTHS = frozenset({Shape.BOOLEAN, Shape.TRUTH, Shape.CAPITAL_TRUTH})
+TEXTS = frozenset(shape for shape in Shape if Shape.NUMERAL <= shape <= Shape.TEXT)
+
+
+def shape_of(key: str) -> Shape:
+    match = _match(key)
+    return _SHAPES[match.lastindex or 0] if match else Shape.TEXT
+
+
+def shape_sql(table: Table, column: int) -> str:
+    """The first tests spare most keys the patterns."""
+    key, dialect = f"t.c{column}", dialect_of(table)
+    is_word = f"({key} >= 'a' OR ({key} >= 'A' AND {key} < '['))"
+    truths = ", ".join(map(dialect.text, _TRUTH_WORDS))
+    cases = [
+        f"WHEN {is_word} AND {key} NOT IN ({truths}) THEN {Shape.TEXT}",
+        f"WHEN CAST(TRY_CAST({key} AS BIGINT) AS {dialect.value_type}) = {key} THEN {Shape.NUMBER}",
+        *(f"WHEN {match_sql(table, column, pattern)} THEN {shape}" for shape, pattern in _PATTERNS.items()),
+    ]
+    return f"CASE {' '.join(cases)} ELSE {Shape.TEXT} END"
+
+
+def _of_keys(keys: Sequence[str]) -> Counter[Shape]:
+    lines = "\n".join([*keys, ""])
+    for shape, fits in ((Shape.NUMBER, _are_integers), (Shape.TEXT, _are_words)):
+        if keys and fits(lines):
+            return Counter({shape: len(keys)})
+    counts: Counter[Shape] = Counter()
+    for key, count in Counter(keys).items():
+        counts[shape_of(key)] += count
+    return counts
+
+
+def count_shapes(table: Table, columns: Sequence[int], workspace: Workspace) -> list[Counter[Shape]]:
+    """For each of the columns, in one pass."""
+    if isinstance(table, MemoryTable) or not columns:
+        return [_of_keys([row[column] for row in table.rows()]) for column in columns]
+    as_text = f"CAST({{}} AS {dialect_of(table).value_type})".format
+    values = [*(as_text(shape_sql(table, column)) for column in columns), as_text("count(*)")]
+    groups = ", ".join(str(number) for number in range(1, len(values)))
+    counts = [Counter[Shape]() for _ in columns]
+    for *shapes, count in selected(table, values, workspace, f"GROUP BY {groups}").rows():
+        for counter, shape in zip(counts, shapes, strict=True):
+            counter[Shape(int(shape))] += int(count)
+    return counts

@@ -1,0 +1,65 @@
+"""The warnings that take both the rules and all rows of the tables."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Sequence
+from itertools import chain, islice
+
+from wardlog.frontend.analysis.graphs import reachable
+from wardlog.frontend.diagnostics import Diagnostic
+from wardlog.frontend.parsing.loaded import LoadedProgram
+from wardlog.frontend.tables.flow import RuleParts
+from wardlog.runners.sources.dataset import Dataset
+from wardlog.runners.workspace.workspace import Workspace
+
+from .clashes import clashes
+from .columns import Columns
+from .merged_rows import merged_rows
+from .shapes import Shape
+from .uses import Uses, used_positions
+from .wording import Wording
+
+_MAX_WARNINGS = 10
+_MATCHING = ("join", "differ", "equate")
+_PLAIN = (Shape.EMPTY, Shape.NUMBER, Shape.TEXT, Shape.TERM, Shape.MISSING, Shape.ANY)
+"""What clashes only if a whole column does, which its first rows are enough to rule out."""
+
+
+def _needed(program: LoadedProgram, queries: Collection[str]) -> list[RuleParts]:
+    rules = [RuleParts(rule, program.written_formulas) for rule in program.written]
+    graph: dict[str, list[str]] = {}
+    for rule in rules:
+        for name in [atom.predicate for atom in rule.head] + [""] * bool(rule.equalities or not rule.head):
+            graph.setdefault(name, []).extend(atom.predicate for atom in (*rule.atoms, *rule.negated))
+    needed = reachable(graph, ["", *(program.labels.get(query, query) for query in queries)])
+    return [r for r in rules if r.equalities or not r.head or any(a.predicate in needed for a in r.head)]
+
+
+def _of_values(
+    rules: Sequence[RuleParts], program: LoadedProgram, data: Dataset, workspace: Workspace
+) -> Iterator[Diagnostic]:
+    joined, valued = used_positions(rules)
+    for glance in (True, False):
+        columns = Columns(data, program.arities, workspace, glance=glance)
+        given = columns.sightings(joined, valued)
+        uses = list(Uses(rules, given, in_detail=False))
+        is_clean = not any(True for use in uses for _ in clashes(use))
+        matched = (seen for use in uses if use.way in _MATCHING for seen in (*use.left, *use.right))
+        if not columns.glanced or (is_clean and all(seen.shape in _PLAIN for seen in matched)):
+            break
+    wording = Wording(workspace)
+    for use in () if is_clean else Uses(rules, given, in_detail=True):
+        workspace.checkpoint()
+        for clash in clashes(use):
+            yield from wording.warnings(clash)
+
+
+def table_warnings(
+    program: LoadedProgram, queries: Collection[str], data: Dataset, workspace: Workspace
+) -> list[Diagnostic]:
+    """Of the rules that the queries, the constraints and the equality rules need."""
+    rules = _needed(program, queries)
+    found = chain(
+        merged_rows(rules, data, program.arities, workspace), _of_values(rules, program, data, workspace)
+    )
+    return list(islice(found, _MAX_WARNINGS))
