@@ -255,12 +255,16 @@ class _Gatherer:
             elif has_parquet_parts(place):
                 self._bind_file(place, self._format(Path("part.parquet"), spec), spec)
             else:
-                before = len(self._text_files)
-                for part, format in parts_of(place, spec.origin):
-                    if is_new(part):
-                        self._bind_file(part, format, spec)
-                if spec.predicate in self._known and spec.columns is None:
-                    require_one_header(self._text_files[before:], self._program.arities.get(spec.predicate))
+                self._bind_parts([part for part in parts_of(place, spec.origin) if is_new(part[0])], spec)
+
+    def _bind_parts(self, parts: Sequence[tuple[Path, Format]], spec: InputSpec) -> None:
+        """All or none."""
+        for part, format in parts if spec.path is not None else ():
+            format.check_options(part, spec)
+        sources = [format.open_table(part, spec, self._usage(spec.predicate)) for part, format in parts]
+        require_one_header(sources, self._program.arities.get(spec.predicate))
+        for source in sources:
+            self._add_tabular(source)
 
     def _bind_file(self, path: Path, format: Format, spec: InputSpec) -> None:
         if spec.path is not None:

@@ -9,6 +9,7 @@ import duckdb
 import pytest
 
 from tests.helpers.reading import copying, write
+from wardlog import IRI, Program
 from wardlog.runners.sources.locating.spool import spooled
 
 RULES = "q(?A, ?B) <- edge(?A, ?B) ."
@@ -100,6 +101,19 @@ def test_the_content_tells_the_format(tmp_path, content):
         content = (tmp_path / "saved").read_bytes()
     stream = spooled([content], "standard input")
     assert copying(2).run(data={"p": stream})["q"] == [("a", "b")]
+
+
+@pytest.mark.parametrize(
+    ("content", "predicate"),
+    [
+        ("# A note\n<urn:a>\t<urn:p>\t<urn:b>\t.\n", "triple(_, _, ?O)"),
+        ('_:a <urn:p> "x" .\n<urn:a> <urn:p> <urn:b> <urn:g> .\n', "quad(_, _, ?O, _)"),
+        ('{"@context": {}, "@id": "urn:a", "urn:p": {"@id": "urn:b"}}', "triple(_, _, ?O)"),
+    ],
+)
+def test_the_content_tells_the_syntax_of_rdf(content, predicate):
+    stream = spooled([content.encode()], "standard input")
+    assert Program.from_text(f"q(?O) <- {predicate} .").run(data=stream)["q"] == [(IRI("urn:b"),)]
 
 
 def test_a_large_stream_is_read_in_bulk():

@@ -75,6 +75,9 @@ def _table(program: Program, predicate: str, data: Dataset) -> UserTable:
         origin = specs[-1].origin if specs else None
         raise unsupported_error("unsupported-rewriting", message, origin, "give it a view that unites them")
     spec = specs[0] if specs else InputSpec(predicate)
+    if numbered := next((other for other in specs if other.numbered), None):
+        message = f"the rows of {predicate} have no numbers in one SQL query"
+        raise unsupported_error("unsupported-rewriting", message, numbered.origin, "use a key of the table")
     if on_servers:  # It knows the schema, and the letter case of each name.
         relation = on_servers[0].relation
         return UserTable(relation.name, on_servers[0].argument_names(arity), relation.schema)

@@ -32,5 +32,7 @@ def named_paths(path: Path, mention: Span | None = None) -> list[Path]:
             "unreadable-file", f"cannot read {path}: no file has this name, or matches it", mention
         )
     for found in paths or [path]:
-        require_file(found, mention)
+        require_file(
+            found, mention, "only the flag --data reads standard input" if found == Path("-") else None
+        )
     return paths or [path]

@@ -55,7 +55,7 @@ def parts_of(folder: Path, mention: Span | None) -> list[tuple[Path, Format]]:
             hint = f"save it as Parquet; or name the files, without the folders' values: {folder}/**/*.csv"
             raise unsupported_error("unsupported-format", message, mention, hint)
         format = format_of(file, mention) or (CSV if re.fullmatch(_TEXT_PART, file.name) else None)
-        if format is None or format.is_database:
+        if format is None or format is RDF or format.is_database:
             message = f"{file} cannot be read as a part of {folder}"
             hint = f"move it, or name the parts: {folder}/*.csv; parts may be gzipped"
             raise unsupported_error("unsupported-format", message, mention, hint)

@@ -24,14 +24,14 @@ else:  # Before Python 3.12, Path itself takes no subclass.
 
 _BINARY_MARKS = ((b"PAR1", ".parquet"), (b"\xd0\xcf\x11\xe0", ".xls"), (b"PK\x03\x04", ".xlsx"))
 _COMMENTS = r"(?:\s|#[^\r\n]*+)*+"
-_NODE = r"(?:<[^\s<>]*>|_:\S+)"
+_NODE = r"(?:<[^\s<>]*>|_:[\w-]++)"
 _LITERAL = r'"(?:[^"\\\n]|\\.)*"(?:@[\w-]+|\^\^<[^\s<>]*>)?'
-_QUAD = rf"{_NODE} +{_NODE} +(?:{_NODE}|{_LITERAL}) +{_NODE} *\."
+_TRIPLE = rf"{_NODE}[ \t]+{_NODE}[ \t]+(?:{_NODE}|{_LITERAL})[ \t]*"
 _TEXT_MARKS = (
-    (rf"(?=(?:{_COMMENTS}){_NODE} +{_NODE} )(?:.*\n)*?{_QUAD}", ".nq"),
-    (rf"{_COMMENTS}(?:(?i:@?(?:prefix\s+[\w.-]*:|base)\s*<)|{_NODE} +(?:{_NODE}|a) )", ".trig"),
+    (rf"(?:{_COMMENTS}{_TRIPLE}\.)*+{_COMMENTS}{_TRIPLE}{_NODE}[ \t]*\.", ".nq"),
+    (rf"{_COMMENTS}(?:(?i:@?(?:prefix\s+[\w.-]*:|base)\s*<)|{_TRIPLE}\.|{_NODE} +(?:{_NODE}|a) )", ".trig"),
     (r"\s*<(?:\?xml|!DOCTYPE|rdf:RDF)\s", ".rdf"),
-    (r'\s*(?:\[\s*)?\{(?s:.*)"@(?:context|graph|id)"\s*:', ".jsonld"),
+    (r'\s*(?:\[\s*)?\{(?s:.*)"@(?:context|graph)"\s*:', ".jsonld"),
     (r'\s*\[\s*(?:\{\s*["}]|\]\s*$)', ".json"),
     (r'\s*\{\s*"(?:[^"\\\n]|\\.)*"\s*:', ".jsonl"),
 )

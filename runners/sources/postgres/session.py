@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-import select
+import selectors
 import time
 import weakref
 from collections.abc import Callable, Iterator, Sequence
@@ -25,6 +25,8 @@ _SCHEMES = ("postgresql://", "postgres://")
 _CONNECT_SECONDS = 10
 _CANCEL_SECONDS = 2
 _POLL_SECONDS = 0.05
+_Selector = getattr(selectors, "PollSelector", selectors.SelectSelector)
+"""`select` fails in a process that has over a thousand files open."""
 # LOCAL, so that nothing stays behind in the connections of a pool.
 _BEGIN = (
     "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; SET LOCAL DateStyle = 'ISO, YMD'; "
@@ -134,7 +136,9 @@ def _receive(server: PGconn, write: Callable[[Any], object], checkpoint: Callabl
         if was_signalled():
             raise KeyboardInterrupt
         server.flush()
-        select.select([server.socket], [], [], _POLL_SECONDS)
+        with _Selector() as selector:
+            selector.register(server.socket, selectors.EVENT_READ)
+            selector.select(_POLL_SECONDS)
         server.consume_input()
 
     longest, failure = 0, None

@@ -118,6 +118,12 @@ def test_in_a_folder_these_add_to_no_other_data(tmp_path, other):
     assert (result["q"], codes(result)) == ([(1, 2)], ["data-not-loaded"])
 
 
+def test_in_a_folder_parts_with_a_fault_are_all_left_out(tmp_path):
+    write(tmp_path, {**SPARK, "edge.csv/part-00003.csv": "5,6\n7,8\n"})
+    result = run("@input edge(header=true) ." + COPY, data=".")
+    assert (result["q"], codes(result)) == ([], ["data-not-loaded", "undefined-predicate"])
+
+
 def test_a_broken_or_unrelated_file_in_a_folder_fails_no_run(tmp_path):
     write(tmp_path, {"p.csv": "1\n", "book.xlsx": "PK", "package.json": '{"name": "x", "scripts": {}}'})
     result = run("q(?X) <- p(?X), not package(?X) .", data=".")

@@ -64,3 +64,8 @@ def test_two_tables_for_one_predicate_are_refused(db):
     db.execute("CREATE TABLE a(n int); CREATE TABLE b(n int)")
     text = f'@input p("{db.url}", table="a") . @input p("{db.url}", table="b") . q(X) <- p(X) .'
     assert "several tables" in failure(Program.from_text(text).compile, "sql-query").message
+
+
+def test_numbered_rows_are_refused():
+    program = Program.from_text("@input p(numbered=true) . q(N, X) <- p(N, X) .")
+    assert "no numbers" in failure(program.compile, "sql-query").message
