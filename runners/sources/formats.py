@@ -50,6 +50,7 @@ class Format(NamedTuple):
 _OF_TABLES = ("columns", "types", "missing", "header")
 _DATABASES = (".db", ".db3", ".sqlite", ".sqlite3", ".duckdb", ".ddb")
 _WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
+_OF_SHEETS = ("skip", "trim", "decimal")
 _JSON = (".jsonl", ".ndjson", ".json")
 
 FORMATS = (
@@ -58,7 +59,7 @@ FORMATS = (
     Format("Parquet", (".parquet", ".pq"), ".typed.parquet", _OF_TABLES),
     Format("SQLite", _DATABASES, ".typed.sqlite", (*_OF_TABLES, "table"), (0, b"SQLite format 3\0")),
     Format("DuckDB", _DATABASES, ".typed.duckdb_file", (*_OF_TABLES, "table"), (8, b"DUCK")),
-    WORKBOOK := Format("a workbook", _WORKBOOKS, ".workbook.source", (*_OF_TABLES, "table", "skip", "trim")),
+    WORKBOOK := Format("a workbook", _WORKBOOKS, ".workbook.source", (*_OF_TABLES, "table", *_OF_SHEETS)),
     JSON := Format("JSON", _JSON, ".json.source", (*_OF_TABLES, "skip", "encoding"), may_be_gzipped=True),
 )
 FORMATS_HINT = "data is " + ", ".join(

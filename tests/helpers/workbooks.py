@@ -41,6 +41,8 @@ def write_xls(path, rows, merges=()):
 def _ods_cell(value, spans):
     if value is None:
         return "<table:table-cell/>"
+    if isinstance(value, dict):
+        return f"<table:table-cell {value['attributes']}/>"
     kind = f'"float" office:value="{value}"' if isinstance(value, int | float) else '"string"'
     if value == "#N/A":
         kind += ' table:formula="of:=NA()" office:string-value="" calcext:value-type="error"'

@@ -34,6 +34,8 @@ def _kind(value: object) -> str:
 
 
 def _text(value: object) -> str:
+    if isinstance(value, tuple | list):
+        return "..."
     return value.decode() if isinstance(value, bytes) else "" if value is None else str(value)
 
 
@@ -195,14 +197,17 @@ class JsonSource(CellSource):
         parsed = JsonText(self.origin, text, self._own.skip or 0)
         if self._own.skip is None and not parsed.starts_with("{") and not parsed.starts_with("["):
             parsed = JsonText(self.origin, text, self._defaults.skip or 0)
-        if format_suffix(self.path) != ".json":
-            return parsed.sequence()
-        if parsed.starts_with("["):
+        is_json = format_suffix(self.path) == ".json"
+        if is_json and parsed.starts_with("["):
             return parsed.elements()
         rows = parsed.sequence()
         first = list(islice(rows, 2))
         if len(first) == 1:
-            raise self._no_table(*first[0])
+            line, value = first[0]
+            if is_json:
+                raise self._no_table(line, value)
+            if isinstance(value, list) and all(isinstance(row, tuple) for row in value):
+                return parsed.elements()
         return chain(first, rows)
 
     def _no_table(self, line: int, value: Any) -> DataError:

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import time
 from importlib import import_module
 from pathlib import Path
 from typing import Any
-from zipfile import ZipFile
+from zipfile import BadZipFile, ZipFile
 
 from wardlog.frontend.diagnostics import Span, WardlogError, data_error
-from wardlog.frontend.text import read_start
+from wardlog.frontend.text import READ_ERRORS, read_start
 
 from .binary_details import xls_details, xlsb_details
 from .ods_details import ods_details
@@ -61,9 +61,12 @@ class Workbook:
             if isinstance(error, calamine.PasswordError) or self._is_encrypted():
                 raise self._unreadable("it is protected by a password", "save a copy without one") from None
             hint = "if a spreadsheet program can open it, save it again from there"
-            raise self._unreadable(str(error)[:300] or type(error).__name__, hint) from None
+            reason = f"it is damaged or too large ({str(error)[:300] or type(error).__name__})"
+            raise self._unreadable(reason, hint) from None
 
     def _is_encrypted(self) -> bool:
+        with suppress(*READ_ERRORS, BadZipFile, KeyError), ZipFile(self._path) as archive:
+            return b"encryption-data" in archive.read("META-INF/manifest.xml")
         content = self._path.read_bytes()
         return content.startswith(_COMPOUND) and "EncryptedPackage".encode("utf-16-le") in content
 

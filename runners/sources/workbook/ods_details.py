@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import re
 from itertools import product
 from xml.etree.ElementTree import Element, iterparse
 from zipfile import ZipFile
 
-from .sheet import UNSAVED, Details, Fault, Merge, error_value
+from .sheet import DURATION, UNSAVED, Details, Fault, Merge, error_value
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
 _CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
+_is_time_of_day = re.compile("PT(?:[01]?[0-9]|2[0-3])H[0-9]+M[0-9.]+S").fullmatch
 _MAX_REPEATS = 1000
 """One fault stops the run, so there is no need to mark every copy of it."""
 
@@ -52,6 +54,8 @@ def _fault(cell: Element) -> Fault | None:
     kind = cell.get(f"{_OFFICE}value-type")
     if kind == "error" or cell.get(f"{_CALC}value-type") == "error":  # Excel's mark, and LibreOffice's.
         return error_value("".join(cell.itertext()).strip() or "#N/A")
+    if kind == "time" and not _is_time_of_day(cell.get(f"{_OFFICE}time-value", "")):
+        return DURATION  # calamine gives its spelling, as text.
     # A formula that gives the empty text has no type either, but it has a paragraph.
     is_unsaved = kind is None and (len(cell) == 0 or any(cell.itertext()))
     return UNSAVED if is_unsaved and cell.get(f"{_TABLE}formula") else None

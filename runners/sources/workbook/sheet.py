@@ -26,6 +26,7 @@ UNSAVED = Fault(
 TOO_EARLY = Fault(
     "####", "this date is before the workbook's first day, or the time is negative", "write it as text"
 )
+DURATION = Fault("[h]:mm", "a duration is not supported", "format it as a number or as a time of day")
 
 
 def error_value(shown: str) -> Fault:

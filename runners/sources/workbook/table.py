@@ -10,12 +10,12 @@ from datetime import date, datetime, time, timedelta
 from wardlog.frontend.diagnostics import DataError, Span, WardlogError, data_error
 from wardlog.frontend.input_spec import InputSpec
 from wardlog.runners.sources.cell_source import Cells
-from wardlog.runners.sources.cells import value_key
+from wardlog.runners.sources.cells import decimal_comma_key, value_key
 from wardlog.runners.sources.columns import chosen_columns, matching_columns
 from wardlog.runners.sources.csv.file import BLANKS, SAMPLE_ROWS, Record
 from wardlog.runners.sources.csv.layout import title_hint
 
-from .sheet import Fault, Merge, Sheet, cell_name, column_name
+from .sheet import DURATION, Fault, Merge, Sheet, cell_name, column_name
 
 EXACT_BELOW = 1e15
 """A spreadsheet keeps 15 digits. Those after them are noise, which it neither shows nor saves as CSV."""
@@ -29,6 +29,10 @@ def shown(value: object) -> str:
 
 def is_blank(value: object) -> bool:
     return isinstance(value, str) and not value.strip(BLANKS)
+
+
+def _fault_in(value: object) -> Fault | None:
+    return value if isinstance(value, Fault) else DURATION if isinstance(value, timedelta) else None
 
 
 class SheetTable(Cells):
@@ -89,6 +93,7 @@ class SheetTable(Cells):
 
     def chosen(self, spec: InputSpec, arity: int, origin: str) -> list[tuple[int, str]]:
         """Empty columns are passed over, unless the predicate needs those within the table."""
+        self._refuse_title()
         spanned = list(range(self.filled[0], self.filled[-1] + 1))
         columns = spanned if len(spanned) == arity else self.filled
         try:
@@ -103,7 +108,6 @@ class SheetTable(Cells):
             if start := self._start_below_title(arity):
                 raise DataError(replace(error.diagnostics[0], hint=title_hint(self, start))) from None
             raise
-        self._refuse_title()
         return chosen
 
     def _start_below_title(self, arity: int) -> Record | None:
@@ -136,17 +140,16 @@ class SheetTable(Cells):
         return [datetime.combine(value, time()) if type(value) is date else value for value in values]
 
     def key(self, kind: str, value: object) -> str:
-        if isinstance(value, Fault):
-            raise ValueError(value.reason)
-        if isinstance(value, timedelta):
-            raise ValueError("a duration is not supported; format it as a number or as a time of day")
+        if fault := _fault_in(value):
+            raise ValueError(fault.reason)
+        if isinstance(value, str) and kind == "number" and self.spec.decimal == ",":
+            return decimal_comma_key(kind, value)
         if isinstance(value, float) and abs(value) < EXACT_BELOW:
             value = float(shown(value))
         return value_key(kind, value)
 
     def fault(self, row: int, index: int, reason: str) -> WardlogError:
         line = self.lines[row]
-        value = self._rows[line][index]
-        hint = value.hint if isinstance(value, Fault) else None
+        hint = fault.hint if (fault := _fault_in(self._rows[line][index])) else None
         message = f"cell {cell_name(line - 1, index)}: {reason}"
         return data_error("bad-cell", message, self.place(line, index), hint)

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 
 from wardlog.frontend.diagnostics import Diagnostic, warning
-from wardlog.frontend.values.keys import is_number
 from wardlog.runners.sources.csv.file import BLANKS
 
 from .sheet import cell_name
 from .table import EXACT_BELOW, SheetTable, is_blank
 
 _is_total = re.compile(r"\s*(?:(?:grand |sub-? ?)?totals?|sum):?\s*", re.IGNORECASE).fullmatch
+_is_digits = re.compile(r"\s*[-+]?(?:0|[1-9]\d*)(?:[.,\s]\d+)*\s*").fullmatch
+_has_separators = re.compile(r"-?(?:[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?|[\d.]+,\d{1,2})").fullmatch
 
 
 def sheet_warnings(table: SheetTable, chosen: Sequence[tuple[int, str]]) -> list[Diagnostic]:
@@ -22,7 +24,12 @@ def sheet_warnings(table: SheetTable, chosen: Sequence[tuple[int, str]]) -> list
     doubts = [*_padded_cells(table, chosen)] if spec.trim is None else []
     if spec.types is None:
         columns = [column for column, _ in chosen]
-        doubts += [*_odd_rows(table), *_merged_cells(table, columns), *_odd_numbers(table, columns)]
+        doubts += [
+            *_odd_rows(table),
+            *_unlabelled_total(table),
+            *_merged_cells(table, columns),
+            *_odd_numbers(table, columns),
+        ]
     for doubt in doubts:
         found.setdefault(doubt.code, doubt)
     return list(found.values())
@@ -63,6 +70,18 @@ def _odd_rows(table: SheetTable) -> Iterator[Diagnostic]:
             yield _doubt(table, "stray-row", line, columns[0], message, "delete the row")
 
 
+def _unlabelled_total(table: SheetTable) -> Iterator[Diagnostic]:
+    if len(table.lines) < 3 or not is_blank(table.row(line := table.lines[-1])[table.filled[0]]):
+        return
+    for column in table.filled:
+        *above, last = table.column(column)
+        numbers = [value for value in above if isinstance(value, int | float)]
+        if isinstance(last, int | float) and sum(map(bool, numbers)) > 1 and math.isclose(sum(numbers), last):
+            message = "is the total of those above it, and its row is read as a fact"
+            yield _doubt(table, "totals-row", line, column, message, "delete the row")
+            return
+
+
 def _merged_cells(table: SheetTable, columns: Sequence[int]) -> Iterator[Diagnostic]:
     lines = set(table.lines)
     for (top, left), (bottom, right) in sorted(table.merges):
@@ -80,11 +99,10 @@ def _merged_cells(table: SheetTable, columns: Sequence[int]) -> Iterator[Diagnos
 def _odd_numbers(table: SheetTable, columns: Sequence[int]) -> Iterator[Diagnostic]:
     for column in columns:
         values = table.column(column)
-        if {int, float}.isdisjoint(map(type, values)):
-            continue
+        is_number = _has_separators if {int, float}.isdisjoint(map(type, values)) else _is_digits
         for line, value in zip(table.lines, values, strict=True):
-            if isinstance(value, str) and is_number(value.strip()):
-                message = "is stored as text among numbers, and is read as text"
+            if isinstance(value, str) and is_number(value):
+                message = "looks like a number, but is stored as text, and is read as text"
                 yield _doubt(table, "number-as-text", line, column, message, "convert it")
                 break
             if isinstance(value, float) and abs(value) >= EXACT_BELOW:

@@ -32,6 +32,7 @@ ARRAYS = json.dumps(ROWS)
         ("p.json", json.dumps(OBJECTS), ""),
         ("p.json", json.dumps(OBJECTS, indent=2), ""),
         ("p.json", json.dumps([{"tags": [{}], **row} for row in OBJECTS]), 'columns=["NAME", "age"]'),
+        ("p.jsonl", json.dumps(OBJECTS), ""),
         ("p.json", ARRAYS, ""),
         ("p.json", json.dumps([["name", "age"], *ROWS]), "header=true"),
         ("p.jsonl", "\n".join(map(json.dumps, ROWS)), ""),

@@ -7,7 +7,7 @@ from decimal import Decimal
 import pytest
 
 from tests.helpers.reading import codes, copying, failure, write
-from tests.helpers.workbooks import WRITERS, write_xlsx
+from tests.helpers.workbooks import WRITERS, write_ods, write_xlsx
 from wardlog import Literal, Program
 from wardlog.frontend.values.types import XSD
 
@@ -42,6 +42,7 @@ def shifted(rows):
         ([[age, "#N/A", name] for name, age in [["NAME", "Age "], *BODY]], 'columns=["name", "age"]'),
         ([[f" {name} ", age] for name, age in BODY], "trim=true"),
         ([[name, str(age)] for name, age in BODY], "types=[text, number]"),
+        ([*BODY[:2], ["cy", "7,500"]], 'types=[text, number], decimal=","'),
     ],
 )
 def test_same_result_as_the_clean_sheet(read, rows, options):
@@ -75,7 +76,7 @@ def test_each_format_has_its_values_errors_and_merges(read, suffix):
         ([[*row, 1] for row in BODY], "", "arity-mismatch", "A, B, C"),
         ([["a", "=1+1"]], "", "bad-cell", "recalculate"),
         ([["a", date(1895, 1, 1)]], "", "bad-cell", "as text"),
-        ([["a", timedelta(hours=30)]], "", "bad-cell", ""),
+        ([["a", timedelta(hours=30)]], "", "bad-cell", "as a number"),
         ([["a", 1], ["b"]], "missing=error", "bad-cell", ""),
     ],
 )
@@ -94,6 +95,8 @@ def test_a_title_merged_across_the_table_is_no_fact(read):
     [
         ([["Total", 41.5]], "totals-row", 4),
         ([[], ["Source: the payroll"]], "stray-row", 5),
+        ([[None, 41.5]], "totals-row", 4),
+        ([["di", "1,200"]], "number-as-text", 4),
         ([["di", "12"]], "number-as-text", 4),
         ([["di", 4111111111111110]], "rounded-number", 4),
         ([["di ", 1]], "padded-cell", 4),
@@ -126,6 +129,15 @@ def test_a_formula_gives_its_saved_value(tmp_path):
         sheet.write_formula("B1", "=1+1")  # Saved as 0.
     assert copying(1, "columns=[1]").run(data=path)["q"] == [(Decimal("0.3"),)]
     assert failure(copying(2).run, data=path).message == "cell B1: this formula has no saved value"
+
+
+def test_what_calamine_misreads_in_opendocument(tmp_path):
+    def run(attributes):
+        return copying(1).run(data=write_ods(tmp_path / "p.ods", [[{"attributes": attributes}]]))["q"]
+
+    assert run('office:value-type="time" office:time-value="PT08H30M00S"') == [("08:30:00",)]
+    assert "duration" in failure(run, 'office:value-type="time" office:time-value="PT30H00M00S"').message
+    assert "no saved value" in failure(run, 'table:formula="of:=1+1"').message
 
 
 def test_a_sheet_for_each_predicate(tmp_path, engine):
