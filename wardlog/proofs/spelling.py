@@ -22,11 +22,13 @@ from wardlog.frontend.model import (
 from wardlog.frontend.parsing.loaded import LoadedProgram
 from wardlog.frontend.parsing.statements import Statements
 from wardlog.frontend.values.keys import MISSING_KEY, decode, encode, source_text
+from wardlog.frontend.values.types import quoted
 from wardlog.frontend.wlog.reader import WlogReader
 from wardlog.runners.sources.dataset import Dataset
 
 Question: TypeAlias = str | tuple[str, Iterable[object]]
 
+MISSING_TEXT = "missing"
 _PREFIXED = re.compile(r"(.*[/#:])(\w+(?:[-.]\w+)*)", re.DOTALL)
 _HINT = "write one atom, such as 'q(ann, 7, \"New York\", <http://example.org/a>)'; _ stands for any value"
 
@@ -35,6 +37,7 @@ class Spelling:
     def __init__(self, program: Program) -> None:
         self._program = program
         self._prefixes: Mapping[str, str] = program.prefixes if isinstance(program, LoadedProgram) else {}
+        self._has_missing_values = isinstance(program, LoadedProgram) and bool(program.may_be_missing)
         self._short = {iri: prefix for prefix, iri in self._prefixes.items()}
         self.labels = {predicate: label for label, predicate in program.labels.items()}
 
@@ -49,7 +52,9 @@ class Spelling:
         if not key:
             return "_"
         if key == MISSING_KEY:
-            return "missing"
+            return MISSING_TEXT
+        if key == MISSING_TEXT and self._has_missing_values:
+            return quoted(key)
         return self.name(str(decode(key))) if key[0] == "<" else source_text(key)
 
     def atom(self, predicate: str, row: Sequence[str]) -> str:

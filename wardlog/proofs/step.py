@@ -43,7 +43,7 @@ class Step:
     rule: str | None = None
     file: str | None = None
     line: int | None = None
-    bindings: Mapping[str, Value] = field(default_factory=dict)
+    bindings: Mapping[str, Value | None] = field(default_factory=dict)
     invented: tuple[Null, ...] = ()
     aggregate: str | None = None
     """The aggregate in a recursion whose value, or term, this is."""

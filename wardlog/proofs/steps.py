@@ -7,11 +7,11 @@ from dataclasses import replace
 from typing import Any, TypeAlias
 
 from wardlog.frontend import model
-from wardlog.frontend.analysis.strata import negated_through
 from wardlog.frontend.diagnostics import Span
 from wardlog.frontend.model import Atom, Computation, Constant, Program, Rule, SignTest, Term, Variable
-from wardlog.frontend.values.keys import NULL_MARKER, decode, is_null
+from wardlog.frontend.values.keys import NULL_MARKER, is_null
 from wardlog.frontend.values.types import Null
+from wardlog.runners.tables.sorting import python_value
 from wardlog.runners.tables.table import Row
 
 from .assumptions import DISTINCT, Claim
@@ -51,7 +51,7 @@ class StepWriter:
         for (name, position), moving in sorted(program.moving.items()):
             self._bounds.setdefault(name, {})[position] = _BOUNDS[moving.rises]
         by_head = {rule.head[0].predicate: rule for rule in program.rules}
-        self._helpers = {name: rule for name, rule in by_head.items() if negated_through(name)}
+        self._helpers = {name: rule for name, rule in by_head.items() if model.is_generated(name)}
         self._steps: list[Step] = []
         self._written: dict[Hashable, Sequence[int]] = {}
         self._given: dict[str, dict[Row, int]] = {}
@@ -100,7 +100,7 @@ class StepWriter:
             text = self._bound_text(predicate or "", shown, details["bounds"])
         else:
             text = "not " * (kind == "absence") + spelling.atom(predicate or "", shown)
-        values = tuple([decode(key) if key else None for key in shown])
+        values = tuple([python_value(key) if key else None for key in shown])
         name = spelling.labels.get(predicate or "", predicate)
         self._steps.append(Step(kind=kind, text=text, predicate=name, values=values, **details))
         return len(self._steps) - 1
@@ -247,7 +247,7 @@ class StepWriter:
             if isinstance(term, Variable) and "#" not in term
             if term not in part.clause.existentials or part.match[slot] in self._nulls
         }
-        bindings = dict(zip(named, map(decode, self._shown(named.values())), strict=True))
+        bindings = dict(zip(named, map(python_value, self._shown(named.values())), strict=True))
         return {"bindings": bindings, **source_of(fact.clause.rule.origin)}
 
     def _premises(self, fact: Fact) -> _Writing:

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from wardlog.frontend.diagnostics import DataError, Diagnostic, LimitError, UnsupportedError
+from wardlog.frontend.diagnostics import Diagnostic, LimitError, WardlogError
 from wardlog.frontend.model import Atom, Program, Variable
 from wardlog.planning.context import Context
 from wardlog.proofs.budget import Budget, OutOfEffort
@@ -113,7 +113,7 @@ class _Diagnosis:
             yield
         except OutOfEffort:
             obstacle = f"the effort of {self._budget.limit:,} is used up; raise --effort"
-        except (LimitError, UnsupportedError, DataError) as error:
+        except WardlogError as error:
             obstacle = error.diagnostics[0].message
         else:
             return

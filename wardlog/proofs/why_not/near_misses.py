@@ -10,6 +10,7 @@ from wardlog.frontend.simplify import matcher
 from wardlog.frontend.values.keys import MISSING_KEY, decode, is_number, is_quotient, number_key
 from wardlog.frontend.values.types import IRI, BlankNode, Literal
 from wardlog.proofs.budget import Budget
+from wardlog.proofs.spelling import MISSING_TEXT
 from wardlog.runners.sources.dataset import Dataset
 from wardlog.runners.tables.table import Row
 from wardlog.runners.workspace.workspace import Workspace
@@ -45,7 +46,7 @@ def differences(atom: Atom, row: Row) -> list[tuple[str, str]]:
 def _blurred(key: str) -> str:
     """The text of a value without its type, letter case, outer spaces and idle zeros."""
     if key[0] in "^@":
-        key = "missing" if key == MISSING_KEY else key.partition(" ")[2]
+        key = MISSING_TEXT if key == MISSING_KEY else key.partition(" ")[2]
     elif key[0] in "'<":
         key = key[1:].removesuffix(">" * (key[0] == "<"))
     key = key.strip().casefold()

@@ -6,15 +6,24 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any
 
-from wardlog.frontend.analysis.strata import negated_through
-from wardlog.frontend.model import ORDER_OPERATORS, Atom, Constant, Program, Term, Variable, substitute
+from wardlog.frontend.model import (
+    ORDER_OPERATORS,
+    Atom,
+    Constant,
+    Program,
+    Term,
+    Variable,
+    is_generated,
+    substitute,
+)
 from wardlog.frontend.values.functions import TEXT_TESTS
-from wardlog.frontend.values.keys import MISSING_KEY, decode, encode
+from wardlog.frontend.values.keys import MISSING_KEY, encode
 from wardlog.frontend.values.order import magnitude
 from wardlog.proofs.computed import formula_text, text_test_text
 from wardlog.proofs.spelling import Spelling, is_unwritten_test, unfolded_negation
 from wardlog.proofs.step import Kind, Step
 from wardlog.proofs.steps import source_of
+from wardlog.runners.tables.sorting import python_value
 from wardlog.runners.tables.table import Row
 
 from .attempts import Attempt, Attempts, Part
@@ -34,7 +43,9 @@ class Wording:
     def _add(self, kind: Kind, text: str, note: str, about: Atom | None = None, **details: Any) -> int:
         if about:
             details["predicate"] = self._spelling.labels.get(about.predicate, about.predicate)
-            details["values"] = tuple([decode(t) if isinstance(t, Constant) else None for t in about.terms])
+            details["values"] = tuple(
+                [python_value(t) if isinstance(t, Constant) else None for t in about.terms]
+            )
         self._steps.append(Step(kind=kind, text=text, note=note, **details))
         return len(self._steps) - 1
 
@@ -89,8 +100,8 @@ class Wording:
             if attempt.has_other_matches or earlier.intersection(rest[0].terms).difference(attempt.values):
                 note += "; every match of the parts above fails here"
             steps.append(self._add("failure", text, note, about, premises=tuple(near_misses)))
-            if obstacle and any(self._is_open(attempt, variable) for variable in earlier):
-                steps.append(self.undecided("which values match", obstacle))
+            if any(self._is_open(attempt, variable) for variable in earlier):
+                steps.append(self.undecided("which values match", obstacle or _INCOMPLETE))
         else:
             steps.append(
                 self.undecided(f"which {'further ' * bool(steps)}part fails", obstacle or _INCOMPLETE)
@@ -110,7 +121,7 @@ class Wording:
             f"not by {source['file']}:{source['line']}" if source else "not by a rule",
             f"with {', '.join(values)}" if values else "",
             premises=tuple(steps),
-            bindings={name: decode(key) for name, key in named.items()},
+            bindings={name: python_value(key) for name, key in named.items()},
             **source,
         )
 
@@ -129,7 +140,7 @@ class Wording:
         atom, spell = Atom(part.name, substitute(part.terms, attempt.values)), partial(self._spell, attempt)
         if part.kind == "comparison":
             return f" {part.name} ".join(map(spell, part.terms)), atom
-        if negated_through(part.name):
+        if part.kind == "negation" and is_generated(part.name):
             atom, tests = unfolded_negation(self._rule_for[part.name], atom.terms)
             return self._spelling.negation(atom, tests, spell), atom
         return self._atom(attempt, atom), atom
