@@ -31,4 +31,4 @@ def test_json_and_a_workbook(tmp_path, spark):
     pytest.importorskip("python_calamine")
     write(tmp_path, {"p.jsonl": '{"a": "x", "b": 1}\n'})
     data = [tmp_path / "p.jsonl", write_xlsx(tmp_path / "p.xlsx", [["y", 2]])]
-    assert copying(2).run(data=data, engine="spark")["q"] == [("x", 1), ("y", 2)]
+    assert copying(2).run(data=data, engine="spark", spark=spark)["q"] == [("x", 1), ("y", 2)]
