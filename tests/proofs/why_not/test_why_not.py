@@ -109,6 +109,11 @@ def test_a_merged_value_is_shown_as_its_constant():
     assert failures(text + "q(?X) <- g(?X, ?N), ?N != b .", "q(a)") == ["b != b is false"]
 
 
+def test_a_given_term_of_an_aggregate_is_not_said_to_be_absent():
+    text = "d(a, 0) . d(b, 9) . e(a, b, 2) . d(Y, min(D + W)) :- d(X, D), e(X, Y, W) ."
+    assert said(refuted(text, "d(b, 9)"), "failure") == ["the min is 2, not 9", "d(b, 9) does not follow"]
+
+
 def test_a_long_body_takes_few_runs():
     body = ", ".join(f"p{number}(?X)" for number in range(40))
     facts = "".join(f"p{number}(a) . " for number in range(40) if number != 23)

@@ -72,7 +72,7 @@ class _Diagnosis:
         return wording.conclusion(
             facts[-1],
             branches,
-            is_data=any(fact.predicate in self._data.sources for fact in facts),
+            is_data=any(map(self._is_data, facts)),
             fitting=len(fitting),
             misfits=len(misfits),
             left_out=len(misfits[_SHOWN_MISFITS:]),
@@ -91,12 +91,13 @@ class _Diagnosis:
         terms[aggregated.place] = Variable("?Any#value")
         return self._attempts.at(fact._replace(terms=tuple(terms)))
 
+    def _is_data(self, atom: Atom) -> bool:
+        """The facts of an aggregate in a recursion are its terms, and need not hold."""
+        return atom.predicate in self._data.sources and atom.predicate not in self._aggregated
+
     def _near_misses(self, atoms: Sequence[Atom]) -> list[int]:
         steps = []
-        for atom in atoms:
-            # The facts of an aggregate in a recursion are its terms, and need not hold.
-            if atom.predicate not in self._data.sources or atom.predicate in self._aggregated:
-                continue
+        for atom in filter(self._is_data, atoms):
             if atom not in self._near:
                 self._near[atom] = None
                 with self._noting_obstacles([atom]):
