@@ -84,7 +84,7 @@ def rule_strata(rules: Sequence[Rule]) -> list[int]:
 
 def negated_through(predicate: str) -> str | None:
     """For a helper that a reader made of `not p(?X, _)` or of Nemo's `~p(?x, ?y), ?y > 3`, the user's `p`."""
-    match = re.fullmatch(r"(.+)#(?:any|where)[0-9]+", predicate)
+    match = re.fullmatch(r"(.+)#(?:any|any_present|where)[0-9]+", predicate)
     return match[1] if match else None
 
 

@@ -17,7 +17,8 @@ if TYPE_CHECKING:
     from rdflib import Graph
 
 PathLike: TypeAlias = str | os.PathLike[str]
-Data: TypeAlias = Union[PathLike, "Graph", Iterable[Union[PathLike, "Graph"]]]
+_OneData: TypeAlias = Union[PathLike, "Graph", Mapping[str, PathLike | Iterable[PathLike]]]
+Data: TypeAlias = _OneData | Iterable[_OneData]
 Facts: TypeAlias = Mapping[str, object]
 """For each predicate, rows or a frame."""
 

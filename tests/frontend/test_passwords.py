@@ -46,3 +46,7 @@ def test_no_error_shows_a_password(text):
         Program.from_text(text).run()
     shown = "".join(traceback.format_exception(caught.value)) + repr(caught.value)
     assert "***" in shown and "XY" not in shown and "ZY" not in shown
+
+
+def test_a_mistyped_flag_shows_no_password(cli):
+    assert "ann:***@" in cli("run", "r.wlog", "--dta", "postgresql://ann:XYZZY@127.0.0.1/db").stderr

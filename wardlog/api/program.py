@@ -148,7 +148,7 @@ class Program:
         memory: int | str | None = None,
         **tables: Unpack[TableOptions],
     ) -> Explanation:
-        """A proof of `"q(ann)"` or `("q", row)`, or without a fact of the inconsistency. See docs/explain.md."""
+        """A proof of `"q(ann)"` or `("q", row)`, or why there is none; without a fact, of the inconsistency."""
         from wardlog.proofs.explain import explain
 
         options, limits = (

@@ -103,6 +103,7 @@ class Store:
             self._job.inspect(context.workspace)
             self._job.data = self._snapshot.of(self._job.data, self._job.program.arities, context.workspace)
         self._job.instance = self._snapshot.instance
+        self._job.graphs.data = self._job.data  # The original sources may hold a connection.
 
     @property
     def _job(self) -> Job:

@@ -5,8 +5,10 @@ from __future__ import annotations
 from argparse import ArgumentParser
 from collections.abc import Sequence
 from importlib import import_module
+from typing import NoReturn
 
 from wardlog import __version__
+from wardlog.frontend.passwords import without_passwords
 
 _COMMANDS = ("run", "check", "compile", "crosscheck", "explain", "sparql")
 _EXIT_CODES = (
@@ -14,11 +16,16 @@ _EXIT_CODES = (
 )
 
 
+class _Parser(ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        super().error(without_passwords(message))
+
+
 def parser(argv: Sequence[str]) -> ArgumentParser:
     """If `argv` starts with a command, only that one is imported."""
     # Abbreviations are off, since a later flag would change what one means.
     summary = "Answers queries over rules that invent values."
-    root = ArgumentParser(prog="wardlog", description=summary, epilog=_EXIT_CODES, allow_abbrev=False)
+    root = _Parser(prog="wardlog", description=summary, epilog=_EXIT_CODES, allow_abbrev=False)
     root.add_argument("--version", action="version", version=f"wardlog {__version__}")
     commands = root.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name in argv[:1] if argv and argv[0] in _COMMANDS else _COMMANDS:

@@ -20,12 +20,12 @@ SUMMARY = "write source that the bare engine runs, from rules, a SPARQL query or
 
 def add_arguments(command: ArgumentParser) -> None:
     add_program(command)
-    add_compiler_options(command)
+    command.add_argument("--out", type=Path, metavar="DIR", help="write a folder; default: print the source")
     command.add_argument("--target", choices=TARGETS, required=True)
+    add_compiler_options(command)
     command.add_argument(
         "--single-query", action="store_true", help="with --target sql: one query over your own tables"
     )
-    command.add_argument("--out", type=Path, metavar="DIR", help="write a folder; default: print the source")
     sparql.add_reading(command.add_argument_group("if a FILE is a SPARQL query (.rq) or an ontology"))
 
 

@@ -24,6 +24,7 @@ def choose_graphs(job: Job, arguments: Namespace) -> None:
     if not (arguments.query or program.outputs) and "triple" in (*program.arities, *job.data.sources):
         job.queries = {"triple": program.arities.get("triple", 3)}
     require_triples(job.queries or {"triple": None})
+    job.refuse_missing_values(job.queries)
 
 
 def write_graphs(

@@ -17,6 +17,7 @@ from wardlog.runners.workspace.resources import time_limit_error
 
 from .common import EXIT_CODES, add_engine, add_limits, alarm, limits_of, load_job
 from .csv_options import add_csv_options
+from .data_argument import DATA_HELP
 from .progress import Progress
 from .streams import read_stdin
 
@@ -52,7 +53,7 @@ def add_reading(command: _ActionsContainer) -> None:
 def add_arguments(command: ArgumentParser) -> None:
     add = command.add_argument
     add("file", type=Path, metavar="QUERY", help="a file with the query, or - for standard input")
-    add("--data", action="append", default=[], metavar="PATH", help="an RDF file, or a folder of them")
+    add("--data", action="append", default=[], metavar="[NAME=]PATH", help=DATA_HELP)
     add_reading(command)
     add_engine(command)
     add(

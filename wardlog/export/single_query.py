@@ -16,6 +16,7 @@ from wardlog.frontend.diagnostics import unsupported_error
 from wardlog.frontend.input_spec import InputSpec
 from wardlog.frontend.model import Atom, Constant, Program, Rule, name_text
 from wardlog.frontend.owl.forms import ONTOLOGY_SOURCE
+from wardlog.frontend.parsing.loaded import LoadedProgram
 from wardlog.planning.context import Context
 from wardlog.runners.sources.dataset import Dataset
 from wardlog.runners.sources.postgres.source import PostgresSource
@@ -26,6 +27,11 @@ def rewrite(
     program: Program, queries: Mapping[str, int], stored: Collection[str], data: Dataset, context: Context
 ) -> str:
     """`stored` are the predicates that have a table. The program's own facts go into the query."""
+    if isinstance(program, LoadedProgram) and program.may_be_missing:
+        message = "one SQL query gives no row with a NULL, which missing=null would keep"
+        raise unsupported_error(
+            "unsupported-rewriting", message, None, "leave that option out; a NULL joins nothing"
+        )
     facts = [
         Rule((Atom(name, tuple(map(Constant, row))),), ())
         for name, rows in program.facts.items()

@@ -17,7 +17,7 @@ _SHOWN_WARNINGS = 10
 _SHOWN_CHARACTERS = 300
 
 
-def _escaped(text: str) -> str:
+def escaped(text: str) -> str:
     return html.escape(printable(text))
 
 
@@ -30,56 +30,58 @@ def _shown(value: Value | None) -> str:
         text_key(value)[0] == "'" or value != value.strip() or value == MISSING_TEXT
     ):
         text = quoted(value)
-    return _escaped(text if len(text) <= _SHOWN_CHARACTERS else text[:_SHOWN_CHARACTERS] + "…")
+    return escaped(text if len(text) <= _SHOWN_CHARACTERS else text[:_SHOWN_CHARACTERS] + "…")
 
 
 def _violation(violation: Violation) -> str:
     values = ", ".join(
-        f"{_escaped(name)} is {without_spelling(value) or _shown(value)}"
+        f"{escaped(name)} is {without_spelling(value) or _shown(value)}"
         for name, value in violation.values.items()
     )
-    rule = "<br>".join(map(_escaped, violation.rule.split("\n")))
+    rule = "<br>".join(map(escaped, violation.rule.split("\n")))
     where = f" where {values}" if values else ""
-    return f"<p>The rule at {_escaped(violation.file)}:{violation.line} is broken: <code>{rule}</code>{where}</p>"
+    return (
+        f"<p>The rule at {escaped(violation.file)}:{violation.line} is broken: <code>{rule}</code>{where}</p>"
+    )
 
 
 def _table(result: Answers[ValueRows], query: str) -> str:
     rows, names = result.answers[query], result.columns.get(query, ())
     is_open = query in result.possible
     if not names:
-        return f"<p><b>{_escaped(query)}</b>: {'true' if rows else 'unknown' if is_open else 'false'}</p>"
+        return f"<p><b>{escaped(query)}</b>: {'true' if rows else 'unknown' if is_open else 'false'}</p>"
     size = f"{'at least ' * is_open}{len(rows):,} row{'s' * (len(rows) != 1)}"
     if len(rows) > SHOWN_ROWS:
         size += f", of which the first {SHOWN_ROWS} are shown"
-    head = "".join(f"<th>{_escaped(name)}</th>" for name in names)
+    head = "".join(f"<th>{escaped(name)}</th>" for name in names)
     body = "".join(
         f"<tr>{''.join(f'<td>{_shown(value)}</td>' for value in row)}</tr>" for row in rows[:SHOWN_ROWS]
     )
-    return f"<p><b>{_escaped(query)}</b>: {size}</p><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+    return f"<p><b>{escaped(query)}</b>: {size}</p><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
 
 
 def _preformatted(text: str) -> str:
     return f"<pre>{html.escape(text)}</pre>"
 
 
-def _warnings(warnings: Sequence[Diagnostic]) -> Iterator[str]:
+def shown_warnings(warnings: Sequence[Diagnostic]) -> Iterator[str]:
     yield from (_preformatted(str(warning)) for warning in warnings[:_SHOWN_WARNINGS])
     if len(warnings) > _SHOWN_WARNINGS:
         yield f"<p>... and {len(warnings) - _SHOWN_WARNINGS:,} more in <code>warnings</code></p>"
 
 
-def _section(parts: Iterable[str]) -> str:
+def section(parts: Iterable[str]) -> str:
     # The classes keep MathJax from reading two dollar signs in the data as a formula.
     return '<div class="tex2jax_ignore mathjax_ignore">' + "\n".join(parts) + "</div>"
 
 
 def result_html(result: Answers[ValueRows]) -> str:
-    reason = f": every row is right, but {_escaped(result.reason)}" if result.reason else ""
-    return _section(
+    reason = f": every row is right, but {escaped(result.reason)}" if result.reason else ""
+    return section(
         [
             f"<p>Status: <b>{result.status}</b>{reason}</p>",
             *map(_violation, result.violations),
-            *_warnings(result.warnings),
+            *shown_warnings(result.warnings),
             *(_table(result, query) for query in result.answers),
         ]
     )
@@ -95,13 +97,13 @@ def report_html(
     """`reasons` says for each class what it means, or why the program is not in it."""
     left = '<td style="text-align: left">'
     rows = "".join(
-        f"<tr>{left}{name}</td>{left}{'<b>yes</b>' if holds else 'no'}</td>{left}{_escaped(reasons[name])}</td></tr>"
+        f"<tr>{left}{name}</td>{left}{'<b>yes</b>' if holds else 'no'}</td>{left}{escaped(reasons[name])}</td></tr>"
         for name, holds in classes.items()
     )
-    return _section(
+    return section(
         [
-            f"<p><b>{_escaped(guarantee)}</b></p>",
-            *_warnings(warnings),
+            f"<p><b>{escaped(guarantee)}</b></p>",
+            *shown_warnings(warnings),
             f"<table><tbody>{rows}</tbody></table>",
             *map(_preformatted, notes),
         ]

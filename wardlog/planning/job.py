@@ -92,17 +92,21 @@ class Job:
         from wardlog.frontend.tables.rewriting import for_tables
 
         fitted = for_tables(program, with_missing)
-        if is_sparql and (
-            name := next((p for p, _ in sorted(fitted.may_be_missing) if p in RDF_ARITIES), None)
-        ):
-            message = f"a missing value may reach {name}, and RDF has none"
-            hint = "keep it out with a test such as ?X = ?X, or say missing=skip"
-            raise unsupported_error("unsupported-missing", message, None, hint)
         self.program = _with_graphs(fitted) if is_sparql else fitted
         facts = {
             name: fitted.facts[name] for name in program.facts if fitted.facts[name] != program.facts[name]
         }
         self.data = self.data.with_written_facts(facts, program.arities)
+        if is_sparql:
+            self.refuse_missing_values(RDF_ARITIES)
+
+    def refuse_missing_values(self, graphs: Collection[str]) -> None:
+        """Takes the predicates whose rows are to be RDF."""
+        positions = self.program.may_be_missing if isinstance(self.program, LoadedProgram) else ()
+        if name := min((name for name, _ in positions if name in graphs), default=None):
+            message = f"a missing value may reach {name}, and RDF has none"
+            hint = "keep it out with a test such as ?X = ?X, or say missing=skip"
+            raise unsupported_error("unsupported-missing", message, None, hint)
 
     def inspect(self, workspace: Workspace, queries: Collection[str] | None = None) -> None:
         """Adds the warnings that take all rows of the tables, once. Without `queries`, for every rule."""

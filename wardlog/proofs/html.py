@@ -2,22 +2,17 @@
 
 from __future__ import annotations
 
-import html
 from collections.abc import Sequence
 
-from wardlog.frontend.diagnostics import Diagnostic, printable
+from wardlog.formats.html import escaped, section, shown_warnings
+from wardlog.frontend.diagnostics import Diagnostic
 
 from .step import Step
 from .text import MAX_INDENT, remark, rule_text
 
 _SHOWN_STEPS = 500
-_SHOWN_WARNINGS = 10
 _COLOURS = {"failure": "#d1453b", "contradiction": "#d1453b", "near": "#b8730a", "undecided": "#b8730a"}
 _INDENTED = "margin-left:0.4em;padding-left:1.2em;border-left:1px solid #8886"
-
-
-def _escaped(text: str) -> str:
-    return html.escape(printable(text))
 
 
 class _Tree:
@@ -32,7 +27,7 @@ class _Tree:
     def branch(self, index: int, depth: int = 0) -> str:
         step, self._room = self._steps[index], self._room - 1
         style = f' style="color:{_COLOURS[step.kind]}"' if step.kind in _COLOURS else ""
-        line = f"<code{style}>{_escaped(step.text)}</code> \u2002{_escaped(remark(step))}"
+        line = f"<code{style}>{escaped(step.text)}</code> \u2002{escaped(remark(step))}"
         if step.premises and index in self._seen:
             return f"<div>{line} (see above)</div>"
         if step.premises and depth >= 2 * MAX_INDENT:
@@ -41,7 +36,7 @@ class _Tree:
         self._seen.add(index)
         parts = []
         if step.rule is not None and step.kind != "computation":
-            parts.append(f'<div style="opacity:0.7"><code>{_escaped(rule_text(step.rule))}</code></div>')
+            parts.append(f'<div style="opacity:0.7"><code>{escaped(rule_text(step.rule))}</code></div>')
         for premise in step.premises:
             if self._room <= 0:
                 self.is_cut = True
@@ -57,10 +52,9 @@ class _Tree:
 def explanation_html(status: str, reason: str, steps: Sequence[Step], warnings: Sequence[Diagnostic]) -> str:
     tree = _Tree(steps)
     parts = [
-        f"<p>Status: <b>{status}</b>: {_escaped(reason)}</p>",
-        *(f"<pre>{html.escape(str(warning))}</pre>" for warning in warnings[:_SHOWN_WARNINGS]),
+        f"<p>Status: <b>{status}</b>: {escaped(reason)}</p>",
+        *shown_warnings(warnings),
         tree.branch(len(steps) - 1) if steps else "",
         "<p>Some steps are left out here. <code>print()</code> shows them all.</p>" if tree.is_cut else "",
     ]
-    # The classes keep MathJax from reading two dollar signs in the data as a formula.
-    return '<div class="tex2jax_ignore mathjax_ignore">' + "\n".join(filter(None, parts)) + "</div>"
+    return section(filter(None, parts))

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cached_property
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from wardlog.frontend.diagnostics import DataError, Diagnostic, Span, WardlogError
 from wardlog.frontend.input_spec import CAST_TYPES, InputSpec
@@ -14,12 +16,29 @@ from wardlog.runners.sources.cells import EMPTY
 from wardlog.runners.sources.csv.scan import may_have_other_numbers
 from wardlog.runners.sources.csv.source import CsvSource
 from wardlog.runners.sources.source import TabularSource, read_source
-from wardlog.runners.tables.by_key import all_match, changed_row, distinct_keys, with_changes
-from wardlog.runners.tables.table import BULK_ROWS, MemoryTable, Row, Table
+from wardlog.runners.tables.by_key import (
+    all_match,
+    changed_row,
+    dialect_of,
+    distinct_keys,
+    selected,
+    with_changes,
+)
+from wardlog.runners.tables.table import BULK_ROWS, MemoryTable, Row, StoredTable, Table
 from wardlog.runners.workspace.workspace import Workspace
 
 from .columns import BadKey, cast_changes, in_a_number_column, number_changes, other_numbers
 from .moments import UnclearDate
+
+UNREAD = "_"
+"""No value has this key."""
+
+
+class _Kept(NamedTuple):
+    run: Path
+    columns: list[int]
+    query: str
+    length: int
 
 
 class CastSource:
@@ -28,6 +47,7 @@ class CastSource:
     def __init__(self, original: TabularSource) -> None:
         self.original, self.origin = original, original.origin
         self._changes: dict[int, dict[str, str]] = {}
+        self._kept: _Kept | None = None
 
     def __getattr__(self, name: str) -> Any:
         """The original's files are this one's."""
@@ -46,6 +66,9 @@ class CastSource:
         return self.original.estimated_rows()
 
     def table(self, arity: int, columns: Sequence[int], workspace: Workspace) -> Table:
+        if (kept := self._kept) and kept.run == workspace.folder and set(kept.columns).issuperset(columns):
+            stored = StoredTable(workspace, kept.query, len(kept.columns), kept.length)
+            return stored.projected([kept.columns.index(column) for column in columns])
         # A cluster takes longer to start a job than to be sent a small table.
         if hasattr(workspace, "read_source") and self.estimated_rows() >= BULK_ROWS:
             table = read_source(self.original, arity, columns, workspace)
@@ -54,26 +77,62 @@ class CastSource:
         for index, column in enumerate(columns):
             if column not in self._changes:
                 try:
-                    self._changes[column] = self._changes_in(table, index, column, workspace)
+                    self._changes[column] = self._changes_in(table, index, arity, column, workspace)
                 except BadKey as error:
                     raise self._refusal(error, arity, column, workspace) from None
         return with_changes(table, [self._changes[column] for column in columns], workspace)
+
+    def kept_table(self, arity: int, columns: Sequence[int], workspace: Workspace) -> Table:
+        """For one who reads all rows before the run does. It has every column, but may have only these filled.
+
+        The others hold UNREAD. A large file's keys are kept, since to make them takes longer than to read it.
+        """
+        filled = list(columns)
+        if (kept := self._kept) and kept.run == workspace.folder and set(kept.columns).issuperset(columns):
+            filled = kept.columns
+        elif not getattr(self.original, "sends_chosen_columns", False):
+            whole = self.table(arity, range(arity), workspace)
+            if not (isinstance(whole, StoredTable) and isinstance(self.original, CsvSource) and filled):
+                return whole
+            chosen = selected(whole, [f"t.c{column}" for column in filled], workspace)
+            name, length = workspace.database.create(chosen.query(workspace))
+            self._kept = _Kept(workspace.folder, filled, f"SELECT * FROM {name}", length)
+        table = self.table(arity, filled, workspace)
+        if len(filled) == arity:
+            return table
+        unread = dialect_of(table).text(UNREAD)
+        return selected(
+            table, [f"t.c{filled.index(i)}" if i in filled else unread for i in range(arity)], workspace
+        )
 
     def declared_type(self, column: int) -> str:
         return self.spec.types[column] if self.spec.types else "auto"
 
     @cached_property
-    def _may_have_other_numbers(self) -> bool:
-        source = self.original
-        return (
-            isinstance(source, CsvSource) and not self.spec.is_foreign and may_have_other_numbers(source.file)
-        )
+    def _file_may_have_other_numbers(self) -> bool:
+        return isinstance(self.original, CsvSource) and may_have_other_numbers(self.original.file)
 
-    def _changes_in(self, table: Table, index: int, column: int, workspace: Workspace) -> dict[str, str]:
+    def _may_have_other_numbers(self, arity: int, column: int) -> bool:
+        csv = self.original
+        if not isinstance(csv, CsvSource) or csv.spec.is_foreign or not (layout := csv.layout(arity)):
+            return False
+        first = [
+            cells[layout.cells[column]]
+            for _, cells in layout.sample[bool(csv.spec.header) :][:1]
+            if layout.holds(cells)
+        ]
+        is_text = any(
+            cell[:1].isalpha() and not re.fullmatch(in_a_number_column("."), cell) for cell in first
+        )
+        return self._file_may_have_other_numbers
+
+    def _changes_in(
+        self, table: Table, index: int, arity: int, column: int, workspace: Workspace
+    ) -> dict[str, str]:
         kind, mark, changes = self.declared_type(column), self.spec.decimal or ".", {}
         if kind in CAST_TYPES:
             changes = cast_changes(kind, distinct_keys(table, index, workspace), self.spec.dates)
-        elif kind == "auto" and self._may_have_other_numbers:
+        elif kind == "auto" and self._may_have_other_numbers(arity, column):
             others = distinct_keys(table, index, workspace, other_numbers(mark))
             if others and all_match(table, index, in_a_number_column(mark), workspace):
                 changes = number_changes(others)
@@ -111,7 +170,7 @@ class CastSource:
 
     def rows_in_order(self, arity: int, workspace: Workspace) -> Iterator[tuple[int | None, Row]]:
         """Each with its line. Rows without lines have no order of their own, so they are sorted."""
-        table = self.table(arity, range(arity), workspace)
+        table = self.table(arity, range(arity), workspace)  # Finds the changes.
         if not self.has_lines:
             return ((None, row) for row in sorted(table.rows(), key=lambda row: list(map(print_order, row))))
         changes = [self._changes[column] for column in range(arity)]
@@ -120,10 +179,10 @@ class CastSource:
     def places(
         self, rows: Collection[Row], arity: int, workspace: Workspace
     ) -> dict[Row, tuple[str, int | None]]:
-        if self.has_lines:
-            return _places(self.origin, self.rows_in_order(arity, workspace), rows)
         if not hasattr(self, "path"):
             return {}
+        if self.has_lines:
+            return _places(self.origin, self.rows_in_order(arity, workspace), rows)
         held = set(rows).intersection(self.table(arity, range(arity), workspace).rows())
         return dict.fromkeys(held, (str(self.path), None))
 

@@ -10,11 +10,11 @@ from wardlog.frontend.text import READ_ERRORS, is_gzipped
 from .file import CsvFile
 
 _CHUNK = 1 << 20
-# Each starts with a fixed byte, which `re` finds several times as fast.
+# Each starts with a fixed byte, which `re` finds several times as fast. It is tried only if the lines have that.
 _OTHER_NUMBERS = {
-    b".": re.compile(rb"\.(?:(?<![0-9A-Za-z]\.)[0-9]|[0-9]++[eE][-+0-9])"),
-    b"-": re.compile(rb"-(?<=[0-9][eE]-)[0-9]"),
-    b"+": re.compile(rb"\+(?<=[0-9][eE]\+)[0-9]"),
+    b".": re.compile(rb"\.(?<![0-9A-Za-z]\.)[0-9]"),
+    b"e": re.compile(rb"e(?<=[0-9]e)[-+0-9]"),
+    b"E": re.compile(rb"E(?<=[0-9]E)[-+0-9]"),
 }
 
 

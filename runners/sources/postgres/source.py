@@ -27,6 +27,9 @@ def _quoted(name: str) -> str:
 
 
 class PostgresSource(NamedColumns):
+    sends_chosen_columns = True
+    """So those who look at its rows ask for no more columns than the run will."""
+
     def __init__(self, session: Session, relation: Relation, spec: InputSpec) -> None:
         super().__init__(f"the table {relation.full_name} of {session.url}", spec)
         self.relation, self._session = relation, session

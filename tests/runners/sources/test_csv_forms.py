@@ -167,7 +167,6 @@ def test_options_settle_it(tmp_path, content, arity, options, expected):
         ('ann, 30\nbob,"a, b"\n', "", "padded-cell", ("ann", 30)),
         ("what,mass\n,[kg]\nann,60\nbo,70\n", "header=true", "unclear-header", ("", "[kg]")),
         ("ann ,30\n", "", "padded-cell", ("ann ", 30)),
-        ("ann,1.5E+03\n", "", "number-as-text", ("ann", "1.5E+03")),
         ('ann,"1,234"\n', "", "number-as-text", ("ann", "1,234")),
         ("Zoe\u0308,1\n", "", "invisible-difference", ("Zoe\u0308", 1)),
         ("ann,1\nbob,2\nTotal,3\n", "", "totals-row", ("Total", 3)),

@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
+from enum import IntEnum
+from itertools import islice
 from typing import NamedTuple
 
 from wardlog.frontend.analysis.nullflow import Position
 from wardlog.frontend.diagnostics import DataError, UnsupportedError
 from wardlog.runners.sources.casting.source import CastSource, NumberedSource
+from wardlog.runners.sources.cells import EMPTY
 from wardlog.runners.sources.csv.scan import may_have_empty_cells
 from wardlog.runners.sources.csv.source import CsvSource
 from wardlog.runners.sources.dataset import Dataset
 from wardlog.runners.sources.source import Source, TableSource
 from wardlog.runners.tables.by_key import dialect_of, selected
-from wardlog.runners.tables.table import MemoryTable, Row, StoredTable, Table
+from wardlog.runners.tables.table import MemoryTable, Row, Table
 from wardlog.runners.workspace.workspace import Workspace
 
 from .shapes import Shape, count_shapes, shape_of, shape_sql
@@ -26,6 +29,8 @@ class Column(NamedTuple):
     arity: int
     number: int
     """From 0, among the arguments that the table gives."""
+    read: tuple[int, ...]
+    """The columns that the rules look at."""
 
 
 class Sighting(NamedTuple):
@@ -46,20 +51,24 @@ class Example(NamedTuple):
     row: Row
 
 
+class Look(IntEnum):
+    """How closely to look at those columns of a large CSV file that are only joined."""
+
+    FIRST_ROWS = 0
+    """Any may have an empty cell."""
+    BYTES = 1
+    """The first rows, if the file's bytes show that no cell is empty."""
+    ALL_ROWS = 2
+
+
 class Columns:
-    """With `glance`, a large CSV file's columns that are only joined are judged by their first rows.
-
-    That is done only if its bytes show that no cell is empty. `glanced` says whether it happened.
-    """
-
-    def __init__(
-        self, data: Dataset, arities: Mapping[str, int], workspace: Workspace, *, glance: bool
-    ) -> None:
-        self._data, self._arities, self._workspace, self._glance = data, arities, workspace, glance
+    def __init__(self, data: Dataset, arities: Mapping[str, int], workspace: Workspace, look: Look) -> None:
+        self._data, self._arities, self._workspace, self._look = data, arities, workspace, look
         self.glanced = False
+        """Whether some column was judged by its first rows."""
 
     def sightings(
-        self, joined: Collection[Position], valued: Collection[Position]
+        self, joined: Collection[Position], valued: Collection[Position], read: Collection[Position]
     ) -> dict[Position, list[Sighting]]:
         wanted: dict[str, list[int]] = {}
         for predicate, index in sorted({*joined, *valued}):
@@ -67,10 +76,14 @@ class Columns:
         found: dict[Position, list[Sighting]] = {}
         for predicate, indexes in wanted.items():
             only_joined = all((predicate, index) not in valued for index in indexes)
+            arity = self._arities[predicate]
+            looked_at = tuple(
+                [index for index in range(arity) if index in indexes or (predicate, index) in read]
+            )
             for source in self._data.sources.get(predicate, ()):
                 self._workspace.checkpoint()
                 try:
-                    seen = self._of_source(source, self._arities[predicate], indexes, only_joined)
+                    seen = self._of_source(source, arity, indexes, looked_at, only_joined)
                 except (DataError, UnsupportedError):  # The run reports it.
                     continue
                 for index in indexes:
@@ -78,10 +91,12 @@ class Columns:
         return found
 
     def _of_source(
-        self, source: Source, arity: int, indexes: list[int], only_joined: bool
+        self, source: Source, arity: int, indexes: list[int], read: tuple[int, ...], only_joined: bool
     ) -> dict[int, list[Sighting]]:
         if isinstance(source, NumberedSource):
-            own = self._of_source(source.cast, arity - 1, [i - 1 for i in indexes if i], only_joined)
+            own = self._of_source(
+                source.cast, arity - 1, [i - 1 for i in indexes if i], tuple(range(arity - 1)), only_joined
+            )
             return {
                 index: own[index - 1] if index else [Sighting(Shape.NUMBER, key="1")] for index in indexes
             }
@@ -90,20 +105,27 @@ class Columns:
             return {index: _of_facts(table, index, self._workspace) for index in indexes}
         if not isinstance(source, CastSource):
             return {index: [Sighting(Shape.ANY)] for index in indexes}
-        table = source.table(arity, range(arity), self._workspace)
-        if (
-            only_joined
-            and self._glance
-            and isinstance(table, StoredTable)
-            and _has_no_empty_cell(source, arity)
-        ):
+        if only_joined and self._may_glance(source, arity):
             self.glanced = True
-            keys = [f"t.c{column}" for column in range(arity)]
-            table = MemoryTable(selected(table, keys, self._workspace, f"LIMIT {_GLANCE_ROWS}").rows(), arity)
+            rows = [row for _, row in islice(source.rows_in_order(arity, self._workspace), _GLANCE_ROWS)]
+            may_be_empty = self._look == Look.FIRST_ROWS and source.spec.missing is None
+            table = MemoryTable(rows + [(EMPTY,) * arity] * may_be_empty, arity)
+        else:
+            table = source.kept_table(arity, read, self._workspace)
         return {
-            index: [Sighting(shape, Column(source, arity, index)) for shape in sorted(counts)]
+            index: [Sighting(shape, Column(source, arity, index, read)) for shape in sorted(counts)]
             for index, counts in zip(indexes, count_shapes(table, indexes, self._workspace), strict=True)
         }
+
+    def _may_glance(self, source: CastSource, arity: int) -> bool:
+        csv = source.original
+        if self._look == Look.ALL_ROWS or not isinstance(csv, CsvSource) or not (layout := csv.layout(arity)):
+            return False
+        if isinstance(source.table(arity, range(arity), self._workspace), MemoryTable):
+            return False
+        if self._look == Look.FIRST_ROWS or source.spec.missing is not None:
+            return True
+        return not (layout.trim or may_have_empty_cells(csv.file, layout.delimiter))
 
 
 def _of_facts(table: Table, column: int, workspace: Workspace) -> list[Sighting]:
@@ -115,26 +137,17 @@ def _of_facts(table: Table, column: int, workspace: Workspace) -> list[Sighting]
     ]
 
 
-def _has_no_empty_cell(source: CastSource, arity: int) -> bool:
-    csv = source.original
-    if not isinstance(csv, CsvSource) or not (layout := csv.layout(arity)):
-        return False
-    return source.spec.missing is not None or not (
-        layout.trim or may_have_empty_cells(csv.file, layout.delimiter)
-    )
-
-
 def example_of(sighting: Sighting, workspace: Workspace) -> Example | None:
     """The first row, or in a table without lines the least. None if the rule reads no such row after all."""
     assert sighting.column is not None
-    source, arity, column = sighting.column
+    source, arity, column, read = sighting.column
 
     def fits(row: Row) -> bool:
         if any(row[index] != key for index, key in sighting.selection) or row[column] in sighting.excluded:
             return False
         return shape_of(row[column]) == sighting.shape
 
-    table = source.table(arity, range(arity), workspace)
+    table = source.kept_table(arity, read, workspace)
     if not isinstance(table, MemoryTable):
         text, keys = dialect_of(table).text, [f"t.c{index}" for index in range(arity)]
         tests = [

@@ -104,7 +104,7 @@ def merged_rows(
             continue
         try:
             row = _least_repeated(
-                [s.table(arity, range(arity), workspace) for s in sources], arity, workspace
+                [s.kept_table(arity, range(arity), workspace) for s in sources], arity, workspace
             )
         except (DataError, UnsupportedError):  # The run reports it.
             continue

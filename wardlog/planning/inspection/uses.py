@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import combinations
 from typing import Literal, NamedTuple, TypeAlias
@@ -99,6 +100,18 @@ def used_positions(rules: Sequence[RuleParts]) -> tuple[set[Position], set[Posit
         return found
 
     return upstream(joined), upstream(valued)
+
+
+def read_positions(rules: Sequence[RuleParts]) -> set[Position]:
+    """Those with a constant, or with a variable that occurs again."""
+    read = set()
+    for rule in rules:
+        atoms = [*rule.atoms, *rule.negated]
+        parts = [*atoms, *(atom for atom, _ in rule.computed), *rule.conditions, *rule.head, *rule.equalities]
+        counts = Counter(term for _, terms in parts for term in terms)
+        for predicate, terms in atoms:
+            read |= {(predicate, i) for i, t in enumerate(terms) if counts[t] > 1 or isinstance(t, Constant)}
+    return read
 
 
 class Uses:

@@ -13,10 +13,10 @@ from wardlog.runners.sources.dataset import Dataset
 from wardlog.runners.workspace.workspace import Workspace
 
 from .clashes import clashes
-from .columns import Columns
+from .columns import Columns, Look
 from .merged_rows import merged_rows
 from .shapes import Shape
-from .uses import Uses, used_positions
+from .uses import Uses, read_positions, used_positions
 from .wording import Wording
 
 _MAX_WARNINGS = 10
@@ -38,10 +38,10 @@ def _needed(program: LoadedProgram, queries: Collection[str]) -> list[RuleParts]
 def _of_values(
     rules: Sequence[RuleParts], program: LoadedProgram, data: Dataset, workspace: Workspace
 ) -> Iterator[Diagnostic]:
-    joined, valued = used_positions(rules)
-    for glance in (True, False):
-        columns = Columns(data, program.arities, workspace, glance=glance)
-        given = columns.sightings(joined, valued)
+    (joined, valued), read = used_positions(rules), read_positions(rules)
+    for look in Look:
+        columns = Columns(data, program.arities, workspace, look)
+        given = columns.sightings(joined, valued, read)
         uses = list(Uses(rules, given, in_detail=False))
         is_clean = not any(True for use in uses for _ in clashes(use))
         matched = (seen for use in uses if use.way in _MATCHING for seen in (*use.left, *use.right))

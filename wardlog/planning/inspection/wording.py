@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 
 from wardlog.frontend.diagnostics import Diagnostic, Span, warning
 from wardlog.frontend.values.keys import source_text
-from wardlog.runners.sources.casting.source import CastSource
+from wardlog.runners.sources.casting.source import UNREAD, CastSource
 from wardlog.runners.sources.cells import EMPTY
 from wardlog.runners.tables.table import Row
 from wardlog.runners.workspace.workspace import Workspace
@@ -27,8 +27,8 @@ _MAX_SPELLING = 60
 _MAX_LOOKUPS = 200
 
 
-def spelled(key: str) -> str:
-    text = source_text(key)
+def _spelled(key: str) -> str:
+    text = key if key == UNREAD else source_text(key)
     if match := re.fullmatch(r'"(true|false)"\^\^<.*#boolean>', text):
         return match[1]
     return text if len(text) <= _MAX_SPELLING else text[: _MAX_SPELLING - 3] + "..."
@@ -42,7 +42,7 @@ def row_place(
 
 
 def _row_text(row: Row) -> str:
-    return f"({', '.join(map(spelled, row[:8]))}{', ...' * (len(row) > 8)})"
+    return f"({', '.join(map(_spelled, row[:8]))}{', ...' * (len(row) > 8)})"
 
 
 class Wording:
@@ -91,12 +91,12 @@ class Wording:
 
     def _value(self, seen: Sighting) -> str:
         key = self._key(seen)
-        return "a computed number" if key is None else f"{_NOUNS.get(seen.shape, 'the text')} {spelled(key)}"
+        return "a computed number" if key is None else f"{_NOUNS.get(seen.shape, 'the text')} {_spelled(key)}"
 
     def _warning(self, code: str, clash: Clash, seen: Sighting, other: Sighting | None) -> Diagnostic:
         example, use = self._example(seen), clash.use
         assert seen.column is not None and example is not None
-        words, span = row_place(*seen.column, example)
+        words, span = row_place(*seen.column[:3], example)
         rule, spec = f"the rule at {use.place}", seen.column.source.spec
         if code == "missing-value":
             deed = _WITH_EMPTY.get(use.way) or f"has no value of `{use.operator}` for it"
@@ -141,7 +141,7 @@ def _may_clash(seen: Sighting, other: Sighting) -> bool:
 
 def _remedy(seen: Sighting, other: Sighting | None, key: str, way: str) -> str:
     assert seen.column is not None
-    source, arity, column = seen.column
+    source, arity, column, _ = seen.column
     shapes = {seen.shape, *([other.shape] if other else [])}
 
     def typed(kind: str) -> str:

@@ -122,6 +122,7 @@ def derived_graph(
     job: Job, predicate: str, options: Options, limits: Limits
 ) -> Iterator[tuple[Answer, Workspace]]:
     require_triples({predicate: job.program.arities.get(predicate)})
+    job.refuse_missing_values([predicate])
     with job.outcome(replace(options, nulls=True), limits, {predicate: 3}) as (outcome, workspace):
         yield as_graph(list(outcome.tables.values()), outcome, workspace), workspace
 

@@ -163,6 +163,7 @@ def test_a_store_and_a_crosscheck(db):
     db.execute(EDGES)
     assert Program.from_text(PATHS).crosscheck(data=db.url, engines=["clingo", "duckdb"]).agree
     with Store(db.url, rules=Program.from_text("edge(_, B) -> triple(<urn:a>, <urn:p>, B) .")) as store:
+        assert has_no_session(db)
         db.execute("DELETE FROM edge")
         assert len(store.query("SELECT ?o { ?s ?p ?o }")) == 2
 
