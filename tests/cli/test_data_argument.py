@@ -88,7 +88,7 @@ def test_a_stream_that_never_ends_meets_the_time_limit(shell):
     "content",
     [
         b"a,b\n",
-        gzip.compress(b"a,b\n"),
+        gzip.compress(b"a,b\n", mtime=0),
         "a\tb\r\n".encode("utf-16"),
         b'{"x": "a", "y": "b"}\n',
         b'[\n {"x": "a", "y": "b"}]',

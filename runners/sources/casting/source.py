@@ -116,14 +116,10 @@ class CastSource:
         csv = self.original
         if not isinstance(csv, CsvSource) or csv.spec.is_foreign or not (layout := csv.layout(arity)):
             return False
-        first = [
-            cells[layout.cells[column]]
-            for _, cells in layout.sample[bool(csv.spec.header) :][:1]
-            if layout.holds(cells)
-        ]
-        is_text = any(
-            cell[:1].isalpha() and not re.fullmatch(in_a_number_column("."), cell) for cell in first
-        )
+        for _, cells in layout.sample[bool(csv.spec.header) :]:
+            cell = cells[layout.cells[column]] if layout.holds(cells) else ""
+            if cell[:1].isalpha() and not re.fullmatch(in_a_number_column("."), cell):
+                return False
         return self._file_may_have_other_numbers
 
     def _changes_in(
@@ -155,10 +151,12 @@ class CastSource:
         return (names[column].strip() if names else "") or str(chosen)
 
     def place(self, arity: int, column: int | None, line: int | None) -> tuple[str, Span | None]:
-        """In words, and in a CSV file as a line to show."""
+        """In words, and in a file with lines as one to show."""
         words = self.origin + ("" if column is None else f", column {self.column_name(arity, column)}")
         if line is not None and isinstance(self.original, CsvSource):
             return words, self.original.file.place(line)
+        if line is not None and hasattr(self.original, "place"):
+            return words, self.original.place(line)
         return words + ("" if line is None else f", row {line}"), None
 
     def _lines(self, arity: int, workspace: Workspace) -> Iterator[tuple[int, Row]]:
