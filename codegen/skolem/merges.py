@@ -10,6 +10,7 @@ from wardlog.frontend.analysis.nullflow import NullFlow, Symbols, union
 from wardlog.frontend.analysis.strata import dependants
 from wardlog.frontend.diagnostics import unsupported_error
 from wardlog.frontend.model import Atom, Equality, Rule, Variable, variables_of
+from wardlog.frontend.values.keys import MISSING_KEY
 
 
 def merge_key(equality: Equality) -> tuple[Variable, ...] | None:
@@ -45,6 +46,11 @@ def merged_nulls(ruleset: RuleSet, flow: NullFlow, merges: Mapping[str, Equality
     return merged
 
 
+def _without_missing_tests(rule: Rule) -> Rule:
+    """No null is merged with a missing value, so no merge changes the outcome of those."""
+    return rule._replace(conditions=tuple([c for c in rule.conditions if MISSING_KEY not in c.terms]))
+
+
 def merge_blockers(
     ruleset: RuleSet, flow: NullFlow, merges: Mapping[str, Equality]
 ) -> dict[str, frozenset[str]]:
@@ -62,7 +68,9 @@ def merge_blockers(
             atom.predicate
             for other in ruleset.rules
             if any(atom.predicate in changed for atom in other.negated)
-            or (flow.tested(other) and any(a.predicate in changed for a in other.body))
+            or (
+                flow.tested(_without_missing_tests(other)) and any(a.predicate in changed for a in other.body)
+            )
             for atom in other.head
         ]
         for output in reachable(graph, unsettled).intersection(blockers):

@@ -26,6 +26,8 @@ class LoadedProgram(Program):
     """Without those that the compiler added."""
     may_be_missing: frozenset[tuple[str, int]] = frozenset()
     """By predicate and position."""
+    booleans: frozenset[tuple[str, int]] = frozenset()
+    """Where `true` and `false` are no text. Likewise."""
 
 
 class PlacedStatements(Statements):

@@ -26,12 +26,13 @@ def for_tables(program: LoadedProgram, with_missing: Collection[str]) -> LoadedP
         if kind == "boolean"
     ]
     missing = [(p, index) for p in with_missing for index in range(p in numbered, program.arities.get(p, 0))]
-    written, facts = program.written, dict(program.facts)
+    written, formulas, facts = program.written, program.written_formulas, dict(program.facts)
     if booleans:
-        truths = Booleans(written, program.written_formulas, booleans)
-        written, facts = truths.rules(), {name: truths.rows(name, rows) for name, rows in facts.items()}
+        truths = Booleans(written, formulas, booleans)
+        written, formulas, booleans = truths.rules(), truths.formulas, list(truths.at)
+        facts = {name: truths.rows(name, rows) for name, rows in facts.items()}
     monotone = {position for position, moving in program.moving.items() if moving.aggregate}
-    values = MissingValues(written, program.written_formulas, missing, monotone)
+    values = MissingValues(written, formulas, missing, monotone)
     rules, statements = values.rules(), Statements(facts)
     statements.formulas.update(values.formulas)
     statements.arities.update({name: program.arities[name] for name in facts})
@@ -47,5 +48,7 @@ def for_tables(program: LoadedProgram, with_missing: Collection[str]) -> LoadedP
         arities=built.arities,
         formulas=statements.formulas,
         written=written,
+        written_formulas=formulas,
+        booleans=frozenset(booleans),
         may_be_missing=frozenset(values.at),
     )

@@ -7,12 +7,13 @@ from dataclasses import replace
 from typing import Any
 
 from wardlog.frontend.diagnostics import data_error
-from wardlog.frontend.input_spec import InputSpec
+from wardlog.frontend.input_spec import CAST_TYPES, InputSpec
 from wardlog.frontend.values.types import Literal
 from wardlog.runners.tables.table import MemoryTable, Row
 from wardlog.runners.workspace.workspace import Workspace
 
 from .cells import EMPTY, value_key
+from .columns import MISSING_VALUE, column_types
 from .source import TableSource
 
 
@@ -80,11 +81,23 @@ def encoded_rows(
 
 
 class GivenRows(TableSource):
-    """Rows as a table, so that they can have missing values and numbers. Their values keep their own types."""
+    """Rows as a table, for `missing`, `numbered`, dates and Booleans. Their other values keep their own types."""
 
     def __init__(self, given: object, spec: InputSpec, arity: int | None) -> None:
-        super().__init__(encoded_rows(spec.predicate, given, arity, may_be_missing=spec.missing == "null"))
-        self.origin, self.spec = f"the rows of {spec.predicate}", replace(spec, columns=None, types=None)
+        table = encoded_rows(spec.predicate, given, arity, may_be_missing=spec.missing in ("null", "skip"))
+        types = tuple([kind if kind in CAST_TYPES else "auto" for kind in spec.types or ()])
+        self.origin, self.spec = (
+            f"the rows of {spec.predicate}",
+            replace(spec, columns=None, types=types or None),
+        )
+        self._rows = list(enumerate(table.rows(), 1))
+        if self._rows:
+            column_types(self.spec, table.arity)  # Checks how many there are.
+        if spec.missing == "error" and (number := next((n for n, row in self._rows if EMPTY in row), None)):
+            raise data_error("bad-row", f"row {number} of {spec.predicate}: {MISSING_VALUE}")
+        if spec.missing == "skip":
+            self._rows = [(number, row) for number, row in self._rows if EMPTY not in row]
+        super().__init__(MemoryTable([row for _, row in self._rows], table.arity))
 
     def argument_names(self, arity: int | None) -> Sequence[str]:
         return ()
@@ -93,4 +106,4 @@ class GivenRows(TableSource):
         raise AssertionError("columns without names keep their order")
 
     def numbered_rows(self, arity: int, workspace: Workspace) -> Iterator[tuple[int, Row]]:
-        return enumerate(self._table.rows(), 1)
+        return iter(self._rows)

@@ -54,6 +54,29 @@ def warnings(tmp_path):
         ("mixed-types", "q(days_after(?V, 1)) <- p(_, ?V) .", "x,2024-01-31T08:00:00", "2024-03-01", "date"),
         ("mixed-types", "q(?K) <- p(?K, true) .", "x,True", "false", "types=[auto, boolean]"),
         ("mixed-types", 'q(?K) <- p(?K, ?V), ?V = "7" .', "", "{}", "types=[auto, text]"),
+        (
+            "missing-value",
+            "p(?K, ?V), p(?L, ?W), lower(?V) = lower(?W) -> ?K = ?L .",
+            "x,\ny,",
+            "e{}",
+            "null",
+        ),
+        ("missing-value", 'q(?K) <- p(?K, ?V), p(_, ?V), not ?V contains "test" .', "x,", "e{}", "null"),
+        ("mixed-types", "q(?K) <- p(?K, ?V), coalesce(?V, 0) > 5000 .", "x,60%", "{}", "replace"),
+        ("mixed-types", "q(max(?V)) <- p(_, ?V) .", "", "{}%", "replace"),
+        ("mixed-types", "q(max(?V)) <- p(_, ?V) .", "", "2024/9/1", "date"),
+        ("mixed-types", "q(max(?V)) <- p(_, ?V) .", "", '"Jan 31, 2024"', "date"),
+        ("mixed-types", 'q(?K) <- p(?K, ?V), ?V > "31 Jan 2024" .', "", "2024-02-01", "in a rule, write"),
+        ("mixed-types", "q(?K) <- p(?K, true) .", "", "Y", "boolean"),
+        ("mixed-types", "r(0.00005) . q(?K) <- p(?K, ?V), r(?V) .", "x,5e-05\ny,unknown", "{}", "number"),
+        (
+            "mixed-types",
+            "@input p(types=[auto, text]) . r(a) . r(7) . q(?K) <- p(?K, ?V), r(?V) .",
+            "x,7",
+            "e{}",
+            "number",
+        ),
+        ("merged-rows", "r(?V) :- p(_, ?V) . q(sum(?V)) <- r(?V) .", "k3,3", "{}", "numbered=true"),
         ("merged-rows", "q(sum(?V)) <- p(_, ?V) .", "k3,3", "{}", "numbered=true"),
         (
             "merged-rows",
@@ -87,6 +110,10 @@ def test_a_warning_names_the_file_the_column_a_row_and_the_remedy(
         ("q(?A) <- p(?A, ?V), p(?B, ?V), ?A != ?B .", "x,SC12", "{}"),
         ("q(?K) <- p(?K, SC-12) .", "x,SC-12", "{}"),
         ('q(?K) <- p(?K, ?V), ?V >= "2024-01-31", ?V < "2024-02" .', "", "2024-03-01 08:00:00"),
+        ("q(?V) <- p(?K, ?V), ?K = k1, ?V > 0 .", "y,tall", "{}"),
+        ('q(?K) <- p(?K, ?V), ?V matches "^[0-9]+$", ?V > 5000 .', "x,\ny,tall", "{}"),
+        ("q(sum(?V)) <- p(k1, ?V) .", "k3,3", "{}"),
+        ("@input p(types=[auto, text]) . q(max(?V)) <- p(_, ?V) .", "", "{}"),
         ("q(count(?V), max(?V)) <- p(_, ?V) .", "k3,3", "{}"),
         ("r(?V) :- p(_, ?V) . q(count()) <- r(_) .", "k3,3", "{}"),
         ("@input p(numbered=false) . q(sum(?V)) <- p(_, ?V) .", "k3,3", "{}"),
@@ -102,6 +129,12 @@ def test_an_id_from_csv_against_the_same_text_from_a_frame(warnings):
     [found] = warnings("q(?K) <- p(?K, ?V), not known(?V) .", "x,SC12", facts=facts)
     assert 'the frame of known, column id, in the row ("1001")' in found.message
     assert "the number 0 of" in found.message and "p.csv, column value" in found.message
+
+
+def test_a_padded_id_against_the_integers_of_a_frame(warnings):
+    facts = {"known": pandas.DataFrame({"id": [1234567, 5]})}
+    [found] = warnings("q(?K) <- p(?K, ?V), not known(?V) .", "x,01234567", facts=facts)
+    assert 'the text "01234567" is never equal' in found.message
 
 
 def test_true_against_a_boolean_column():

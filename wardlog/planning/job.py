@@ -115,8 +115,9 @@ class Job:
             return
         from .inspection.warnings import table_warnings
 
+        derived = {atom.predicate for rule in program.rules for atom in rule.head}
         self._observer.phase("looking at the tables")
-        found = table_warnings(program, program.arities if queries is None else queries, self.data, workspace)
+        found = table_warnings(program, derived if queries is None else queries, self.data, workspace)
         self.warnings += tuple(found)
         for warning in found:
             self._observer.warning(warning)

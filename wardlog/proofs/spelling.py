@@ -21,6 +21,7 @@ from wardlog.frontend.model import (
 )
 from wardlog.frontend.parsing.loaded import LoadedProgram
 from wardlog.frontend.parsing.statements import Statements
+from wardlog.frontend.tables.booleans import with_booleans
 from wardlog.frontend.values.keys import MISSING_KEY, decode, encode, source_text
 from wardlog.frontend.values.types import quoted
 from wardlog.frontend.wlog.reader import WlogReader
@@ -90,7 +91,8 @@ class Spelling:
             arity = next(iter(arities.values()))
             message = f"{name} has {arity} argument{'s' * (arity != 1)}, not {len(atom.terms)}"
             raise program_error("arity-mismatch", message, hint="_ stands for any value")
-        return [atom._replace(predicate=predicate) for predicate in fitting]
+        booleans = program.booleans if isinstance(program, LoadedProgram) else ()
+        return [with_booleans(atom._replace(predicate=predicate), booleans) for predicate in fitting]
 
     def _is_visible(self, predicate: str) -> bool:
         return predicate in self.labels or not is_generated(predicate)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection
 
 from wardlog.frontend.values.keys import NUMBER_CELL, decode, encode, text_key
+from wardlog.frontend.values.types import Literal
 from wardlog.runners.sources.cells import EMPTY, KEY_MAKERS
 
 from .moments import UnclearDate, date_order, date_text, timestamp_text
@@ -39,6 +40,11 @@ def number_changes(keys: Collection[str]) -> dict[str, str]:
     return {key: KEY_MAKERS["number"](key.replace(",", ".")) for key in keys}
 
 
+def _text(key: str) -> str:
+    value = decode(key)
+    return value.text if isinstance(value, Literal) else str(value)
+
+
 def _truth(text: str) -> str:
     if (key := _TRUTHS.get(text.strip().lower())) is None:
         raise ValueError(f"{text[:80]!r} is not a boolean, such as true, no or 1")
@@ -47,7 +53,7 @@ def _truth(text: str) -> str:
 
 def cast_changes(kind: str, keys: Collection[str], order: str | None) -> dict[str, str]:
     """For a column that was read as text. `order` is that of day and month, if it was given. Raises BadKey."""
-    texts = {key: str(decode(key)) for key in sorted(keys) if key != EMPTY}
+    texts = {key: _text(key) for key in sorted(keys) if key != EMPTY}
     cast: Callable[[str], str] = _truth
     if kind != "boolean":
         try:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from wardlog.frontend.diagnostics import data_error
-from wardlog.frontend.input_spec import InputSpec
+from wardlog.frontend.input_spec import CAST_TYPES, InputSpec
 from wardlog.frontend.model import Program, is_generated
 from wardlog.frontend.text import format_suffix
 from wardlog.runners.sources.dataset import Data, Dataset, Facts
@@ -72,7 +72,9 @@ def gather_tables(
     def python_table(given: object, spec: InputSpec) -> TabularSource | None:
         if (remote := remote_frame(given, spec)) or is_frame(given):
             return remote
-        if spec.missing == "null" or spec.predicate in numbered:
+        if spec.missing not in ("null", defaults.missing):  # The others of `@input` are for files and frames.
+            spec = replace(spec, missing=None)
+        if spec.missing or spec.predicate in numbered or not set(CAST_TYPES).isdisjoint(spec.types or ()):
             return GivenRows(given, spec, in_tables.arities.get(spec.predicate))
         return None
 

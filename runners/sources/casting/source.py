@@ -112,7 +112,7 @@ class CastSource:
     def _file_may_have_other_numbers(self) -> bool:
         return isinstance(self.original, CsvSource) and may_have_other_numbers(self.original.file)
 
-    def _may_have_other_numbers(self, arity: int, column: int) -> bool:
+    def may_have_other_numbers(self, arity: int, column: int) -> bool:
         csv = self.original
         if not isinstance(csv, CsvSource) or csv.spec.is_foreign or not (layout := csv.layout(arity)):
             return False
@@ -128,7 +128,7 @@ class CastSource:
         kind, mark, changes = self.declared_type(column), self.spec.decimal or ".", {}
         if kind in CAST_TYPES:
             changes = cast_changes(kind, distinct_keys(table, index, workspace), self.spec.dates)
-        elif kind == "auto" and self._may_have_other_numbers(arity, column):
+        elif kind == "auto" and self.may_have_other_numbers(arity, column):
             others = distinct_keys(table, index, workspace, other_numbers(mark))
             if others and all_match(table, index, in_a_number_column(mark), workspace):
                 changes = number_changes(others)

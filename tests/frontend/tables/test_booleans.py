@@ -16,6 +16,8 @@ from wardlog import Program
         "q(?K) <- p(?K, ?B), ?T = true, p(?K, ?T) .",
         'q(?K) <- p(?K, "true"^^<http://www.w3.org/2001/XMLSchema#boolean>) .',
         "q(?K) <- p(?K, ?B), frame(?B) .",
+        "q(?K) <- p(?K, ?B), coalesce(?B, false) = true .",
+        "want(true) . q(?K) <- p(?K, ?B), want(?B) .",
     ],
 )
 def test_true_in_a_rule_is_the_value_of_a_boolean_column(tmp_path, rules):
@@ -33,3 +35,10 @@ def test_facts_beside_the_table_have_booleans_too_and_other_predicates_keep_thei
         "q": [("a",), ("z",)],
         "w": [("true",)],
     }
+
+
+def test_rows_from_python_with_missing_values_and_their_proofs():
+    text = "@input p(types=[auto, boolean], missing=null) . q(coalesce(?B, false), count()) <- p(_, ?B) ."
+    program, facts = Program.from_text(text), {"p": [("a", "yes"), ("b", True), ("c", 0), ("d", None)]}
+    assert program.run(facts=facts).to_arrow().to_pydict() == {"column1": [False, True], "column2": [2, 2]}
+    assert program.explain("q(true, 2)", facts=facts).status == "proved"

@@ -60,6 +60,12 @@ def test_an_aggregate_in_a_recursion_skips_missing_values(step, engine):
     assert set(result["dist"]) == {("a", 0), ("b", 3), ("c", 1), (None, 2)}
 
 
+def test_a_key_on_a_column_with_invented_and_missing_values(engine):
+    text = "e(?X) -> m(?X, ?Y) . m(?X, ?Y), m(?X, ?Z) -> ?Y = ?Z . q(?X, ?Y) <- m(?X, ?Y), m(_, ?Y) ."
+    result = run(text, engine, e=["ann", "bob"], m=[("ann", "cy"), ("ann", None), ("bob", None)])
+    assert (result.status, result["q"]) == ("complete", [("ann", "cy")])
+
+
 def test_arithmetic_in_a_recursion_keeps_the_row():
     text = "n(?A, 0, ?E) :- p(?A, ?E) . n(?A, ?I + 1, ?E * 2) :- n(?A, ?I, ?E), ?I < 2 . q(?A, ?E) <- n(?A, 2, ?E) ."
     assert run(text, p=PEOPLE)["q"] == [("ann", None), ("bob", None), ("cy", 20)]

@@ -1,5 +1,6 @@
 import random
 import re
+from datetime import date
 from decimal import Decimal
 from unittest.mock import patch
 
@@ -118,6 +119,13 @@ def test_rows_are_numbered_across_the_sources_of_a_predicate(tmp_path):
     assert result["p"] == [(1, "bob", 10), (2, "ann", 10), (3, "bob", 10), (4, "bob", 10)]
     assert (result["t"], result.warnings) == ([(40,)], ())
     assert "b.csv:2" in str(program.explain("p(3, bob, 10)"))
+
+
+def test_rows_from_python_take_dates_and_the_option_missing():
+    rows = {"p": [(1, "31/01/2023"), (2, date(2024, 2, 1)), (3, None)]}
+    found = copying(2, "types=[text, date]").run(facts=rows, missing="skip")
+    assert found["q"] == [(1, "2023-01-31"), (2, "2024-02-01")]
+    assert failure(copying(1).run, facts={"p": [""]}, missing="error").code == "bad-row"
 
 
 def test_a_call_takes_the_options_of_the_command(tmp_path):

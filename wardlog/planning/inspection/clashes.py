@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
+
+from wardlog.frontend.model import ORDER_OPERATORS
+from wardlog.runners.sources.csv.source import CsvSource
 
 from .columns import Sighting
 from .shapes import MOMENTS, TEXTS, TRUTHS, Shape
@@ -41,12 +44,25 @@ def _misordered(left: Shape, right: Shape, operator: str) -> bool:
     if left in MOMENTS and right in MOMENTS:
         if left in _UNORDERED or right in _UNORDERED:
             return True
-        if Shape.DATE not in (left, right) or left == right:
+        if Shape.DATE not in (left, right) or Shape.SLASHED_DATE in (left, right) or left == right:
             return left != right
         # As text, a day comes before its own midnight. That shows only where equal values would pass, or fail.
         return operator in (("<", ">=") if left == Shape.DATE else (">", "<="))
+    if left == right:  # A `<` between two codes only breaks a tie.
+        return left == Shape.AMOUNT or (left == Shape.NUMERAL and operator not in ORDER_OPERATORS)
     kinds = {_kind(left), _kind(right)}
-    return kinds in ({Shape.TEXT, Shape.NUMBER}, {Shape.TEXT, Shape.TERM})
+    return kinds in ({Shape.TEXT, Shape.NUMBER}, {Shape.TEXT, Shape.TERM}, {Shape.BOOLEAN, Shape.NUMBER})
+
+
+def _unmatched(left: Mapping[Shape, Held], right: Mapping[Shape, Held]) -> Iterator[tuple[Shape, Shape]]:
+    """The shapes on the left that find nothing on the right for a likely reason, though others may."""
+    if Shape.PADDED in left and Shape.PADDED not in right:  # A typed column has lost the zeros.
+        numbers = [seen.column.source.original for seen in right.get(Shape.NUMBER, ()) if seen.column]
+        if any(not isinstance(source, CsvSource) for source in numbers):
+            yield Shape.PADDED, Shape.NUMBER
+    is_written = any(seen.column is None for seen in left.get(Shape.TRUTH, ()))
+    if is_written and Shape.TEXT in right and right.keys().isdisjoint({*TRUTHS, Shape.ANY}):
+        yield Shape.TRUTH, Shape.TEXT
 
 
 def clashes(use: Use) -> Iterator[Clash]:
@@ -71,11 +87,10 @@ def clashes(use: Use) -> Iterator[Clash]:
             or (one in MOMENTS and other == Shape.TEXT and any(seen.column for seen in right[other]))
             or (other in MOMENTS and one == Shape.TEXT and any(seen.column for seen in left[one]))
         ]
-    elif use.way == "count":
-        found = []
     else:
         found = [pair for pair in pairs if _look_alike(*pair)]
+        found += [*_unmatched(left, right), *(pair[::-1] for pair in _unmatched(right, left))]
         may_meet = any(Shape.ANY in pair or _kind(pair[0]) == _kind(pair[1]) for pair in pairs)
-        if use.way == "join" and not found and not may_meet:
+        if not found and not may_meet and (use.way == "join" or Shape.BOOLEAN in (*left, *right)):
             found = pairs
     yield from (Clash(use, left[one], right[other]) for one, other in found)

@@ -105,7 +105,7 @@ class Columns:
             return {index: _of_facts(table, index, self._workspace) for index in indexes}
         if not isinstance(source, CastSource):
             return {index: [Sighting(Shape.ANY)] for index in indexes}
-        if only_joined and self._may_glance(source, arity):
+        if only_joined and self._may_glance(source, arity, indexes):
             self.glanced = True
             rows = [row for _, row in islice(source.rows_in_order(arity, self._workspace), _GLANCE_ROWS)]
             may_be_empty = self._look == Look.FIRST_ROWS and source.spec.missing is None
@@ -117,11 +117,13 @@ class Columns:
             for index, counts in zip(indexes, count_shapes(table, indexes, self._workspace), strict=True)
         }
 
-    def _may_glance(self, source: CastSource, arity: int) -> bool:
+    def _may_glance(self, source: CastSource, arity: int, columns: Collection[int]) -> bool:
         csv = source.original
         if self._look == Look.ALL_ROWS or not isinstance(csv, CsvSource) or not (layout := csv.layout(arity)):
             return False
         if isinstance(source.table(arity, range(arity), self._workspace), MemoryTable):
+            return False
+        if any(source.declared_type(i) != "auto" or source.may_have_other_numbers(arity, i) for i in columns):
             return False
         if self._look == Look.FIRST_ROWS or source.spec.missing is not None:
             return True

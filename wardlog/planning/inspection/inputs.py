@@ -20,6 +20,7 @@ _KINDS = {
     Shape.MISSING: "missing",
     Shape.NUMERAL: "number as text",
     Shape.LOCAL_DATE: "date not in ISO form",
+    Shape.SLASHED_DATE: "date not in ISO form",
     Shape.OFFSET_TIMESTAMP: "timestamp with an offset",
     Shape.T_TIMESTAMP: "timestamp with a T",
     Shape.UTC_TIMESTAMP: "timestamp in UTC",

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 from wardlog.frontend.analysis.graphs import component_numbers
 from wardlog.frontend.diagnostics import DataError, Diagnostic, Span, UnsupportedError, warning
-from wardlog.frontend.model import Atom, Term, variables_of
+from wardlog.frontend.model import Atom, Constant, Term, variables_of
 from wardlog.frontend.tables.flow import RuleParts
 from wardlog.runners.sources.casting.source import CastSource
 from wardlog.runners.sources.dataset import Dataset
-from wardlog.runners.tables.by_key import selected
+from wardlog.runners.tables.by_key import dialect_of, selected
 from wardlog.runners.tables.table import MemoryTable, RemoteTable, Row, Table, united
 from wardlog.runners.workspace.workspace import Workspace
 
@@ -18,11 +19,16 @@ from .columns import Example
 from .wording import row_place
 
 
-def _counted(rules: Sequence[RuleParts]) -> dict[str, tuple[str, Span]]:
-    """The predicates each of whose rows counts in an aggregate, with its name and its place."""
+class _Counting(NamedTuple):
+    aggregate: str
+    place: Span
+
+
+def _counted(rules: Sequence[RuleParts]) -> dict[Atom, _Counting]:
+    """The atoms each of whose matches counts in an aggregate."""
     graph: dict[str, list[str]] = {}
     writers: dict[str, list[RuleParts]] = {}
-    counted: dict[str, tuple[str, Span]] = {}
+    counted: dict[Atom, _Counting] = {}
     for rule in rules:
         for head in rule.head:
             graph.setdefault(head.predicate, []).extend(atom.predicate for atom in rule.atoms)
@@ -31,28 +37,32 @@ def _counted(rules: Sequence[RuleParts]) -> dict[str, tuple[str, Span]]:
             name = formula.expression.name
             if name in ("sum", "avg") or (name == "count" and len(atom.terms) == 1):
                 for read in rule.atoms:
-                    counted.setdefault(read.predicate, (name, rule.written.span))
+                    counted.setdefault(read, _Counting(name, rule.written.span))
     component = component_numbers(graph) if counted else {}
     agenda = list(counted)
-    for predicate in agenda:
-        for rule in writers.get(predicate, ()):
-            if all(component.get(atom.predicate) != component[predicate] for atom in rule.atoms):
+    for read in agenda:
+        for rule in writers.get(read.predicate, ()):
+            if all(component.get(atom.predicate) != component[read.predicate] for atom in rule.atoms):
                 for atom in rule.atoms:
-                    if atom.predicate not in counted and _is_carried(atom, rule):
-                        counted[atom.predicate] = counted[predicate]
-                        agenda.append(atom.predicate)
+                    if atom not in counted and _is_carried(atom, rule, counted[read].aggregate):
+                        counted[atom] = counted[read]
+                        agenda.append(atom)
     return counted
 
 
-def _is_carried(atom: Atom, rule: RuleParts) -> bool:
-    """Whether the head keeps the rows of the atom apart. If it drops a column, they are meant to merge."""
+def _is_carried(atom: Atom, rule: RuleParts, aggregate: str) -> bool:
+    """Whether the head takes values from the atom. To count what drops a column is to count distinct values."""
     kept: set[Term] = {term for head in rule.head for term in head.terms}
     for computed, formula in reversed(rule.computed):
         if computed.terms[-1] in kept and not formula.is_aggregate:
             kept.update(computed.terms)
     variables, positions = variables_of([atom]), rule.positions()
+    if kept.issuperset(variables):
+        return True
     is_looked_up = any(len(positions[term]) == 1 and term in kept for term in variables)
-    return all(term in kept or (is_looked_up and len(positions[term]) > 1) for term in variables)
+    return is_looked_up and (
+        aggregate != "count" or all(t in kept or len(positions[t]) > 1 for t in variables)
+    )
 
 
 def _repeated(rows: Iterable[Row]) -> Iterator[Row]:
@@ -63,10 +73,13 @@ def _repeated(rows: Iterable[Row]) -> Iterator[Row]:
         seen.add(row)
 
 
-def _least_repeated(tables: Sequence[Table], arity: int, workspace: Workspace) -> Row | None:
+def _least_repeated(tables: Sequence[Table], atom: Atom, workspace: Workspace) -> Row | None:
+    """Of the rows that have the atom's constants."""
+    arity, fixed = len(atom.terms), [(i, str(t)) for i, t in enumerate(atom.terms) if isinstance(t, Constant)]
     if all(isinstance(table, MemoryTable) for table in tables):
         rows = [row for table in tables for row in table.rows()]
-        return min(_repeated(rows), default=None) if len(set(rows)) < len(rows) else None
+        repeated = _repeated(rows) if len(set(rows)) < len(rows) else ()
+        return min((row for row in repeated if all(row[i] == key for i, key in fixed)), default=None)
     keys = [f"t.c{column}" for column in range(arity)]
     listed = ", ".join(keys)
     if remote := [table for table in tables if isinstance(table, RemoteTable)]:
@@ -79,7 +92,8 @@ def _least_repeated(tables: Sequence[Table], arity: int, workspace: Workspace) -
             whole, ["1"], workspace, f"GROUP BY hash({listed}) HAVING count(*) > 1 LIMIT 1"
         ).rows():
             return None
-    ending = f"GROUP BY {listed} HAVING count(*) > 1 ORDER BY {listed} LIMIT 1"
+    tests = "".join(f" AND {keys[i]} = {dialect_of(whole).text(key)}" for i, key in fixed)
+    ending = f"GROUP BY {listed} HAVING count(*) > 1{tests} ORDER BY {listed} LIMIT 1"
     return next(iter(selected(whole, keys, workspace, ending).rows()), None)
 
 
@@ -98,16 +112,21 @@ def _second_of(row: Row, sources: Sequence[CastSource], workspace: Workspace) ->
 def merged_rows(
     rules: Sequence[RuleParts], data: Dataset, arities: Mapping[str, int], workspace: Workspace
 ) -> Iterator[Diagnostic]:
-    for predicate, (aggregate, place) in _counted(rules).items():
+    settled: set[str] = set()
+    for atom, (aggregate, place) in _counted(rules).items():
+        if (predicate := atom.predicate) in settled:
+            continue
         sources = [source for source in data.sources.get(predicate, ()) if isinstance(source, CastSource)]
         if not sources or not (arity := arities[predicate]) or any(s.spec.numbered is False for s in sources):
             continue
         try:
             row = _least_repeated(
-                [s.kept_table(arity, range(arity), workspace) for s in sources], arity, workspace
+                [s.kept_table(arity, range(arity), workspace) for s in sources], atom, workspace
             )
         except (DataError, UnsupportedError):  # The run reports it.
             continue
+        if row is not None or len(variables_of([atom])) == arity:
+            settled.add(predicate)
         if row is not None:
             source, example = _second_of(row, sources, workspace)
             words, span = row_place(source, arity, None, example)

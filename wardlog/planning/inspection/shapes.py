@@ -5,10 +5,11 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Sequence
-from enum import IntEnum
+from enum import IntEnum, auto
 
 from wardlog.frontend.values.keys import MISSING_KEY, NUMBER_CELL
 from wardlog.frontend.values.types import XSD
+from wardlog.runners.sources.casting.columns import other_numbers
 from wardlog.runners.tables.by_key import dialect_of, match_sql, selected
 from wardlog.runners.tables.table import MemoryTable, Table
 from wardlog.runners.workspace.workspace import Workspace
@@ -17,37 +18,51 @@ from wardlog.runners.workspace.workspace import Workspace
 class Shape(IntEnum):
     """Of two that clash, the earlier is more likely the one to mend."""
 
-    EMPTY = 0
-    MISSING = 1
-    NUMERAL = 2
-    LOCAL_DATE = 3
-    OFFSET_TIMESTAMP = 4
-    T_TIMESTAMP = 5
-    UTC_TIMESTAMP = 6
-    TIMESTAMP = 7
-    DATE = 8
-    CAPITAL_TRUTH = 9
-    TRUTH = 10
-    TEXT = 11
-    BOOLEAN = 12
-    TERM = 13
-    NUMBER = 14
-    ANY = 15
+    EMPTY = auto()
+    MISSING = auto()
+    NUMERAL = auto()
+    """Text that spells a number."""
+    PADDED = auto()
+    """Digits after a leading zero."""
+    AMOUNT = auto()
+    """Such as 60% and $60."""
+    LOCAL_DATE = auto()
+    """In any spelling that does not sort."""
+    SLASHED_DATE = auto()
+    OFFSET_TIMESTAMP = auto()
+    T_TIMESTAMP = auto()
+    UTC_TIMESTAMP = auto()
+    TIMESTAMP = auto()
+    DATE = auto()
+    CAPITAL_TRUTH = auto()
+    TRUTH = auto()
+    TEXT = auto()
+    BOOLEAN = auto()
+    TERM = auto()
+    NUMBER = auto()
+    ANY = auto()
     """Not looked into."""
 
 
 _DAY, _TIME = "[0-9]{4}-[0-9]{2}-[0-9]{2}", "[0-9]{2}:[0-9]{2}(?::[0-9]{2}(?:[.][0-9]+)?)?"
+_PART, _MONTH = "[0-9]{1,2}", "(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}"
 _TRUTH_WORDS = ("true", "false", "True", "False", "TRUE", "FALSE")
 _PATTERNS = {
     Shape.NUMBER: NUMBER_CELL,
     Shape.EMPTY: "'",
-    Shape.NUMERAL: f"'{NUMBER_CELL}",
+    Shape.NUMERAL: f"'{NUMBER_CELL}|{other_numbers('.')}",
+    Shape.PADDED: "0[0-9]+",
+    Shape.AMOUNT: "[$€£¥] ?-?[0-9][0-9.,]*|-?[0-9][0-9.,]* ?(?:%25|[$€£¥])",
     Shape.DATE: _DAY,
     Shape.TIMESTAMP: f"{_DAY} {_TIME}",
     Shape.UTC_TIMESTAMP: f"{_DAY} {_TIME}[+]00:00",
     Shape.T_TIMESTAMP: f"{_DAY}T{_TIME}(?:Z|[+]00:00)?",
     Shape.OFFSET_TIMESTAMP: f"{_DAY}[ T]{_TIME} ?(?:Z|UTC|[-+][0-9:]+)",
-    Shape.LOCAL_DATE: "[0-9]{1,2}(?:/[0-9]{1,2}/|-[0-9]{1,2}-|[.][0-9]{1,2}[.])[0-9]{4}(?: .*)?",
+    Shape.SLASHED_DATE: "[0-9]{4}/[0-9]{2}/[0-9]{2}",
+    Shape.LOCAL_DATE: (
+        f"(?:{_PART}/{_PART}/(?:[0-9]{{2}}){{1,2}}|(?:{_PART}-{_PART}-|{_PART}[.]{_PART}[.])[0-9]{{4}}"
+        f"|[0-9]{{4}}[-/]{_PART}[-/]{_PART}|{_PART}[- ]{_MONTH}[- ][0-9]{{4}}|{_MONTH} {_PART}, [0-9]{{4}})(?: .*)?"
+    ),
     Shape.TRUTH: "|".join(_TRUTH_WORDS[:2]),
     Shape.CAPITAL_TRUTH: "|".join(_TRUTH_WORDS[2:]),
     Shape.MISSING: "\\" + MISSING_KEY,
@@ -58,7 +73,7 @@ _PATTERNS = {
 _match = re.compile("|".join(f"({pattern})" for pattern in _PATTERNS.values())).fullmatch
 _SHAPES = [Shape.TEXT, *_PATTERNS]
 _are_integers = re.compile(r"(?:(?:[1-9][0-9]*+|0)\n)*+").fullmatch
-_are_words = re.compile(rf"(?:(?!(?:{'|'.join(_TRUTH_WORDS)})\n)[A-Za-z].*+\n)*+").fullmatch
+_are_words = re.compile(rf"(?:(?!(?:{'|'.join(_TRUTH_WORDS)})\n)[A-Za-z][^,\n]*+\n)*+").fullmatch
 
 MOMENTS = frozenset(shape for shape in Shape if Shape.LOCAL_DATE <= shape <= Shape.DATE)
 TRUTHS = frozenset({Shape.BOOLEAN, Shape.TRUTH, Shape.CAPITAL_TRUTH})
@@ -76,7 +91,7 @@ def shape_sql(table: Table, column: int) -> str:
     is_word = f"({key} >= 'a' OR ({key} >= 'A' AND {key} < '['))"
     truths = ", ".join(map(dialect.text, _TRUTH_WORDS))
     cases = [
-        f"WHEN {is_word} AND {key} NOT IN ({truths}) THEN {Shape.TEXT}",
+        f"WHEN {is_word} AND {key} NOT IN ({truths}) AND NOT contains({key}, ',') THEN {Shape.TEXT}",
         f"WHEN CAST(TRY_CAST({key} AS BIGINT) AS {dialect.value_type}) = {key} THEN {Shape.NUMBER}",
         *(f"WHEN {match_sql(table, column, pattern)} THEN {shape}" for shape, pattern in _PATTERNS.items()),
     ]

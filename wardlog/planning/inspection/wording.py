@@ -14,7 +14,7 @@ from wardlog.runners.workspace.workspace import Workspace
 
 from .clashes import Clash
 from .columns import Column, Example, Sighting, example_of
-from .shapes import MOMENTS, TRUTHS, Shape
+from .shapes import MOMENTS, TEXTS, TRUTHS, Shape
 
 _NOUNS = {Shape.NUMBER: "the number", Shape.BOOLEAN: "the Boolean", Shape.TERM: "the value"}
 _WITH_EMPTY = {
@@ -114,10 +114,9 @@ class Wording:
                 )
             verb = "is never equal to"
             if use.way == "order":
-                is_text = Shape.NUMBER not in (seen.shape, other.shape) and other.shape != Shape.TERM
-                verb = (
-                    "is ordered as text, not by time, against" if is_text else "is neither less nor more than"
-                )
+                verb = "is neither less nor more than"
+                if {seen.shape, other.shape} <= TEXTS:
+                    verb = "is ordered as text, letter by letter, against"
             deed = f"{verb} {partner}, in {rule}"
         hint = _remedy(seen, other, self._key(seen) or "", use.way)
         return warning(code, f"{words}: {self._value(seen)} {deed}", span or use.place, hint)
@@ -136,6 +135,8 @@ def _may_clash(seen: Sighting, other: Sighting) -> bool:
     """A test for the empty text is meant, and a column of words may have `true` beside `True`."""
     if other.column is None:
         return other.key != EMPTY
+    if seen.shape == other.shape and other.column.source.declared_type(other.column.number) == "text":
+        return seen.shape not in (Shape.NUMERAL, Shape.AMOUNT) and not _is_meant(other)
     return not _is_meant(other) and (other.column != seen.column or not {seen.shape, other.shape} <= TRUTHS)
 
 
@@ -154,7 +155,7 @@ def _remedy(seen: Sighting, other: Sighting | None, key: str, way: str) -> str:
         else ""
     )
     if way == "date" or seen.shape in MOMENTS:
-        is_date = way == "date" or not shapes.isdisjoint((Shape.DATE, Shape.LOCAL_DATE))
+        is_date = way == "date" or not shapes.isdisjoint((Shape.DATE, Shape.LOCAL_DATE, Shape.SLASHED_DATE))
         kind, rival = ("date", "timestamp") if is_date else ("timestamp", "date")
         spelling = 'in a rule, write 2024-01-31 for a date and "2024-01-31 08:30:00" for a timestamp'
         return f"say {typed(kind)} (or {rival}){both}; {spelling}"
@@ -164,5 +165,6 @@ def _remedy(seen: Sighting, other: Sighting | None, key: str, way: str) -> str:
         return f"for IRIs say {typed('iri')}; compare a date with text, such as 2024-01-31"
     text = source_text(key).strip('"')
     if match := re.fullmatch(r"([^\w\s.,+-]+ ?)[-+]?[0-9.,]+|[-+]?[0-9.,]+( ?[^\w\s.,+-]+)", text):
-        return f'take the number out in the rule, as in number(replace(?Value, "{match[1] or match[2]}", ""))'
+        bare = f'replace(replace(?Value, "{match[1] or match[2]}", ""), ",", "")'
+        return f"take the number out in the rule; where commas part the thousands, as in number({bare})"
     return f"if these are codes, say {typed('text')}{both}; if numbers, the type is number"
