@@ -45,6 +45,7 @@ def in_executors(monkeypatch):
     monkeypatch.setattr(reader, "SMALL_FILE_BYTES", 0)
     for module in (table, ranks, reader):
         monkeypatch.setattr(module, "FEW_ROWS", 1)
+    monkeypatch.setattr("wardlog.runners.sources.casting.source.BULK_ROWS", 0)
 
 
 @pytest.fixture
