@@ -6,19 +6,25 @@ import re
 from collections.abc import Iterator
 
 HIDDEN = "***"
+_TEMPLATE = "password@host:port/"
 
 # A URL that was taken for a path has lost one of its slashes.
 _BEFORE_USERS_PASSWORD = r'\w:/{1,2}[^/:"\s]*:'
-_BEFORE_QUERYS_PASSWORD = "(?i)" + "".join(f"(?:{letter}|%{ord(letter):x})" for letter in "password") + "="
+# As in ann:secret@host/db. A prefixed name or an address of mail has none.
+_BEFORE_BARE_PASSWORD = r"""(?<![^\s"'=/])(?!mailto:)[^\W\d][\w.+-]*:(?![/\\]|[^\s"]*:/)(?=[^\s"]+@[\w\[/])"""
+_KEY = "".join(f"(?:{letter}|%{ord(letter):x})" for letter in "password")
+# libpq allows spaces around the sign, but `?Password = ?X` in a rule is to stay readable.
+_BEFORE_QUERYS_PASSWORD = rf"(?:(?<![\w?$])(?:ssl)?password *= *|(?i:{_KEY})=)"
 _REST_OF_STRING = r'(?:[^"\\\n]|\\.)*+[^\s,)]*+'
-_REST_OF_WORD = r"\S*+"
+_REST_OF_WORD = r"(?:'(?:[^'\\]|\\.)*+')?\S*+"
 _REST_OF_TEXT = r"(?s:.*)"
 
 
 def _passwords(text: str, rest: str) -> Iterator[tuple[int, int]]:
     """Errs on the long side, since a password that is not percent-encoded may hold any delimiter."""
-    for before in re.finditer(f"{_BEFORE_USERS_PASSWORD}(?=({rest}))", text) if ":/" in text else ():
-        if (length := before[1].rfind("@")) > 0:
+    after_user = f"(?:{_BEFORE_USERS_PASSWORD}|{_BEFORE_BARE_PASSWORD})(?=({rest}))"
+    for before in re.finditer(after_user, text) if "@" in text else ():
+        if (length := before[1].rfind("@")) > 0 and not before[1].startswith(_TEMPLATE):
             yield before.end(), before.end() + length
     for before in re.finditer(f"{_BEFORE_QUERYS_PASSWORD}(?=({rest}))", text) if "=" in text else ():
         yield before.end(), before.end() + len(before[1].removesuffix('"'))

@@ -3,7 +3,7 @@ import traceback
 import pytest
 
 from wardlog import Program, WardlogError
-from wardlog.frontend.passwords import Url, without_passwords
+from wardlog.frontend.passwords import Url, with_passwords_starred, without_passwords
 
 
 @pytest.mark.parametrize(
@@ -34,6 +34,10 @@ def test_a_url_is_shown_without_its_password(whole, shown):
         "@input p(postgresql://ann:XYZZY.XYZZY@h/db) .",
         '@include "postgresql://ann:XYZZY@h/db" .',
         '@input p("mysql://ann:XYZZY XYZZY@h/db") .',
+        '@input p("host=h user=ann password = XYZZY") .',
+        "@input p(\"host=h password='XYZZY XYZZY' user=ann\") .",
+        '@input p("ann:XYZZY@127.0.0.1:5432/db") .',
+        '@input p("postgresql:ann:XYZZY@127.0.0.1") .',
         # libpq would split these wrongly, and quote the pieces.
         '@input p("postgresql://ann:XYZZY@XYZZY@127.0.0.1/db") .',
         '@input p("postgresql://ann:XYZZY/XYZZY@127.0.0.1/db") .',
@@ -50,3 +54,26 @@ def test_no_error_shows_a_password(text):
 
 def test_a_mistyped_flag_shows_no_password(cli):
     assert "ann:***@" in cli("run", "r.wlog", "--dta", "postgresql://ann:XYZZY@127.0.0.1/db").stderr
+
+
+@pytest.mark.parametrize(
+    "data", ["ann:XYZZY@127.0.0.1:5432/db", "postgresql:ann:XYZZY@127.0.0.1/db", "host=h password = XYZZY"]
+)
+def test_data_that_is_no_url_shows_no_password(cli, tmp_path, data):
+    (tmp_path / "r.wlog").write_text("q(?X) <- p(?X) .")
+    shown = cli("run", str(tmp_path / "r.wlog"), "--data", data).stderr
+    assert "***" in shown and "XYZZY" not in shown
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "it is postgresql://user:password@host:port/database?option=value; percent-encode % @ /",
+        'p(ex:ann, "Ann"@en, "mailto:ann@example.org") .',
+        "q(?password) <- p(?password, Password), ?password = Password, Password = 1 .",
+        "08:30,ann@example.org",
+    ],
+)
+def test_what_is_no_password_stays(text):
+    assert without_passwords(text) == text
+    assert with_passwords_starred(text) == text
