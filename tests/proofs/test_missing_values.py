@@ -49,3 +49,10 @@ def test_none_is_a_missing_value():
 )
 def test_why_not(fact, said):
     assert said in [f"{step.text} {step.note}" for step in explain(fact).why_not]
+
+
+def test_a_negation_says_that_a_missing_value_matches_no_row():
+    said = "not banned(missing)   holds, since a missing value matches no row"
+    assert said in str(explain("clean(a)"))
+    program = Program.from_text("k(X) :- user(X, E, _), not banned(E), not user(X, _, _) .")
+    assert said in str(program.explain("k(a)", facts=FACTS, missing="null"))

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 from wardlog.frontend import model
 from wardlog.frontend.diagnostics import Span
 from wardlog.frontend.model import Atom, Computation, Constant, Program, Rule, SignTest, Term, Variable
-from wardlog.frontend.values.keys import NULL_MARKER, is_null
+from wardlog.frontend.values.keys import MISSING_KEY, NULL_MARKER, is_null
 from wardlog.frontend.values.types import Null
 from wardlog.runners.tables.sorting import python_value
 from wardlog.runners.tables.table import Row
@@ -28,6 +28,7 @@ from .tally import latest_terms
 _Writing: TypeAlias = Generator[Fact, Sequence[int], Sequence[int]]
 """Yields each fact that it rests on, is sent that fact's steps, and returns its own. A stack runs these."""
 
+MATCHES_NO_ROW = "holds, since a missing value matches no row"
 _BOUNDS = {True: "at least", False: "at most", None: "any"}
 
 
@@ -100,6 +101,8 @@ class StepWriter:
             text = self._bound_text(predicate or "", shown, details["bounds"])
         else:
             text = "not " * (kind == "absence") + spelling.atom(predicate or "", shown)
+        if kind == "absence" and MISSING_KEY in row:
+            details["note"] = MATCHES_NO_ROW
         values = tuple([python_value(key) if key else None for key in shown])
         name = spelling.labels.get(predicate or "", predicate)
         self._steps.append(Step(kind=kind, text=text, predicate=name, values=values, **details))

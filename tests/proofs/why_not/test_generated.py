@@ -60,10 +60,11 @@ def check_attempt(source, fact, attempt, lines, counts):
     parts = [part for part in rule.body if substitute([part], bindings)[0] in shown]
     assert set(substitute(parts, bindings)) == set(shown), "a shown part is not the rule's"
     heads = [fixed_by(head, fact[1]) for head in rule.head_atoms if head.pred == fact[0]]
+    in_body = set(variables(rule.body))  # An invented value is not bound.
     bodies = [
         substitute(parts, values)
         for values in heads
-        if values is not None and values.items() <= bindings.items()
+        if values is not None and all(bindings.get(v) == values[v] for v in in_body.intersection(values))
     ]
     safe = [b for b in bodies if set(variables(b)) == set(variables(Rule(b, ()).positive))]
     assert bodies and (not safe or not all(truth_of(source, body) for body in safe)), "another match passes"

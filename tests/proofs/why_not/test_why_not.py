@@ -217,3 +217,12 @@ def test_the_command(cli):
 
 def test_it_can_be_drawn():
     assert refuted(PEOPLE, "adult(ed)").to_dot().count(" -> s") == 3
+
+
+def test_where_invented_values_merge_the_body_is_tried_first():
+    text = """emp(ann) . boss(ann, eve) . boss(cy, eve) . emp(?X) -> boss(?X, ?B), reviews(?B, ?X) .
+        boss(?X, ?B), boss(?X, ?C) -> ?B = ?C ."""
+    assert failures(text, "reviews(eve, cy)") == ["emp(cy) is not in the data"]
+    invents = "reviews(?B, ann) has an invented value for ?B, which is not the one asked for"
+    assert failures(text, "reviews(ida, ann)") == [invents]
+    assert failures(text, "reviews(?A, ?A)") == [invents]

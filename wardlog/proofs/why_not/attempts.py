@@ -76,6 +76,7 @@ class Attempts:
             for c in program.computations
             if isinstance(c.formula, Grouping)
         }
+        self._merges = bool(program.equalities)
         self._numbers = count(1)
 
     def at(self, fact: Atom) -> list[Attempt]:
@@ -101,15 +102,22 @@ class Attempts:
         names = {unified.get(term, term): term for term in reversed(head.terms) if term not in values}
         same = {old: names[unified.get(old, old)] for old in head.terms if old not in values}
         uses = Counter(same.values())
-        for variable in rule.existentials:
-            if variable in values or (variable in same and uses[same[variable]] > 1):
-                values = {old: new for old, new in values.items() if old not in rule.existentials}
-                return Attempt(rule.origin, head, values, invents=variable)
+        invents = next(
+            (v for v in rule.existentials if v in values or (v in same and uses[same[v]] > 1)), None
+        )
+        if invents:
+            values = {old: new for old, new in values.items() if old not in rule.existentials}
+            if not self._merges:
+                return Attempt(rule.origin, head, values, invents=invents)
+            # An equality rule may make the invented value the one asked for, so the body is tried first.
+            given = [term for term in same if term not in rule.existentials]
+            names = {same[term]: term for term in reversed(given)}
+            same = {term: names[same[term]] for term in given}
         known = set(values)
         parts: list[Part] = []
         for lot in self._lots(rule):
             parts += self._ordered([p._replace(terms=substitute(p.terms, same)) for p in lot], known)
-        return Attempt(rule.origin, head.substituted(same), values, parts)
+        return Attempt(rule.origin, head.substituted(same), values, parts, invents=invents)
 
     def _lots(self, rule: Rule) -> Iterator[list[Part]]:
         """With an aggregate: the body that it ranges over, the aggregate, and what is computed from that."""

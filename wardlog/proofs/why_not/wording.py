@@ -22,7 +22,7 @@ from wardlog.frontend.values.order import magnitude
 from wardlog.proofs.computed import formula_text, text_test_text
 from wardlog.proofs.spelling import Spelling, is_unwritten_test, unfolded_negation
 from wardlog.proofs.step import Kind, Step
-from wardlog.proofs.steps import source_of
+from wardlog.proofs.steps import MATCHES_NO_ROW, source_of
 from wardlog.runners.tables.sorting import python_value
 from wardlog.runners.tables.table import Row
 
@@ -86,10 +86,6 @@ class Wording:
         )
 
     def attempt(self, attempt: Attempt, obstacle: str | None, near_misses: Sequence[int]) -> int:
-        if attempt.invents:
-            note = f"has an invented value for {attempt.invents}, which is not the one asked for"
-            head = attempt.head.substituted(attempt.values)
-            return self._rule(attempt, [self._add("failure", self._atom(attempt, head), note, head)])
         matched, rest = attempt.first(attempt.matched), attempt.parts[attempt.matched :]
         # What gives the wrong value is shown once, where it fails.
         wrong = rest[0].terms[0] if attempt.fails and rest[0].kind == "result" else None
@@ -102,6 +98,10 @@ class Wording:
             steps.append(self._add("failure", text, note, about, premises=tuple(near_misses)))
             if any(self._is_open(attempt, variable) for variable in earlier):
                 steps.append(self.undecided("which values match", obstacle or _INCOMPLETE))
+        elif attempt.invents and not rest:
+            note = f"has an invented value for {attempt.invents}, which is not the one asked for"
+            head = attempt.head.substituted(attempt.values)
+            steps.append(self._add("failure", self._atom(attempt, head), note, head))
         else:
             steps.append(
                 self.undecided(f"which {'further ' * bool(steps)}part fails", obstacle or _INCOMPLETE)
@@ -176,7 +176,9 @@ class Wording:
             yield self._add("match", text, "holds", atom)
         elif part.kind == "negation":
             text, atom = self._literal(attempt, part)
-            yield self._add("absence", f"not {text}", "holds", atom)
+            yield self._add(
+                "absence", f"not {text}", MATCHES_NO_ROW if MISSING_KEY in atom.terms else "holds", atom
+            )
         elif part.kind == "comparison" and not is_unwritten_test(part.terms):
             text, atom = self._literal(attempt, part)
             yield self._add("comparison", text, "holds", atom)
