@@ -38,8 +38,9 @@ class Group(NamedTuple):
     counters: dict[int, range]
     """The columns of the whole table that are a RangeIndex here."""
 
-    def scan(self, numbered: bool = False) -> str:
-        options = f"hive_partitioning = false, int96_as = 'struct', filename = '{_FILE}', file_row_number = {numbered}"
+    def scan(self) -> str:
+        """The columns are renamed, so none hides the virtual column file_row_number."""
+        options = f"hive_partitioning = false, int96_as = 'struct', filename = '{_FILE}'"
         names = ", ".join(f"f{index}" for index in range(len(self.fields)))
         return f"read_parquet({file_list(self.parts)}, {options}) AS stored({names})"
 
@@ -156,7 +157,7 @@ class ParquetSource(TypedSource):
     ) -> Iterator[tuple[str, list[str]]]:
         """A group with all the columns of the table, and their types. Those that are not chosen are NULL."""
         values, types = ["NULL"] * len(layout.names), [_NULL] * len(layout.names)
-        joins, is_numbered = [], False
+        joins = []
         with ExitStack() as stack:
             for column in chosen:
                 partition, position = layout.partitions.get(column), group.positions.get(column)
@@ -171,14 +172,14 @@ class ParquetSource(TypedSource):
                         name = stack.enter_context(workspace.database.registered(digits))
                         same_row = f'{name}.file = "{_FILE}" AND {name}.number = file_row_number'
                         joins.append(f"JOIN {name} ON {same_row}")
-                        values[column], is_numbered = f"{name}.digits", True
+                        values[column] = f"{name}.digits"
                 elif (numbers := group.counters.get(column)) is not None:
                     values[column] = f"({numbers.start} + {numbers.step} * file_row_number::HUGEINT)"
-                    types[column], is_numbered = "HUGEINT", True
+                    types[column] = "HUGEINT"
                 elif partition:
                     joins.append(_folder_join(group, partition, f"folder{column}"))
                     values[column], types[column] = f"folder{column}.value", partition.sql_type
-            yield f"(SELECT {', '.join(values)} FROM {group.scan(is_numbered)} {' '.join(joins)})", types
+            yield f"(SELECT {', '.join(values)} FROM {group.scan()} {' '.join(joins)})", types
 
     def _check_folders(self, group: Group, position: int, partition: Partition, workspace: Workspace) -> None:
         """Some writers keep a partition in the files too. Only exact types have one spelling to compare."""

@@ -19,6 +19,7 @@ FILTERED = FRAME.iloc[[0, 1, 3]]
         (FILTERED.set_index("w", append=True), ("p", "a", 10)),
         (FRAME.set_index("w", drop=False), ("p", "a", 10, "p")),
         (FRAME.rename_axis("id"), (0, "a", 10, "p")),
+        (FRAME.rename_axis("id").rename(columns={"v": "file_row_number"}), (0, "a", 10, "p")),
         (FRAME.set_axis(pandas.RangeIndex(9, 1, -2, name="v")), (3, "c", 47, "s")),
         (FILTERED.astype("category").set_index("v"), (10, "a", "p")),
     ],
