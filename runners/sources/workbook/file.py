@@ -100,6 +100,8 @@ class Workbook:
             }
             details = self._details(name, rows)
             merges = details.merges or [Merge(*corners) for corners in sheet.merged_cell_ranges or ()]
+        for (number, column), value in details.numbers.items():
+            rows[number][column] = value
         if details.faults:
             width = max(left + sheet.width, 1 + max(column for _, column in details.faults))
             for number in rows.keys() | {number for number, _ in details.faults}:

@@ -44,6 +44,8 @@ class Details:
 
     faults: dict[Position, Fault] = field(default_factory=dict)
     merges: list[Merge] = field(default_factory=list)
+    numbers: dict[Position, float] = field(default_factory=dict)
+    """Those that it takes for dates, because of a unit in their format."""
 
 
 class Sheet(NamedTuple):

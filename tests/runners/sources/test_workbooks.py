@@ -189,3 +189,19 @@ def test_files_that_cannot_be_read(tmp_path, monkeypatch):
         assert (error.code, words in error.message) == ("unreadable-file", True)
     monkeypatch.setitem(sys.modules, "python_calamine", None)
     assert "excel" in failure(copying(2).run, data=path).hint
+
+
+@pytest.mark.parametrize(
+    ("code", "number", "value"),
+    [
+        ("0.0,,M", 5, 5),
+        ("#,##0 DM", -0.5, Decimal("-0.5")),
+        ("USD 0.00", 123456789, 123456789),
+        ("[$-409]d mmm", 45322, "2024-01-31"),
+        ("mm:ss.00", 0.5, "12:00:00"),
+    ],
+)
+def test_a_unit_in_the_format_makes_no_date(tmp_path, code, number, value):
+    with pytest.importorskip("xlsxwriter").Workbook(tmp_path / "p.xlsx") as book:
+        book.add_worksheet().write("B2", number, book.add_format({"num_format": code}))
+    assert copying(1).run(data=tmp_path / "p.xlsx")["q"] == [(value,)]
