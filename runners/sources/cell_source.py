@@ -111,6 +111,14 @@ class CellSource(ABC):
             return []
         return [cells.names[index] for index, _ in self._chosen(cells, arity)]
 
+    def has_header_row(self) -> bool:
+        """Whether a row was taken for the names. The keys of JSON objects are no row."""
+        try:
+            cells, _ = self._examined()
+        except WardlogError:
+            return False
+        return bool(cells and cells.is_named and cells.sample)
+
     def reorder(self, order: Sequence[int]) -> None:
         self._order = order
 

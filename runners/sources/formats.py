@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
 
 from wardlog.frontend.diagnostics import Span, data_error, nearest_name_hint
 from wardlog.frontend.input_spec import TEXT_OPTIONS, InputSpec
-from wardlog.frontend.text import format_suffix, is_gzipped, read_start
+from wardlog.frontend.text import detect_encoding, format_suffix, is_gzipped, read_start
 
+from .json.marks import suffix_of_arrays, suffix_of_objects
 from .rdf.syntax import RDF_SUFFIXES
 from .source import Opener, TabularSource, Usage
 
@@ -76,6 +77,36 @@ def format_of(path: Path, mention: Span | None = None) -> Format | None:
             if not path.is_dir() and read_start(path, mention).startswith(mark, offset):
                 return format
     return None
+
+
+def is_delimited(path: Path, format: Format, spec: InputSpec, defaults: InputSpec) -> bool:
+    """Whether a file that is named like a workbook or like JSON is the CSV that a delimiter says it is.
+
+    The flag may be meant for other files, so the content decides.
+    """
+    if format not in (WORKBOOK, JSON) or not (spec.delimiter or defaults.delimiter):
+        return False
+    start = read_start(path, spec.origin)
+    if format is WORKBOOK:
+        return not start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+    text = start.decode(detect_encoding(start), "replace")
+    below_title = "".join(text.splitlines(keepends=True)[spec.with_defaults(defaults).skip or 0 :])
+    return not any(
+        suffix_of_objects(rows) or (not spec.delimiter and suffix_of_arrays(rows))
+        for rows in (text, below_title)
+    )
+
+
+def offered_tables(
+    listed: Iterable[str], chosen: Mapping[str, str], tables: Collection[str]
+) -> dict[str, str]:
+    """Each listed table gives the predicate of its name, but `chosen` has other tables for some predicates."""
+    offered = {name: name for name in listed if name not in chosen}
+    for predicate, wanted in chosen.items():
+        alike = [name for name in tables if name.casefold() == wanted.casefold()]
+        if wanted in alike or len(alike) == 1:
+            offered[predicate] = wanted if wanted in alike else alike[0]
+    return offered
 
 
 def table_name(path: Path, spec: InputSpec, tables: Iterable[str]) -> str:

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from wardlog.frontend.diagnostics import (
     Diagnostic,
     LimitError,
+    Span,
     WardlogError,
     data_error,
     nearest_name_hint,
@@ -39,13 +40,20 @@ from .data_files import (
     unloaded_warnings,
 )
 from .dataset import Data, Dataset, Facts
-from .formats import CSV, FORMATS_HINT, RDF, Format, format_of, table_name
+from .formats import CSV, FORMATS_HINT, JSON, RDF, Format, format_of, is_delimited, offered_tables, table_name
 from .locating.globs import named_paths
 from .locating.items import DataItem, Place, items_and_graphs
-from .locating.parts import has_parquet_parts, is_named_like_csv, is_one_table, parts_of, require_one_header
+from .locating.parts import (
+    has_parquet_parts,
+    is_named_like_csv,
+    is_one_table,
+    odd_header_warnings,
+    parts_of,
+    require_one_header,
+)
 from .locating.spool import SpooledPath, is_nameless
 from .python_rows import encoded_rows, is_frame
-from .source import Opener, Source, TableSource, TabularSource, TextSource, Usage
+from .source import Opener, Source, TableSource, TabularSource, TextSource, Usage, files_of
 
 if TYPE_CHECKING:
     from .postgres.server import Server
@@ -62,9 +70,13 @@ def gather(
     facts: Facts,
     defaults: InputSpec | None = None,
     remote_frame: FrameReader | None = None,
+    asked: Collection[str] = (),
 ) -> Dataset:
-    """`defaults` has the options for the CSV files of which the program does not say otherwise."""
-    return _Gatherer(program, defaults or InputSpec(""), remote_frame).gather(data, facts)
+    """`defaults` has the options for the CSV files of which the program does not say otherwise.
+
+    `asked` are the queries of the run, which may name predicates that only the data has.
+    """
+    return _Gatherer(program, defaults or InputSpec(""), remote_frame, asked).gather(data, facts)
 
 
 def _rdf_sources(files: Sequence[Path]) -> Mapping[str, Sequence[Source]]:
@@ -90,8 +102,16 @@ def _converted(source: Source, spec: InputSpec) -> Source:
     return ConvertedSource(source, spec) if spec.convert else source
 
 
+def _join_json_parts(sources: Sequence[NamedSource], *, is_folder: bool) -> None:
+    from .json.source import join_parts
+
+    join_parts(sources, is_folder=is_folder)
+
+
 class _Gatherer:
-    def __init__(self, program: Program, defaults: InputSpec, remote_frame: FrameReader | None) -> None:
+    def __init__(
+        self, program: Program, defaults: InputSpec, remote_frame: FrameReader | None, asked: Collection[str]
+    ) -> None:
         self._program, self._defaults, self._remote_frame = program, defaults, remote_frame
         self._described = {spec.predicate: spec for spec in program.inputs if spec.path is None}
         self._sources: dict[str, list[Source]] = {}
@@ -100,6 +120,13 @@ class _Gatherer:
         self._taken: set[tuple[str | None, str]] = set()
         """The files that a predicate has already. None stands for every predicate."""
         self._known = {*program.arities, *program.outputs}
+        self._used = {*self._known, *asked}
+        self._globs: list[set[Path]] = []
+        """The matches of each pattern that has several."""
+        self._databases: dict[str, Collection[str]] = {}
+        """The tables of each database or workbook that the data has for no particular predicate."""
+        self._with_table: set[str] = set()
+        """The predicates for which a database or a workbook has a table."""
         self._servers: dict[str, Server] = {}
         self._notes: list[Diagnostic] = []
 
@@ -107,6 +134,7 @@ class _Gatherer:
         given_items, graphs = items_and_graphs(data)
         for predicate, rows in self._program.facts.items():
             self._add(predicate, [TableSource(MemoryTable(rows, self._program.arities[predicate]))])
+        self._note_unused_names(given_items)
         items, others = self._expanded(given_items)
         files = [place for predicate, place in items if predicate is None and isinstance(place, Path)]
         for spec in self._program.inputs:
@@ -131,6 +159,7 @@ class _Gatherer:
         for stream in streams:
             self._load(stream)
         others = self._load_reserves(others)
+        self._note_missing_tables()
         return Dataset(self._sources, partial(self._warnings, others, self._align_columns()))
 
     def _expanded(self, items: Sequence[DataItem]) -> tuple[list[DataItem], list[Path]]:
@@ -140,7 +169,7 @@ class _Gatherer:
             if item.predicate is not None or isinstance(item.place, Url):
                 expanded.append(item)
                 continue
-            for path in named_paths(item.place):
+            for path in self._paths(item.place):
                 if is_one_table(path, self._known):
                     expanded.append(DataItem(predicate_of(path, self._known), path))
                     continue
@@ -150,6 +179,40 @@ class _Gatherer:
                 if is_named_like_csv(path) and (name := predicate_of(path, self._known)) in self._known:
                     self._note_unread_parts(path, name, loaded)
         return expanded, others
+
+    def _paths(self, pattern: Path, mention: Span | None = None) -> list[Path]:
+        paths = named_paths(pattern, mention)
+        if len(paths) > 1:
+            self._globs.append({path.absolute() for path in paths})
+        return paths
+
+    def _note_unused_names(self, items: Sequence[DataItem]) -> None:
+        for predicate, place in items:
+            if predicate is not None and predicate not in self._used:
+                message = f"{place} is given for {predicate}, which the rules do not use"
+                self._notes.append(
+                    warning("unused-data", message, None, nearest_name_hint(predicate, self._known))
+                )
+
+    def _note_unused_workbook(self, path: Path) -> None:
+        sheets = self._databases.get(str(path))
+        if not sheets or _identity(path) in {bound for _, bound in self._taken}:
+            return
+        listed = ", ".join(list(sheets)[:10])
+        message = f"{path} gives no predicate that the rules use; its sheets are {listed}"
+        name = predicate_of(path, self._known)
+        name = name if name in self._known else min(self._lacking(), default="p")
+        hint = f'choose a sheet, as in @input {name}(table="{next(iter(sheets))}")'
+        self._notes.append(warning("unused-data", message, None, hint))
+
+    def _note_missing_tables(self) -> None:
+        for predicate, spec in self._described.items() if self._databases else ():
+            if spec.table and predicate not in self._with_table:
+                message = f"there is no table {spec.table} for {predicate} in {', '.join(self._databases)}"
+                tables = [name for names in self._databases.values() for name in names]
+                self._notes.append(
+                    warning("unknown-table", message, spec.origin, nearest_name_hint(spec.table, tables))
+                )
 
     def _note_unread_parts(self, folder: Path, predicate: str, files: Sequence[Path]) -> None:
         if any(
@@ -221,7 +284,7 @@ class _Gatherer:
             return [written]
         path = Path(written)
         if not spec.is_foreign:
-            return named_paths(path, spec.origin)
+            return self._paths(path, spec.origin)
         if spec.search_data and not os.path.exists(path):
             name = re.split(r"[/\\]", str(path))[-1]
             path = next((file for file in candidates if file.name == name), path)
@@ -230,10 +293,7 @@ class _Gatherer:
         return [path]
 
     def _bind_named(self, predicate: str, place: Place) -> None:
-        if predicate not in self._known and (hint := nearest_name_hint(predicate, self._known)):
-            message = f"{place} is given for {predicate}, which the rules do not use"
-            self._notes.append(warning("unused-data", message, None, hint))
-        self._bind([place] if isinstance(place, Url) else named_paths(place), self._spec(predicate))
+        self._bind([place] if isinstance(place, Url) else self._paths(place), self._spec(predicate))
 
     def _bind(self, places: Sequence[Place], spec: InputSpec) -> None:
         """A file that `@input` names is read as it says, and not a second time without its options."""
@@ -247,21 +307,30 @@ class _Gatherer:
             self._taken.add(key)
             return not was_seen
 
+        matches: list[NamedSource] = []
         for place in filter(is_new, places):
             if isinstance(place, Url):
+                self._with_table.add(spec.predicate)
                 self._add_tabular(self._server(place, spec).table(spec))
             elif not os.path.isdir(place) or spec.is_foreign:
-                self._bind_file(place, self._format(place, spec), spec)
+                format = self._format(place, spec)
+                self._bind_file(place, format, spec)
+                if format is JSON:
+                    matches.append(self._tabular[spec.predicate][-1])
             elif has_parquet_parts(place):
                 self._bind_file(place, self._format(Path("part.parquet"), spec), spec)
             else:
                 self._bind_parts([part for part in parts_of(place, spec.origin) if is_new(part[0])], spec)
+        if len(matches) > 1:
+            _join_json_parts(matches, is_folder=False)
 
     def _bind_parts(self, parts: Sequence[tuple[Path, Format]], spec: InputSpec) -> None:
         """All or none."""
         for part, format in parts if spec.path is not None else ():
             format.check_options(part, spec)
         sources = [format.open_table(part, spec, self._usage(spec.predicate)) for part, format in parts]
+        if any(format is JSON for _, format in parts):
+            _join_json_parts(sources, is_folder=True)
         require_one_header(sources, self._program.arities.get(spec.predicate))
         for source in sources:
             self._add_tabular(source)
@@ -276,6 +345,7 @@ class _Gatherer:
                 raise data_error("arity-mismatch", message, spec.origin)
             self._add(spec.predicate, [_converted(source, spec) for source in sources])
         elif format.is_database:
+            self._with_table.add(spec.predicate)
             tables = self._tables(format, path, spec)
             is_only = is_workbook(path) and len(tables) == 1 and spec.table is None
             self._add_tabular(tables[next(iter(tables)) if is_only else table_name(path, spec, tables)](spec))
@@ -296,7 +366,10 @@ class _Gatherer:
         return len(self._taken) > before
 
     def _load(self, place: Place) -> None:
-        for predicate, opener in self._offered(place).items():
+        offered = self._offered(place)
+        if isinstance(place, Path) and is_workbook(place) and self._used.isdisjoint(offered):
+            self._note_unused_workbook(place)
+        for predicate, opener in offered.items():
             if self._is_new(predicate, place):
                 self._add_tabular(opener(self._spec(predicate)))
 
@@ -304,18 +377,28 @@ class _Gatherer:
         """The predicates that a file or a database gives, where the user has named none for it."""
         chosen = {spec.predicate: spec.table for spec in self._described.values() if spec.table}
         if isinstance(place, Url):
-            return self._server(place).tables(chosen)
+            server = self._server(place)
+            return self._noted(place, server.names, server.tables(chosen))
         name = predicate_of(place, self._program.arities)
         format = self._format(place, self._spec(name))
         if not format.is_database:
             name = self._predicate_of_stream(place) if is_nameless(place) else name
             return {name: lambda spec: format.open_table(place, spec, self._usage(spec.predicate))}
         tables = self._tables(format, place, InputSpec(name))
-        wanted = {table: table for table in tables} | chosen
-        offered = {predicate: tables[table] for predicate, table in wanted.items() if table in tables}
+        wanted = offered_tables(tables, chosen, tables)
+        offered = self._noted(
+            place, tables, {predicate: tables[table] for predicate, table in wanted.items()}
+        )
         if is_workbook(place) and len(tables) == 1 and self._known.isdisjoint(offered):
             name = self._predicate_of_stream(place) if is_nameless(place) else name
             return offered if name in chosen else {name: next(iter(tables.values()))}
+        return offered
+
+    def _noted(
+        self, database: Place, tables: Collection[str], offered: dict[str, Opener]
+    ) -> dict[str, Opener]:
+        self._databases[str(database)] = tables
+        self._with_table.update(offered)
         return offered
 
     def _lacking(self) -> set[str]:
@@ -363,6 +446,8 @@ class _Gatherer:
                 return False
             self._bind([file], self._spec(name))
             return True
+        if self._format(file, self._spec(name)) is CSV:  # Misnamed text is read only where it is named.
+            return False
         offered = self._offered(file)
         sources = [opener(self._spec(name)) for name, opener in offered.items() if name in lacking]
         for source in sources:  # So that a file of something else fails now.
@@ -386,7 +471,7 @@ class _Gatherer:
 
     def _format(self, path: Path, spec: InputSpec) -> Format:
         if format := format_of(path, spec.origin):
-            return format
+            return CSV if is_delimited(path, format, spec, self._defaults) else format
         if format_suffix(path) in (".txt", ".tab") or spec.delimiter or self._defaults.delimiter:
             return CSV
         message = f"{path}: data files of this kind are not supported"
@@ -411,11 +496,24 @@ class _Gatherer:
             for predicate, used in terms.items()
         }
 
+    def _of_globs(self, read: Sequence[TextSource]) -> list[Diagnostic]:
+        groups: dict[tuple[int, str], list[TextSource]] = {}
+        for number, paths in enumerate(self._globs):
+            for source in read:
+                if source.spec.header and not paths.isdisjoint(files_of([source])):
+                    groups.setdefault((number, source.spec.predicate), []).append(source)
+        return [
+            found
+            for (_, predicate), matches in groups.items()
+            for found in odd_header_warnings(matches, self._program.arities.get(predicate))
+        ]
+
     def _warnings(self, others: Sequence[Path], of_order: Sequence[Diagnostic]) -> list[Diagnostic]:
         program = self._program
         used = {*program.arities, *program.outputs}
         read = [source for source in self._text_files if source.spec.predicate in used]
-        warnings = [*self._notes, *of_order, *(warning for source in read for warning in source.warnings())]
+        warnings = [*self._notes, *of_order, *self._of_globs(read)]
+        warnings += [warning for source in read for warning in source.warnings()]
         bound = {path for _, path in self._taken}
         if others := [file for file in others if os.path.realpath(file) not in bound]:
             given = used - {atom.predicate for rule in program.rules for atom in rule.head}

@@ -5,9 +5,11 @@ from __future__ import annotations
 import re
 from abc import abstractmethod
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
+from functools import cache, cached_property
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
@@ -19,6 +21,7 @@ from wardlog.frontend.values.keys import is_number, number_key
 from wardlog.frontend.values.numbers import MAX_DIGITS
 from wardlog.runners.sources.cell_source import Cells, CellSource
 from wardlog.runners.sources.cells import value_key
+from wardlog.runners.sources.columns import matching_columns
 from wardlog.runners.sources.csv.file import SAMPLE_ROWS, Record
 from wardlog.runners.sources.source import Usage
 
@@ -174,6 +177,10 @@ class JsonSource(CellSource):
         super().__init__(path, str(path), settled, usage.names)
         self._own, self._defaults = spec, usage.defaults
         self._encoding = spec.encoding
+        self.is_part = path.name.startswith("part-")
+        """Spark names JSON Lines .json, and a part may have a single row."""
+        self.keys_of_table: Callable[[], Sequence[str]] = tuple
+        """Those of all parts, if the file is one."""
 
     def place(self, line: int) -> Span:
         return TextFile(self.path, read_start(self.path), self._encoding).place(line)
@@ -204,7 +211,7 @@ class JsonSource(CellSource):
         first = list(islice(rows, 2))
         if len(first) == 1:
             line, value = first[0]
-            if is_json:
+            if is_json and not self.is_part:
                 raise self._no_table(line, value)
             if isinstance(value, list) and all(isinstance(row, tuple) for row in value):
                 return parsed.elements()
@@ -222,6 +229,14 @@ class JsonSource(CellSource):
         return data_error("not-a-table", f"{self.path} is {kind}, not a table", self.place(line), hint)
 
     def _read(self) -> Cells | None:
+        cells = self.cells
+        if isinstance(cells, _Objects) and (keys := self.keys_of_table()):
+            own = cells.names
+            cells.names = [key for key in keys if key in own or not matching_columns(key, own)]
+        return cells
+
+    @cached_property
+    def cells(self) -> Cells | None:
         rows = self._numbered_values()
         if (first := next(rows, None)) is None:
             return None
@@ -230,6 +245,29 @@ class JsonSource(CellSource):
             message = f"a row is an object or an array, but this is {_kind(row)}"
             raise data_error("not-a-table", message, self.place(line), TABLE_HINT)
         return (_Objects if isinstance(row, tuple) else _Arrays)(self, chain([first], rows))
+
+
+def join_parts(sources: Iterable[object], *, is_folder: bool) -> None:
+    """Writers leave out nulls, so a part may lack a key in all its rows.
+
+    The matches of a glob may have keys of their own, unless `columns` names them.
+    """
+    parts = [source for source in sources if isinstance(source, JsonSource)]
+
+    @cache
+    def keys() -> list[str]:
+        shapes = []
+        for part in parts:
+            with suppress(WardlogError):  # It is reported when that part is read.
+                if isinstance(part.cells, _Objects):
+                    shapes.append(part.cells.names)
+        return _column_order(shapes)
+
+    for part in parts:
+        part.is_part |= is_folder
+        columns = part.spec.columns
+        if is_folder or (columns and all(isinstance(column, str) for column in columns)):
+            part.keys_of_table = keys
 
 
 def open_table(path: Path, spec: InputSpec, usage: Usage) -> JsonSource:

@@ -8,7 +8,9 @@ import re
 from pathlib import Path
 
 from wardlog.frontend.diagnostics import Span, data_error
+from wardlog.frontend.text import format_suffix
 from wardlog.runners.sources.data_files import is_marker, require_file
+from wardlog.runners.sources.formats import CSV
 
 
 def glob_matches(pattern: Path) -> list[Path]:
@@ -17,7 +19,16 @@ def glob_matches(pattern: Path) -> list[Path]:
         return []
     root = next(folder for folder in (*pattern.parents, Path()) if os.path.isdir(folder))
     found = glob.glob(str(pattern.relative_to(root)), root_dir=root, recursive=True)
-    return sorted(path for path in {root / name for name in found} if not is_marker(path))
+    # For `a/**`, glob gives `a` even if there is no such folder.
+    paths = {path for name in found if os.path.lexists(path := root / name) and not is_marker(path)}
+    return sorted(_each_once(paths) if pattern.name == "**" else paths)
+
+
+def _each_once(paths: set[Path]) -> set[Path]:
+    """A final `**` matches folders and their files too. Only a folder that is named like a table stands for them."""
+    folders = set(filter(os.path.isdir, paths))
+    tables = {folder for folder in folders if format_suffix(folder) in (*CSV.suffixes, ".parquet")}
+    return {path for path in (paths - folders) | tables if tables.isdisjoint(path.parents)}
 
 
 def _is_pattern(path: Path) -> bool:

@@ -8,13 +8,20 @@ from collections.abc import Collection, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from wardlog.frontend.diagnostics import Span, WardlogError, data_error, unsupported_error
+from wardlog.frontend.diagnostics import (
+    Diagnostic,
+    Span,
+    WardlogError,
+    data_error,
+    unsupported_error,
+    warning,
+)
 from wardlog.frontend.text import format_suffix
 from wardlog.runners.sources.column_order import NamedSource, matching_order
 from wardlog.runners.sources.data_files import folder_entries, is_marker, predicate_of
 from wardlog.runners.sources.formats import CSV, RDF, Format, format_of
 
-_NOT_DATA = r"(?i)(?:readme|licen[cs]e)\b.*|.*\.md|thumbs\.db|desktop\.ini"
+_NOT_DATA = r"(?i)(?:readme|licen[cs]e)(?:\.(?:txt|rst|html|pdf))?|.*\.md|thumbs\.db|desktop\.ini"
 _TEXT_PART = r"(?i)(?:part-[\w-]+(?:\.txt)?|.*\.(?:part|tab))(?:\.gz)?"
 
 
@@ -65,13 +72,18 @@ def parts_of(folder: Path, mention: Span | None) -> list[tuple[Path, Format]]:
     return parts
 
 
-def require_one_header(parts: Sequence[NamedSource], arity: int | None) -> None:
-    """Where only the first part has the header, each other would lose a row."""
+def _headers(parts: Sequence[NamedSource], arity: int | None) -> list[tuple[NamedSource, Sequence[str]]]:
     headers = []
     for part in parts:
         with suppress(WardlogError):  # It is reported if a query needs the part.
             if names := part.argument_names(arity):
                 headers.append((part, names))
+    return headers
+
+
+def require_one_header(parts: Sequence[NamedSource], arity: int | None) -> None:
+    """Where only the first part has the header, each other would lose a row."""
+    headers = _headers(parts, arity)
     for part, names in headers[1:]:
         first, wanted = headers[0]
         if names != wanted and not matching_order(names, wanted):
@@ -80,3 +92,31 @@ def require_one_header(parts: Sequence[NamedSource], arity: int | None) -> None:
             )
             hint = "each part needs the header; if only the first has one, join the parts into one file"
             raise data_error("unclear-header", message, part.spec.origin, hint)
+
+
+def _bare(names: Sequence[str]) -> set[str]:
+    return {re.sub(r"[\s_-]", "", name.casefold()) for name in names} - {""}
+
+
+def odd_header_warnings(matches: Sequence[NamedSource], arity: int | None) -> list[Diagnostic]:
+    """The matches of a glob may name their columns differently, so no shared name is only a sign of a lost row."""
+    from wardlog.runners.sources.cell_source import CellSource
+
+    with_header_row = [
+        match
+        for match in matches
+        if (match.has_header_row() if isinstance(match, CellSource) else match.spec.header)
+    ]
+    headers = _headers(with_header_row, arity)
+    odd = [(match, names) for match, names in headers[1:] if _bare(names).isdisjoint(_bare(headers[0][1]))]
+    if not odd:
+        return []
+    (first, wanted), (match, names) = headers[0], odd[0]
+    message = (
+        f"the first row of {match.origin} ({', '.join(names)}) is read as a header, but shares no name "
+        f"with that of {first.origin} ({', '.join(wanted)})"
+    )
+    if len(odd) > 1:
+        message += f"; likewise in {len(odd) - 1:,} more"
+    hint = "each match needs a header; if these are headers, name the files one by one"
+    return [warning("unclear-header", message, match.spec.origin, hint)]

@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, Any
 from wardlog.frontend.diagnostics import data_error
 from wardlog.frontend.text import START_BYTES, detect_encoding
 from wardlog.runners.sources.formats import FORMATS
+from wardlog.runners.sources.json.marks import suffix_of_arrays, suffix_of_objects
 
 if TYPE_CHECKING:
     _LocalPath = Path
@@ -27,13 +28,11 @@ _COMMENTS = r"(?:\s|#[^\r\n]*+)*+"
 _NODE = r"(?:<[^\s<>]*>|_:[\w-]++)"
 _LITERAL = r'"(?:[^"\\\n]|\\.)*"(?:@[\w-]+|\^\^<[^\s<>]*>)?'
 _TRIPLE = rf"{_NODE}[ \t]+{_NODE}[ \t]+(?:{_NODE}|{_LITERAL})[ \t]*"
-_TEXT_MARKS = (
+_RDF_MARKS = (
     (rf"(?:{_COMMENTS}{_TRIPLE}\.)*+{_COMMENTS}{_TRIPLE}{_NODE}[ \t]*\.", ".nq"),
     (rf"{_COMMENTS}(?:(?i:@?(?:prefix\s+[\w.-]*:|base)\s*<)|{_TRIPLE}\.|{_NODE} +(?:{_NODE}|a) )", ".trig"),
     (r"\s*<(?:\?xml|!DOCTYPE|rdf:RDF)\s", ".rdf"),
     (r'\s*(?:\[\s*)?\{(?s:.*)"@(?:context|graph)"\s*:', ".jsonld"),
-    (r'\s*\[\s*(?:\{\s*["}]|\]\s*$)', ".json"),
-    (r'\s*\{\s*"(?:[^"\\\n]|\\.)*"\s*:', ".jsonl"),
 )
 
 
@@ -77,7 +76,8 @@ def _suffix(start: bytes) -> str:
         if format.signature and start.startswith(format.signature[1], format.signature[0]) and b"\0" in start:
             return format.suffixes[0]
     text = start.decode(detect_encoding(start), "replace")
-    return next((suffix for mark, suffix in _TEXT_MARKS if re.match(mark, text)), ".csv")
+    rdf = next((suffix for mark, suffix in _RDF_MARKS if re.match(mark, text)), None)
+    return rdf or suffix_of_objects(text) or suffix_of_arrays(text) or ".csv"
 
 
 def _remove_folder(folder: Path, owner: int) -> None:

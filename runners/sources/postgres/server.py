@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import partial
 from typing import Any
 
 from wardlog.frontend.diagnostics import Span
 from wardlog.frontend.input_spec import InputSpec
 from wardlog.frontend.passwords import Url
-from wardlog.runners.sources.formats import FORMATS, table_name
+from wardlog.runners.sources.formats import FORMATS, offered_tables, table_name
 from wardlog.runners.sources.source import Opener
 
 from .catalog import relations
@@ -28,13 +28,14 @@ class Server:
         self._listed = {r.name if r.is_on_search_path else r.full_name: r for r in found}
         self._by_name = {relation.full_name: relation for relation in found} | self._listed
 
+    @property
+    def names(self) -> Collection[str]:
+        return self._listed.keys()
+
     def tables(self, chosen: Mapping[str, str]) -> dict[str, Opener]:
-        """Each table gives the predicate of its name, but `chosen` has other tables for some predicates."""
-        wanted = {name: name for name in self._listed} | dict(chosen)
         return {
             predicate: partial(PostgresSource, self._session, self._by_name[table])
-            for predicate, table in wanted.items()
-            if table in self._by_name
+            for predicate, table in offered_tables(self._listed, chosen, self._by_name).items()
         }
 
     def table(self, spec: InputSpec) -> PostgresSource:

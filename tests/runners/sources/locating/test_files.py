@@ -7,6 +7,8 @@ import pytest
 
 from tests.helpers.reading import codes, copying, failure, write
 from wardlog import Program
+from wardlog.frontend.load import load_text
+from wardlog.runners.sources.gather import gather
 
 EDGES = [(1, 2), (2, 3)]
 COPY = "q(?A, ?B) <- edge(?A, ?B) ."
@@ -155,3 +157,81 @@ def test_in_a_folder_a_workbook_gives_only_what_is_lacking(tmp_path):
     result = run("q(?A, ?B) <- a(?A), b(?B) .", data=".")
     assert (result["q"], codes(result)) == ([(1, 2)], ["data-not-loaded"])
     assert "has data for a," in result.warnings[0].message
+
+
+def test_a_part_may_be_named_like_a_licence(tmp_path):
+    write(tmp_path, {"p/license-holders.csv": "1,2\n", "p/README.csv": "2,3\n", "p/LICENSE.txt": "Free"})
+    assert run(data={"edge": "p"})["q"] == EDGES
+    write(tmp_path, {"p/licence.csv.bz2": "BZh"})
+    assert failure(run, data={"edge": "p"}).code == "unsupported-format"
+
+
+@pytest.mark.parametrize("data", [{"edge": "*/edge.csv"}, "*/edge.csv"])
+@pytest.mark.parametrize(
+    ("second", "warned"), [("cy,di\ned,flo\n", ["unclear-header"]), ("From,dest\ned,flo\n", [])]
+)
+def test_a_match_whose_header_shares_no_name(tmp_path, data, second, warned):
+    write(tmp_path, {"a/edge.csv": "from,to\nann,bo\n", "b/edge.csv": second})
+    result = run(data=data, header=True)
+    assert (result["q"], codes(result)) == ([("ann", "bo"), ("ed", "flo")], warned)
+
+
+def test_keys_are_no_header_row(tmp_path):
+    write(tmp_path, {"a.jsonl": '{"a": 1, "b": 2}', "b.jsonl": '{"c": 2, "d": 3}'})
+    result = run(data={"edge": "*.jsonl"}, header=True)
+    assert (result["q"], codes(result)) == (EDGES, [])
+
+
+def test_two_stars_at_the_end_match_each_file_once(tmp_path):
+    write(tmp_path, {"g/a.csv": "1,2\n", "g/sub/b.csv/part-0": "2,3\n"})
+    assert run(data={"edge": "g/**"})["q"] == EDGES
+    assert "matches" in failure(run, data={"edge": "h/**"}).message
+
+
+def test_data_for_an_unknown_name_is_said(tmp_path):
+    write(tmp_path, {"a.csv": "1,2\n"})
+    assert codes(run(data={"edge": "a.csv", "zzzz": "a.csv"})) == ["unused-data"]
+    assert gather(load_text(COPY), {"zzzz": "a.csv"}, {}, asked=["zzzz"]).warnings() == []
+
+
+def test_a_workbook_that_gives_nothing_is_said():
+    save_workbook("edge.xlsx", {"Jan": EDGES, "Feb": EDGES})
+    (unused,) = run("edge(8, 9) ." + COPY, data="edge.xlsx").warnings
+    assert (unused.code, unused.hint) == ("unused-data", 'choose a sheet, as in @input edge(table="Jan")')
+    assert codes(run('@input edge(table="Jan") .' + COPY, data="edge.xlsx")) == []
+    assert gather(load_text(COPY), "edge.xlsx", {}, asked=["Jan"]).warnings() == []
+
+
+def test_a_table_that_input_chooses_from_the_data():
+    with duckdb.connect("d.duckdb") as database:
+        database.execute("CREATE SCHEMA hr; CREATE TABLE hr.links AS SELECT 2, 3")
+    result = run('@input edge(table="hr.Links") . edge(1, 2) .' + COPY, data="d.duckdb")
+    assert (result["q"], codes(result)) == (EDGES, [])
+    result = run('@input edge(table="hr.lnks") . edge(1, 2) .' + COPY, data="d.duckdb")
+    assert (result["q"], codes(result)) == ([(1, 2)], ["unknown-table"])
+    assert result.warnings[0].hint == "did you mean hr.links?"
+
+
+@pytest.mark.parametrize("name", ["edge.xls", "edge.xlsx", "edge.json", "edge.jsonl"])
+def test_a_delimiter_makes_misnamed_text_csv(tmp_path, name):
+    write(tmp_path, {name: "1,2\n2,3\n"})
+    assert run(data=name, delimiter=",")["q"] == EDGES
+    assert run(f'@input edge("{name}", delimiter=",") .' + COPY)["q"] == EDGES
+    assert codes(run(data=".", delimiter=",")) == ["data-not-loaded", "undefined-predicate"]
+
+
+def test_a_delimiter_for_other_files_leaves_json_and_workbooks(tmp_path):
+    save_workbook("edge.xlsx", {"edge": [(1, 2)]})
+    write(tmp_path, {"edge.jsonl": "[2,3]\n", "edge.json": 'Title\n[{"a":1,"b":2}]'})
+    assert run(data=["edge.xlsx", "edge.jsonl"], delimiter=",")["q"] == EDGES
+    assert run(data="edge.json", delimiter=",", skip=1)["q"] == [(1, 2)]
+
+
+@pytest.mark.parametrize(
+    "source", ['"p"', '"p", columns=["a", "b"]', '"p/*.json", columns=["a", "b"]', '"p", columns=[1, 2]']
+)
+def test_json_parts_as_spark_saves_them(tmp_path, source):
+    write(tmp_path, {"p/part-0.json": '{"b":5}\n', "p/part-1.json": '{"a":1,"b":2}\n{"a":2,"b":3}\n'})
+    result = run(f"@input edge({source}) ." + COPY)
+    assert (set(result["q"]), codes(result)) == ({*EDGES, ("", 5)}, [])
+    assert failure(run, '@input edge("p", columns=["a", "c"]) .' + COPY).code == "unknown-column"

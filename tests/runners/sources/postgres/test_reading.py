@@ -36,6 +36,15 @@ VALUES = {
 }
 
 
+def test_a_table_that_input_chooses_from_the_data(db):
+    db.execute("CREATE SCHEMA hr; CREATE TABLE hr.blocked AS SELECT 1 AS id")
+    result = copying(1, 'table="hr.Blocked"').run(data=db.url)
+    assert (result["q"], codes(result)) == ([(1,)], [])
+    result = copying(1, 'table="hr.blockd"').run(data=db.url, facts={"p": [2]})
+    assert (result["q"], codes(result)) == ([(2,)], ["unknown-table"])
+    assert PASSWORD not in str(result.warnings[0])
+
+
 def test_values_are_those_of_a_duckdb_table(db, tmp_path):
     for setting in ("DateStyle = 'German'", "TimeZone = 'Asia/Kolkata'", "extra_float_digits = -3"):
         db.execute(f"ALTER DATABASE {db.name} SET {setting}")
