@@ -41,6 +41,8 @@ def shell(tmp_path):
     "line",
     [
         "RUN --data edge=links.csv",
+        "mkdir -p g/sub; cp links.csv g/sub; RUN --data 'edge=g/**'",
+        "printf '[1,2]\\n[2,3]\\n' | RUN --data edge=-",
         "cat links.csv | RUN --data - --engine duckdb",
         "RUN --data edge=<(cat links.csv)",
         "mkfifo edge.csv; cat links.csv > edge.csv & RUN --data edge.csv",
@@ -92,6 +94,10 @@ def test_a_stream_that_never_ends_meets_the_time_limit(shell):
         "a\tb\r\n".encode("utf-16"),
         b'{"x": "a", "y": "b"}\n',
         b'[\n {"x": "a", "y": "b"}]',
+        b'["a","b"]',
+        b'["a", "b"]\r\n["a", "b"]\r\n',
+        b'[["a","b"],["a","b"]]',
+        pytest.param(b"[" + b'["a","b"],\n' * 9_000 + b'["a","b"]]', id="long"),
         "parquet",
     ],
 )
@@ -119,3 +125,20 @@ def test_the_content_tells_the_syntax_of_rdf(content, predicate):
 def test_a_large_stream_is_read_in_bulk():
     stream = spooled((f"{number},x\n".encode() for number in range(20_000)), "standard input")
     assert len(copying(2).run(data=stream, engine="duckdb")["q"]) == 20_000
+
+
+@pytest.mark.parametrize("first", ["[1]", "[draft] a", "[[1]]", "[1"])
+def test_a_cell_of_csv_may_start_with_a_bracket(first):
+    stream = spooled([f"{first},b\n".encode()], "standard input")
+    assert copying(2).run(data={"p": stream})["q"] == [(first, "b")]
+
+
+def test_the_delimiter_of_input_makes_arrays_csv():
+    stream = spooled([b"[1]\n[2]\n"], "standard input")
+    assert copying(1, 'delimiter=","').run(data={"p": stream})["q"] == [("[1]",), ("[2]",)]
+
+
+@pytest.mark.parametrize("data", ["edge=- < q.csv", "edge=/dev/fd/3 3< q.csv"])
+def test_the_file_behind_a_stream_is_not_replaced(shell, data):
+    done = shell(f"cp links.csv q.csv; wardlog run r.wlog --format csv --out . --data {data}")
+    assert "output-is-input" in done.stderr

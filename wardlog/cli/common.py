@@ -19,7 +19,7 @@ from wardlog.planning.options import ENGINE_NAMES, STRATEGIES, checked_limits
 from wardlog.runners.workspace.resources import Limits, time_limit_error
 
 from .csv_options import add_csv_options, csv_options
-from .data_argument import DATA_HELP, data_of
+from .data_argument import DATA_HELP, data_of, stream_files
 from .progress import Progress
 from .redirection import refuse_to_print_into_an_input
 
@@ -76,6 +76,7 @@ def load_job(
             observer=Observer(progress.phase, progress.decision, lambda found: progress.say(f"{found}\n")),
             csv_options=csv_options(arguments),
         )
+    job.input_files += stream_files(arguments.data)
     refuse_to_print_into_an_input(job, arguments, [*query_files, *(Path(path) for _, path in named)])
     for warning in job.warnings[:_MAX_WARNINGS]:
         progress.say(f"{warning}\n")

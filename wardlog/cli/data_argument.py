@@ -66,6 +66,12 @@ def _is_stream(place: str) -> bool:
     return os.path.exists(place) and Path(place).is_fifo()
 
 
+def stream_files(arguments: Sequence[str | Path]) -> list[Path]:
+    """The run reads a copy of a stream, but the shell may have opened a file for it."""
+    places = [place for _, place in map(name_and_place, arguments) if _is_stream(place)]
+    return [Path("/dev/stdin" if is_stdin(place) else place) for place in places]
+
+
 def data_of(arguments: Sequence[str | Path], texts: Sequence[Path], say: Callable[[str], None]) -> list[Any]:
     """As the API takes it. `texts` are the files of the rules and the query, which have been read."""
     data: list[Any] = []

@@ -14,7 +14,7 @@ from wardlog.planning.job import Job
 from wardlog.runners.sources.source import files_of
 from wardlog.runners.workspace.out_folder import by_identity, identity
 
-from .data_argument import is_stdin, name_and_place
+from .data_argument import name_and_place, stream_files
 
 
 def refuse_to_print_into_an_input(job: Job, arguments: Namespace, other_inputs: Sequence[Path] = ()) -> None:
@@ -25,8 +25,6 @@ def refuse_to_print_into_an_input(job: Job, arguments: Namespace, other_inputs: 
     if getattr(arguments, "out", None) or not stat.S_ISREG(status.st_mode):
         return
     inputs = job.input_files if status.st_size else _meant_as_inputs(job, arguments)
-    if any(is_stdin(place) for _, place in map(name_and_place, arguments.data)):
-        inputs = [*inputs, Path("/dev/stdin")]
     if file := by_identity([*inputs, *other_inputs]).get(identity(descriptor)):
         hint = "redirect it to another file" + ("" if status.st_size else "; `>` has left this one empty")
         raise data_error("output-is-input", f"standard output is the input {file}", hint=hint)
@@ -39,6 +37,7 @@ def _meant_as_inputs(job: Job, arguments: Namespace) -> list[Path]:
     given = set(program.arities) - derived - {"triple", "quad"}  # Any RDF file adds to those two.
     return [
         *job.rule_files,
+        *stream_files(arguments.data),
         *(Path(place) for _, place in map(name_and_place, arguments.data)),
         *(Path(spec.path) for spec in program.inputs if spec.path),
         *files_of(source for name in given for source in job.data.sources.get(name, ())),
