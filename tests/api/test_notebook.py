@@ -150,3 +150,12 @@ def test_the_example_notebook(tmp_path, monkeypatch):
     assert error.ename == "ProgramError"
     assert error.traceback[:2] == ["error[unsafe-variable]: ?Y occurs only under `not`", "  --> <cell>:3:23"]
     assert long.outputs[0].data["text/plain"].endswith("\n  49\n  ... and 950 more")
+
+
+@pytest.mark.parametrize("described", ["", "@input p(header=false) ."])
+@pytest.mark.parametrize("data", ["file", "file.parent", '{"p": file}', "iter([file])"])
+def test_a_variable_does_not_add_to_data(tmp_path, data, described):
+    (file := tmp_path / "p.csv").write_text("1\n")
+    namespace = {"p": [2], "r": [3], "file": file}
+    result = run_cell(f"data={data}", described + "q(?X, ?Y) <- p(?X), r(?Y) .", namespace)
+    assert (result["q"], codes(result)) == ([(1, 3)], ["unused-variable"])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from keyword import iskeyword
 from typing import Any
@@ -12,11 +12,12 @@ from typing import Any
 from wardlog.formats.libraries import library
 from wardlog.frontend import model
 from wardlog.frontend.diagnostics import Diagnostic, WardlogError, nearest_name_hint, usage_error, warning
+from wardlog.runners.sources.gather import gather
 from wardlog.runners.sources.python_rows import is_frame, libraries_of
 
 from .program import Program, rules_of
 from .results import Result
-from .table_options import TableOptions
+from .table_options import TableOptions, table_defaults
 
 _USAGE = 'write it as in %%wardlog result engine="duckdb", timeout=10'
 _variable_and_options = re.compile(r"\s*(?:(\w+)(?:\s+(?![\s=])|$))?(.*)", re.DOTALL).fullmatch
@@ -46,7 +47,14 @@ def run_cell(line: str, cell: str, namespace: dict[str, Any]) -> Result:
     given = {} if (facts := options.pop("facts", None)) is None else facts
     if not isinstance(given, Mapping):
         raise usage_error(f"facts takes a mapping from predicate to rows, not a {type(given).__name__}")
+    if isinstance(options.get("data"), Iterator):  # It is looked at twice.
+        options["data"] = list(options["data"])
     taken, warnings = _variables(rules_of(program), namespace, given)
+    for name in _given_by_data(rules_of(program), taken, options):
+        del taken[name]
+        message = f"the variable {name} is not used, since data gives {name}"
+        hint = f'to add its rows, write facts={{"{name}": {name}}}. If it is something else, rename it'
+        warnings.append(warning("unused-variable", message, None, hint))
     result = program.run(facts={**taken, **given}, **options)
     result = replace(result, warnings=(*warnings, *result.warnings))
     if variable:
@@ -71,6 +79,15 @@ def _parsed(line: str, namespace: dict[str, Any]) -> tuple[str | None, dict[str,
             hint = nearest_name_hint(name, known) or f"the options are {', '.join(known)}"
             raise usage_error(f"%%wardlog has no option {name}", hint)
     return variable, options
+
+
+def _given_by_data(program: model.Program, names: Collection[str], options: Mapping[str, Any]) -> list[str]:
+    if not names or "data" not in options:
+        return []
+    described = tuple([spec for spec in program.inputs if spec.path is None])
+    tables: Any = {name: options[name] for name in TableOptions.__annotations__ if name in options}
+    found = gather(replace(program, facts={}, inputs=described), options["data"], {}, table_defaults(tables))
+    return [name for name in names if name in found.sources]
 
 
 def _holds_rows(value: object) -> bool:
