@@ -147,17 +147,6 @@ class CellSource(ABC):
             self._rows = [row for _, row in self.numbered_rows(arity, workspace)]
         return MemoryTable(self._rows, arity).projected(columns)
 
-    def places(
-        self, rows: Collection[Row], arity: int, workspace: Workspace
-    ) -> dict[Row, tuple[str, int | None]]:
-        """The file and the first line of those of `rows` that are here."""
-        wanted = set(rows)
-        found: dict[Row, tuple[str, int | None]] = {}
-        for line, row in self.numbered_rows(arity, workspace):
-            if row in wanted:
-                found.setdefault(row, (self.origin, line))
-        return found
-
     def numbered_rows(self, arity: int, workspace: Workspace) -> Iterator[tuple[int, Row]]:
         cells, _ = self._examined()
         if not cells:

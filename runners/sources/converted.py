@@ -10,7 +10,7 @@ from wardlog.runners.tables.by_key import changed_row, with_changes
 from wardlog.runners.tables.table import Row, Table
 from wardlog.runners.workspace.workspace import Workspace
 
-from .source import Source
+from .source import Source, first_lines
 
 
 class ConvertedSource:
@@ -64,6 +64,6 @@ class ConvertedSource:
         changes = [self._changes(table, column, column) for column in range(arity)]
         wanted = set(rows)
         originals = {row: new for row in table.rows() if (new := changed_row(row, changes)) in wanted}
-        find = getattr(self.original, "places", None)
-        found = find(originals, arity, workspace) if find else {}
+        lines = getattr(self.original, "numbered_rows", None)
+        found = first_lines(str(self.path), lines(arity, workspace), originals) if lines else {}
         return {new: found.get(row, (str(self.path), None)) for row, new in originals.items()}

@@ -9,7 +9,7 @@ from typing import NamedTuple, Protocol, TypeAlias, runtime_checkable
 
 from wardlog.frontend.diagnostics import Diagnostic
 from wardlog.frontend.input_spec import InputSpec
-from wardlog.runners.tables.table import Table
+from wardlog.runners.tables.table import Row, Table
 from wardlog.runners.workspace.workspace import Workspace
 
 from .column_order import NamedSource
@@ -81,3 +81,17 @@ def files_of(sources: Iterable[Source]) -> Iterator[Path]:
             # Where the path is a folder, it is one table in parts.
             files = Path(path).rglob("*") if os.path.isdir(path) else [Path(path)]
             yield from (file.absolute() for file in getattr(source, "parts", files))
+
+
+def first_lines(
+    origin: str, lines: Iterable[tuple[int | None, Row]], rows: Collection[Row]
+) -> dict[Row, tuple[str, int | None]]:
+    """The place of each of `rows` that is among the lines."""
+    wanted = set(rows)
+    found: dict[Row, tuple[str, int | None]] = {}
+    for line, row in lines:
+        if row in wanted:
+            found.setdefault(row, (origin, line))
+            if len(found) == len(wanted):
+                break
+    return found

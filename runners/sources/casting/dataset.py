@@ -78,7 +78,7 @@ def gather_tables(
             return GivenRows(given, spec, in_tables.arities.get(spec.predicate))
         return None
 
-    gathered = gather(in_tables, data, facts, defaults, python_table)
+    gathered = gather(in_tables, data, facts, defaults, python_table, asked)
     sources = {}
     for predicate, found in gathered.sources.items():
         written = int(predicate in program.facts)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -15,7 +15,7 @@ from wardlog.frontend.values.order import print_order
 from wardlog.runners.sources.cells import EMPTY
 from wardlog.runners.sources.csv.scan import may_have_other_numbers
 from wardlog.runners.sources.csv.source import CsvSource
-from wardlog.runners.sources.source import TabularSource, read_source
+from wardlog.runners.sources.source import TabularSource, first_lines, read_source
 from wardlog.runners.tables.by_key import (
     all_match,
     changed_row,
@@ -180,7 +180,7 @@ class CastSource:
         if not hasattr(self, "path"):
             return {}
         if self.has_lines:
-            return _places(self.origin, self.rows_in_order(arity, workspace), rows)
+            return first_lines(self.origin, self.rows_in_order(arity, workspace), rows)
         held = set(rows).intersection(self.table(arity, range(arity), workspace).rows())
         return dict.fromkeys(held, (str(self.path), None))
 
@@ -221,18 +221,6 @@ class NumberedSource:
     def places(
         self, rows: Collection[Row], arity: int, workspace: Workspace
     ) -> dict[Row, tuple[str, int | None]]:
-        return _places(self.origin, self._numbered(arity, workspace), rows) if hasattr(self, "path") else {}
-
-
-def _places(
-    origin: str, lines: Iterable[tuple[int | None, Row]], rows: Collection[Row]
-) -> dict[Row, tuple[str, int | None]]:
-    """The first line of each of `rows` that is here."""
-    wanted = set(rows)
-    found: dict[Row, tuple[str, int | None]] = {}
-    for line, row in lines:
-        if row in wanted:
-            found.setdefault(row, (origin, line))
-            if len(found) == len(wanted):
-                break
-    return found
+        return (
+            first_lines(self.origin, self._numbered(arity, workspace), rows) if hasattr(self, "path") else {}
+        )

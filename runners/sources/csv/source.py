@@ -114,19 +114,6 @@ class CsvSource:
             self._rows = [row for _, row in self.numbered_rows(arity, workspace)]
         return MemoryTable(self._rows, arity).projected(columns)
 
-    def places(
-        self, rows: Collection[Row], arity: int, workspace: Workspace
-    ) -> dict[Row, tuple[str, int | None]]:
-        """The file and the first line of those of `rows` that are here."""
-        wanted = set(rows)
-        found: dict[Row, tuple[str, int | None]] = {}
-        for line, row in self.numbered_rows(arity, workspace):
-            if row in wanted:
-                found.setdefault(row, (str(self.path), line))
-                if len(found) == len(wanted):
-                    break
-        return found
-
     def _key_maker(self, kind: str, layout: Layout) -> Callable[[str], str]:
         plain = KEY_MAKERS[kind]
         if kind in ("auto", "number") and self.spec.decimal == ",":
