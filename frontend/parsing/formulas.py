@@ -66,15 +66,15 @@ class Extractor:
         return self.atoms[-1].terms[-1]
 
     def _numbered(self, function: Call, inputs: list[Term]) -> Call:
-        from wardlog.frontend.values.functions import FUNCTIONS
+        from wardlog.frontend.values.functions import FUNCTIONS, find_function
 
         name, count = function.name, len(function.arguments)
-        if name not in FUNCTIONS:
+        if (builtin := find_function(name)) is None:
             hint = nearest_name_hint(name, [*FUNCTIONS, *AGGREGATES])
             hint = hint or "atoms do not nest; an existential variable takes the place of a function term"
             self.faults.append(("unknown-function", f"there is no function {name}", name, hint))
-        elif not FUNCTIONS[name].fewest <= count <= FUNCTIONS[name].most:
-            fewest, most, _ = FUNCTIONS[name]
+        elif not builtin.fewest <= count <= builtin.most:
+            fewest, most, _ = builtin
             wanted = (
                 f"{fewest} to {most} arguments" if fewest < most else f"{most} argument{'s' * (most > 1)}"
             )

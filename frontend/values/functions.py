@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import operator
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
+from functools import cache
+from importlib import import_module
 from typing import Any, NamedTuple
 
 from wardlog.frontend.diagnostics import DataError, Diagnostic, Span
@@ -205,9 +207,25 @@ FUNCTIONS = {
 }
 
 
+def find_function(name: str) -> Builtin | None:
+    """Where another language's function means something else than ours, its name starts with the language's."""
+    if name in FUNCTIONS:
+        return FUNCTIONS[name]
+    language = name.partition("_")[0]
+    return _functions_of(language).get(name) if language in ("nemo", "vadalog") else None
+
+
+@cache
+def _functions_of(language: str) -> Mapping[str, Builtin]:
+    functions: Mapping[str, Builtin] = import_module(f"{__package__}.{language}.table").FUNCTIONS
+    return functions
+
+
 def function_value(name: str, keys: Sequence[str]) -> str:
     """As in SQL, a function of a missing value is missing. Raises Undefined."""
-    return MISSING_KEY if MISSING_KEY in keys and name != COALESCE else FUNCTIONS[name].apply(*keys)
+    if MISSING_KEY in keys and name != COALESCE:
+        return MISSING_KEY
+    return (FUNCTIONS.get(name) or _functions_of(name.partition("_")[0])[name]).apply(*keys)
 
 
 def _term_of_a_sum(key: str) -> Number:
