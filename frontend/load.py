@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -27,22 +27,23 @@ _NOT_RULES = {
 }
 
 
-def load_files(paths: Iterable[Path]) -> Program:
-    loader = _Loader()
+def load_files(paths: Iterable[Path], parameters: Mapping[str, str] | None = None) -> Program:
+    loader = _Loader(parameters or {})
     for path in paths:
         loader.read_file(path, None)
     return loader.finish()
 
 
-def load_text(text: str, name: str = "<text>") -> Program:
-    loader = _Loader()
+def load_text(text: str, name: str = "<text>", parameters: Mapping[str, str] | None = None) -> Program:
+    loader = _Loader(parameters or {})
     loader.read(text.removeprefix("\ufeff"), name)
     return loader.finish()
 
 
 class _Loader:
-    def __init__(self) -> None:
+    def __init__(self, parameters: Mapping[str, str]) -> None:
         self._statements = PlacedStatements()
+        self._statements.parameters = parameters
         self._depth = 0
 
     def read_file(self, path: Path, mention: Span | None) -> None:
@@ -108,6 +109,19 @@ class _Loader:
 
         return NemoProgram(self._statements)
 
+    def _unused_parameters(self) -> list[Diagnostic]:
+        used = self._statements.used_parameters
+        return [
+            Diagnostic(
+                "unknown-parameter",
+                f"no rule file has the parameter {name}",
+                None,
+                nearest_name_hint(name, used) or "Nemo's and Vadalog's files can have parameters",
+            )
+            for name in self._statements.parameters
+            if name not in used
+        ]
+
     def finish(self) -> Program:
         if "_nemo" in vars(self):
             self._nemo.finish()
@@ -122,6 +136,7 @@ class _Loader:
                 for name, span in self._statements.outputs.items()
                 if name not in known
             ]
+            errors += self._unused_parameters()
         errors += negation_cycles(program.rules)
         if errors:
             unsupported = all(error.code.startswith("unsupported") for error in errors)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
 from wardlog.frontend.analysis.safety import unsafe_variables
@@ -55,6 +55,9 @@ class Statements:
         self.arities: dict[str, int] = {}
         self.formulas: dict[str, Formula] = {}
         self.written: list[WrittenRule] = []
+        self.parameters: Mapping[str, str] = {}
+        """The text that the user gave for each, which the language that uses it reads in its own way."""
+        self.used_parameters: set[str] = set()
         self._rules: list[Rule] = []
         self._constraints: list[Rule] = []
         self._equalities: list[Equality] = []

@@ -42,6 +42,14 @@ def _path(given: PathLike) -> Path:
     return Path(given)
 
 
+def _parameters(given: Mapping[str, str] | None) -> dict[str, str]:
+    _require(given, Mapping | None, "parameters as a mapping from name to text")
+    _many(given)
+    for value in (given or {}).values():
+        _require(value, str, "a parameter's value as text")
+    return dict(given or {})
+
+
 class Program:
     """Checked rules. A program does not change, and can be run many times on different data.
 
@@ -53,15 +61,17 @@ class Program:
         self._program, self._cache = _checked, CompileCache()
 
     @classmethod
-    def from_text(cls, text: str, *, name: str = "<text>") -> Program:
+    def from_text(
+        cls, text: str, *, name: str = "<text>", parameters: Mapping[str, str] | None = None
+    ) -> Program:
         """`name` is shown in messages. Its extension chooses the language, and paths are relative to its folder."""
         _require(text, str, "the rules as text")
         _require(name, str, "a name")
-        return cls(load_text(text, name))
+        return cls(load_text(text, name, _parameters(parameters)))
 
     @classmethod
-    def from_files(cls, *paths: PathLike) -> Program:
-        return cls(load_files(map(_path, paths)))
+    def from_files(cls, *paths: PathLike, parameters: Mapping[str, str] | None = None) -> Program:
+        return cls(load_files(map(_path, paths), _parameters(parameters)))
 
     @property
     def queries(self) -> tuple[str, ...]:

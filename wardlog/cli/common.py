@@ -5,7 +5,7 @@ from __future__ import annotations
 import signal
 import sys
 import time
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -68,7 +68,7 @@ def load_job(
     texts = [*files, arguments.file] if "file" in arguments else files
     with alarm(arguments.timeout):
         job = Job(
-            load_files(files),
+            load_files(files, dict(arguments.param)),
             data_of(arguments.data, texts, progress.say),
             {},
             arguments.query if rules is None else (),
@@ -84,11 +84,30 @@ def load_job(
     return job
 
 
+def _parameter(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not name or not equals:
+        raise ArgumentTypeError(f"expected NAME=VALUE, not {text}")
+    return name, value
+
+
+def add_parameters(command: ArgumentParser) -> None:
+    command.add_argument(
+        "--param",
+        action="append",
+        default=[],
+        type=_parameter,
+        metavar="NAME=VALUE",
+        help="a parameter of a Nemo or Vadalog file",
+    )
+
+
 def add_program(command: ArgumentParser) -> None:
     command.add_argument(
         "files", nargs="+", type=Path, metavar="FILE", help="rule files, read as one program"
     )
     command.add_argument("--data", action="append", default=[], metavar="[NAME=]PATH", help=DATA_HELP)
+    add_parameters(command)
     add_csv_options(command)
     command.set_defaults(query=[], timeout=None)
 

@@ -15,7 +15,7 @@ from wardlog.planning.job import Job
 from wardlog.planning.options import ENTAILMENTS, STRATEGIES, Options, Reading
 from wardlog.runners.workspace.resources import time_limit_error
 
-from .common import EXIT_CODES, add_engine, add_limits, alarm, limits_of, load_job
+from .common import EXIT_CODES, add_engine, add_limits, add_parameters, alarm, limits_of, load_job
 from .csv_options import add_csv_options
 from .data_argument import DATA_HELP
 from .progress import Progress
@@ -65,6 +65,7 @@ def add_arguments(command: ArgumentParser) -> None:
     add("--strategy", choices=STRATEGIES, default="auto")
     add("--max-depth", type=int, metavar="N", help="how deep nulls may nest where no proof bounds them")
     add_limits(command)
+    add_parameters(command)
     add_csv_options(command)
 
 
