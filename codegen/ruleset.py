@@ -81,4 +81,5 @@ class Names:
 
 def base_name(predicate: str) -> str:
     """The user's predicate that a derived name started from."""
-    return predicate[: predicate.rfind(">") + 1] if predicate[0] == "<" else predicate.split("#")[0]
+    end = predicate.find("#", predicate.rfind(">") + 1 if predicate[0] == "<" else 0)
+    return predicate if end < 0 else predicate[:end]

@@ -131,12 +131,17 @@ class _Loader:
         errors = self._statements.errors
         if not errors:  # After a broken statement, a name may only seem unknown.
             known = {*program.arities, *program.labels, *(spec.predicate for spec in program.inputs)}
+            known.update(program.overloads)
             errors += [
                 Diagnostic("unknown-query", f"nothing is named {name}", span, nearest_name_hint(name, known))
                 for name, span in self._statements.outputs.items()
                 if name not in known
             ]
             errors += self._unused_parameters()
+        for spec in program.inputs:
+            if spec.predicate in program.overloads:
+                message = f"{spec.predicate} has several arities, so an import for it is not supported"
+                errors.append(Diagnostic("unsupported-feature", message, spec.origin, "give it with --data"))
         errors += negation_cycles(program.rules)
         if errors:
             unsupported = all(error.code.startswith("unsupported") for error in errors)

@@ -107,7 +107,7 @@ def term_text(term: Term) -> str:
 
 def is_generated(predicate: str) -> bool:
     """A `#` outside an IRI marks a predicate that the compiler made, so that it can meet no user's name."""
-    return "#" in predicate and not predicate.endswith(">")
+    return "#" in predicate and not predicate.rstrip("0123456789").endswith((">", ">/"))
 
 
 def name_text(predicate: str) -> str:
@@ -380,6 +380,13 @@ class Program:
     """Where the facts of a predicate go, if an aggregate in a recursion takes them."""
     moving: Mapping[tuple[str, int], Moving] = field(default_factory=dict)
     """By predicate and position."""
+    overloads: Mapping[str, Mapping[int, str]] = field(default_factory=dict)
+    """For a name that has several arities, the predicate of each."""
+
+    def each_arity(self, names: Iterable[str]) -> tuple[str, ...]:
+        """What these names ask for. A query's label hides a predicate of the same name."""
+        overloads = {name: own for name, own in self.overloads.items() if name not in self.labels}
+        return tuple([one for name in names for one in overloads.get(name, {0: name}).values()])
 
     @property
     def checks(self) -> tuple[Rule, ...]:

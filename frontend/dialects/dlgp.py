@@ -116,8 +116,13 @@ class DlgpReader(ForeignReader):
         return str(self._term(self._token(value)))
 
     def add_plain_facts(self, facts: PlainFacts) -> None:
-        name = self._identifier(self._token(facts.name))
-        super().add_plain_facts(facts._replace(name=self.predicate_name(name)))
+        name = self._predicate(self._identifier(self._token(facts.name)), len(facts.rows[0]))
+        super().add_plain_facts(facts._replace(name=name))
+
+    def _predicate(self, identifier: str, arity: int) -> str:
+        name = self.predicate_name(identifier)
+        self.statements.overloadable.add((name, arity))
+        return name
 
     def literal(self, children: list[Token]) -> Constant:
         text, tag = self._text(children[0]), children[1]
@@ -129,23 +134,25 @@ class DlgpReader(ForeignReader):
         return tuple(map(self._term, children))
 
     def atom(self, children: list[Any]) -> Atom:
-        return Atom(self.predicate_name(self._identifier(children[0])), children[1] or ())
+        terms = children[1] or ()
+        return Atom(self._predicate(self._identifier(children[0]), len(terms)), terms)
 
     def plain_atom(self, children: list[Token]) -> Atom:
         reference, _, arguments = children[0][1:-1].partition(">(")
         if arguments not in self._argument_lists:
             names = arguments.split(",")
             self._argument_lists[arguments] = tuple(Variable("?" + name.strip()) for name in names)
-        return Atom(self.predicate_name(self._resolve(reference)), self._argument_lists[arguments])
+        terms = self._argument_lists[arguments]
+        return Atom(self._predicate(self._resolve(reference), len(terms)), terms)
 
     def equality(self, children: list[Any]) -> Condition:
         return Condition("=", self.terms(children))
 
     def _body(self, literals: list[Atom | Condition] | None, span: Span) -> list[Atom | Condition]:
         """Everything is `@top`, so such an atom says nothing about a term that another atom binds."""
-        if literals is None or self._top is None or all(part[0] != self._top for part in literals):
+        if literals is None or self._top is None:
             return literals or []
-        rest = [part for part in literals if part[0] != self._top]
+        rest = [part for part in literals if part[0] != self._top or len(part.terms) != 1]
         atoms = [part for part in literals if isinstance(part, Atom)]
         if set(variables_of(atoms)) - set(variables_of(part for part in rest if isinstance(part, Atom))):
             feature = f"@top predicate {self._top}, as the only atom that binds a variable,"

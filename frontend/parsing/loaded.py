@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from wardlog.frontend.diagnostics import Span
-from wardlog.frontend.model import Program
+from wardlog.frontend.model import Atom, Program
 
 from .formulas import Formula
-from .statements import Statements, WrittenRule
+from .statements import Negation, Statements, WrittenRule
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ class PlacedStatements(Statements):
 
     def program(self) -> LoadedProgram:
         written_formulas = dict(self.formulas)
-        return LoadedProgram(
+        program = LoadedProgram(
             **vars(super().program()),
             fact_places=self._fact_places,
             prefixes=self.prefixes,
@@ -50,3 +51,19 @@ class PlacedStatements(Statements):
             written=self.written,
             written_formulas=written_formulas,
         )
+        return self._with_arities_apart(program) if program.overloads else program
+
+    def _with_arities_apart(self, program: LoadedProgram) -> LoadedProgram:
+        from .overloads import by_width, separated_atom
+
+        def apart(part: Any) -> Any:
+            if isinstance(part, Negation):
+                return Negation(apart(part.atom))
+            return separated_atom(part, program.overloads) if isinstance(part, Atom) else part
+
+        written = [
+            rule._replace(head=tuple(map(apart, rule.head)), body=tuple(map(apart, rule.body)))
+            for rule in self.written
+        ]
+        places = by_width(self._fact_places, self._facts, program.overloads)
+        return replace(program, written=written, fact_places=places)

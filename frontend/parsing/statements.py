@@ -58,6 +58,9 @@ class Statements:
         self.parameters: Mapping[str, str] = {}
         """The text that the user gave for each, which the language that uses it reads in its own way."""
         self.used_parameters: set[str] = set()
+        self.overloadable: set[tuple[str, int]] = set()
+        """Each name and arity in the files whose language lets a name have several."""
+        self._other_arities: dict[tuple[str, int], None] = {}
         self._rules: list[Rule] = []
         self._constraints: list[Rule] = []
         self._equalities: list[Equality] = []
@@ -81,6 +84,10 @@ class Statements:
             self.arities,
             tuple(self.warnings),
         )
+        if self._other_arities:
+            from .overloads import separated
+
+            program = separated(program, self._other_arities)
         if not self.formulas or self.errors or negation_cycles(program.rules):
             return program
         from .computations import with_computations
@@ -181,7 +188,11 @@ class Statements:
             self.arities[name], self._first_use[name] = arity, span
             if arity > MAX_ARITY:
                 self.error("too-large", f"{name} has {arity} arguments; the limit is {MAX_ARITY}", span)
-        elif self.arities[name] != arity:
+        elif self.arities[name] == arity:
+            return
+        elif arity <= MAX_ARITY and {(name, arity), (name, self.arities[name])} <= self.overloadable:
+            self._other_arities[name, arity] = None
+        else:
             self.error(
                 "arity-mismatch",
                 f"{name} has {_arguments(arity)} here, but {self.arities[name]} at {self._first_use[name]}",

@@ -44,7 +44,7 @@ from .locating.globs import named_paths
 from .locating.items import DataItem, Place, items_and_graphs
 from .locating.parts import has_parquet_parts, is_named_like_csv, is_one_table, parts_of, require_one_header
 from .locating.spool import SpooledPath, is_nameless
-from .python_rows import encoded_rows, is_frame
+from .python_rows import encoded_rows, is_frame, split_by_width
 from .source import Opener, Source, TableSource, TabularSource, TextSource, Usage
 
 if TYPE_CHECKING:
@@ -99,7 +99,7 @@ class _Gatherer:
         self._tabular: dict[str, list[NamedSource]] = {}
         self._taken: set[tuple[str | None, str]] = set()
         """The files that a predicate has already. None stands for every predicate."""
-        self._known = {*program.arities, *program.outputs}
+        self._known = {*program.arities, *program.overloads, *program.outputs}
         self._servers: dict[str, Server] = {}
         self._notes: list[Diagnostic] = []
 
@@ -126,7 +126,8 @@ class _Gatherer:
                 self._load(place)
         # After the files, since the first source of a predicate sets the order of its columns.
         for predicate, given in facts.items():
-            self._add_python(predicate, given)
+            for lot in split_by_width(given) if predicate in self._program.overloads else [given]:
+                self._add_python(predicate, lot)
         self._add_rdf(rdf_files, graphs)
         for stream in streams:
             self._load(stream)
@@ -163,8 +164,18 @@ class _Gatherer:
         program = self._program
         if is_generated(predicate) and predicate in program.arities and predicate not in program.facts:
             raise data_error("reserved-name", f"{predicate} is a name of Wardlog's own, and takes no data")
-        if sources:
-            self._sources.setdefault(predicate, []).extend(sources)
+        for source in sources:
+            self._sources.setdefault(self._by_width(predicate, source), []).append(source)
+
+    def _by_width(self, name: str, source: Source) -> str:
+        """Of the predicates with this name, the one that has as many arguments as the source has columns."""
+        if not (predicates := self._program.overloads.get(name)):
+            return name
+        if (width := source.arity()) is not None and width not in predicates:
+            place = getattr(source, "origin", "its data")
+            message = f"{name} has {' or '.join(map(str, predicates))} arguments, but {place} has {width}"
+            raise data_error("arity-mismatch", message)
+        return predicates[min(predicates) if width is None else width]
 
     def _add_rdf(self, files: Sequence[Path], graphs: Sequence[Any]) -> None:
         found = [_rdf_sources(files)] if files else []
@@ -176,6 +187,8 @@ class _Gatherer:
             self._add(predicate, sources)
 
     def _add_tabular(self, source: TabularSource) -> None:
+        if source.spec.predicate in self._program.overloads:
+            source.spec = replace(source.spec, predicate=self._by_width(source.spec.predicate, source))
         spec = source.spec
         if isinstance(source, TextSource):
             self._text_files.append(source)
@@ -324,7 +337,9 @@ class _Gatherer:
         derived = {atom.predicate for rule in program.rules for atom in rule.head}
         used = {atom.predicate for rule in program.statements for atom in rule.body + rule.negated}
         asked = set(program.outputs) - set(program.labels)
-        return {name for name in (used | asked) - derived - set(self._sources) if not is_generated(name)}
+        lacking = {name for name in (used | asked) - derived - set(self._sources) if not is_generated(name)}
+        names = {one: name for name, own in program.overloads.items() for one in own.values()}
+        return {names.get(name, name) for name in lacking}
 
     def _predicate_of_stream(self, stream: Path) -> str:
         if len(lacking := sorted(self._lacking())) == 1:

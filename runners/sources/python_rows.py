@@ -79,6 +79,19 @@ def encoded_rows(
     return MemoryTable(rows, arity or 0)
 
 
+def split_by_width(given: object) -> list[object]:
+    """The rows of each length. What is no list of rows stays whole."""
+    if is_frame(given) or isinstance(given, str | bytes | Mapping) or not isinstance(given, Iterable):
+        return [given]
+    if "pyspark" in libraries_of(given):
+        return [given]
+    lots: dict[int, list[object]] = {}
+    for row in given:
+        is_row = isinstance(row, tuple | list) or getattr(row, "ndim", 0) > 0
+        lots.setdefault(len(row) if is_row else 1, []).append(row)
+    return list(lots.values())
+
+
 class GivenRows(TableSource):
     """Rows as a table, so that they can have missing values and numbers. Their values keep their own types."""
 

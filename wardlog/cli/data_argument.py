@@ -25,7 +25,7 @@ _CHUNK = 1 << 20
 def name_and_place(argument: str | Path) -> tuple[str | None, str]:
     """A file that has the very name wins, and so does a pattern that matches, such as `year=*/sale.csv`."""
     text = str(argument)
-    named = re.fullmatch(r"([^\W\d]\w*|<[^\s<>]*>)=(.*)", text, re.DOTALL)
+    named = re.fullmatch(r"((?:[^\W\d]\w*|<[^\s<>]*>)(?:/[0-9]+)?)=(.*)", text, re.DOTALL)
     if not named or isinstance(argument, Path) or os.path.lexists(text) or glob_matches(Path(text)):
         return None, text
     if not named[2]:

@@ -36,6 +36,8 @@ RDF_ARITIES = {"triple": 3, "quad": 4}
 
 
 def _with_graphs(program: Program) -> Program:
+    if name := next((name for name in RDF_ARITIES if name in program.overloads), None):
+        raise unsupported_error("unsupported-feature", f"{name} holds RDF, and cannot have several arities")
     return replace(program, arities={**RDF_ARITIES, **program.arities})
 
 
@@ -59,6 +61,7 @@ class Job:
         """With `graphs`, the named ones, the data is an RDF dataset and can take SPARQL queries."""
         self.program = program if graphs is None else _with_graphs(program)
         defaults = csv_options or InputSpec("")
+        self.as_read, self.table_defaults = program, defaults
         self.data = gather_tables(self.program, data, facts, queries, defaults, CLUSTER_ENGINE.frame_source)
         if isinstance(self.program, LoadedProgram):
             self._fit_to_tables(self.program, defaults, is_sparql=graphs is not None)

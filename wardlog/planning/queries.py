@@ -24,7 +24,7 @@ def chosen_queries(program: Program, data: Dataset, asked: Sequence[str] | None)
     ]
     known = {*program.arities, *program.outputs, *data.sources} - set(program.labels.values())
     queries = {}
-    for name in asked or program.outputs or sorted(set(derived)):
+    for name in program.each_arity(asked or ()) or program.outputs or sorted(set(derived)):
         if name not in known:
             raise ProgramError(
                 Diagnostic("unknown-query", f"nothing is named {name}", None, nearest_name_hint(name, known))
@@ -44,7 +44,7 @@ def _hint(name: str, defined: Collection[str]) -> str:
 
 def unused_facts(program: Program, keys: Iterable[str], queries: Collection[str]) -> list[Diagnostic]:
     """For the keys of `facts` that neither the rules nor the queries know."""
-    known = {*program.arities, *program.outputs, *queries}
+    known = {*program.arities, *program.overloads, *program.outputs, *queries}
     unused = [key for key in keys if key not in known]
     names = [name for name in known if "#" not in name][:_MAX_HINT_CANDIDATES] if unused else []
     warnings = [

@@ -40,8 +40,10 @@ class Spelling:
         self._has_missing_values = isinstance(program, LoadedProgram) and bool(program.may_be_missing)
         self._short = {iri: prefix for prefix, iri in self._prefixes.items()}
         self.labels = {predicate: label for label, predicate in program.labels.items()}
+        self._shared_names = {one: name for name, own in program.overloads.items() for one in own.values()}
 
     def name(self, predicate: str) -> str:
+        predicate = self._shared_names.get(predicate, predicate)
         parts = _PREFIXED.fullmatch(predicate[1:-1]) if predicate[0] == "<" else None
         if parts and parts[1] in self._short:
             return f"{self._short[parts[1]]}:{parts[2]}"
@@ -75,9 +77,10 @@ class Spelling:
         """What the question can mean: a name may be both a query's label and a predicate."""
         program = self._program
         atom = self._parsed(question) if isinstance(question, str) else _from_python(question)
+        namesakes = program.overloads.get(atom.predicate, {0: atom.predicate}).values()
         arities = {
             predicate: program.arities[predicate] if predicate in program.arities else data.arity(predicate)
-            for predicate in (program.labels.get(atom.predicate, atom.predicate), atom.predicate)
+            for predicate in (program.labels.get(atom.predicate, atom.predicate), *namesakes)
             if predicate in data.sources or (predicate in program.arities and self._is_visible(predicate))
         }
         name = self.name(atom.predicate)
@@ -87,8 +90,8 @@ class Spelling:
             raise program_error("unknown-query", f"nothing is named {name}", hint=hint)
         fitting = [predicate for predicate, arity in arities.items() if arity in (None, len(atom.terms))]
         if not fitting:
-            arity = next(iter(arities.values()))
-            message = f"{name} has {arity} argument{'s' * (arity != 1)}, not {len(atom.terms)}"
+            counts = " or ".join(map(str, dict.fromkeys(arities.values())))
+            message = f"{name} has {counts} argument{'s' * (counts != '1')}, not {len(atom.terms)}"
             raise program_error("arity-mismatch", message, hint="_ stands for any value")
         return [atom._replace(predicate=predicate) for predicate in fitting]
 

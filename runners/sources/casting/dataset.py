@@ -22,7 +22,7 @@ from .source import CastSource, NumberedSource
 def _with_missing(program: Program, missing: str, others: Collection[str]) -> tuple[InputSpec, ...]:
     """Each table of which the program does not say otherwise gets this option."""
     described = {spec.predicate for spec in program.inputs if spec.path is None}
-    names = sorted({*program.arities, *program.outputs, *others} - described)
+    names = sorted({*program.arities, *program.overloads, *program.outputs, *others} - described)
     specs = [*program.inputs, *(InputSpec(name) for name in names if not is_generated(name))]
     return tuple(
         [
