@@ -24,7 +24,7 @@ from .model import (
 )
 
 
-def _apart(names: Iterable[str], spell: Callable[[str], str]) -> dict[str, str]:
+def apart(names: Iterable[str], spell: Callable[[str], str]) -> dict[str, str]:
     """A distinct spelling for each name. Users' names keep theirs."""
     spellings = {name: name for name in names}
     made = [name for name in spellings if spell(name) != name]
@@ -44,7 +44,7 @@ def _variable_spellings(rule: Rule, equated: Sequence[Term] = ()) -> dict[Term, 
     def spell(name: str) -> str:
         return "?Any" if Variable(name).is_anonymous else term_text(Variable(name))
 
-    return {Variable(old): Variable(new) for old, new in _apart(named, spell).items()}
+    return {Variable(old): Variable(new) for old, new in apart(named, spell).items()}
 
 
 def _symbols(rules: Iterable[Rule]) -> list[str]:
@@ -68,13 +68,13 @@ def rules_text(rules: Sequence[Rule]) -> str:
     >>> print(rules_text([Rule((Atom("p#part", (x,)),), (Atom("p_part", (x, other)),))]))
     p_part(?X_2, ?X_2_2) -> p_part_2(?X_2) .
     """
-    names = _apart(_symbols(rules), name_text)
+    names = apart(_symbols(rules), name_text)
     return "\n".join(str(_respelled(rule, names, _variable_spellings(rule))) for rule in rules)
 
 
 def program_text(program: Program) -> str:
     """Source that reads back as the same program."""
-    names = _apart([*program.facts, *_symbols(program.statements), *program.outputs], name_text)
+    names = apart([*program.facts, *_symbols(program.statements), *program.outputs], name_text)
     lines = [
         f"{Atom(names[name], tuple(map(Constant, row)))} ."
         for name, rows in program.facts.items()

@@ -12,9 +12,13 @@ Item = TypeVar("Item")
 Overloads = Mapping[str, Mapping[int, str]]
 
 
+def _predicate(name: str, arity: int) -> str:
+    return f"{name}/{arity}"
+
+
 def separated_atom(atom: Atom, overloads: Overloads) -> Atom:
     name, terms = atom
-    return Atom(overloads[name][len(terms)], terms) if name in overloads else atom
+    return Atom(_predicate(name, len(terms)), terms) if name in overloads else atom
 
 
 def by_width(
@@ -24,7 +28,7 @@ def by_width(
     apart = {name: own for name, own in items.items() if name not in overloads}
     for name in (name for name in overloads if name in items):
         for item, row in zip(items[name], rows[name], strict=True):
-            apart.setdefault(overloads[name][len(row)], []).append(item)
+            apart.setdefault(_predicate(name, len(row)), []).append(item)
     return apart
 
 
@@ -33,7 +37,7 @@ def separated(program: Program, others: Iterable[tuple[str, int]]) -> Program:
     arities: dict[str, set[int]] = {}
     for name, arity in others:
         arities.setdefault(name, {program.arities[name]}).add(arity)
-    overloads = {name: {arity: f"{name}/{arity}" for arity in sorted(own)} for name, own in arities.items()}
+    overloads = {name: {n: _predicate(name, n) for n in sorted(own)} for name, own in arities.items()}
 
     def rule(old: Rule) -> Rule:
         head, body, negated = (tuple([separated_atom(a, overloads) for a in atoms]) for atoms in old[:3])

@@ -180,7 +180,7 @@ class Program:
         disable: str | Iterable[str] = (),
         **tables: Unpack[TableOptions],
     ) -> str:
-        """Returns the source for `clingo`, `souffle` or `sql`. With `out`, writes a folder that the engine runs."""
+        """Returns the source for `clingo`, `souffle`, `sql` or `wlog`. With `out`, writes a folder to run."""
         from wardlog.export.targets import export_job
 
         options = Options(strategy=strategy, max_depth=max_depth, disable=_many(disable))

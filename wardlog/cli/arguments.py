@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from argparse import ArgumentParser
 from collections.abc import Sequence
 from importlib import import_module
@@ -19,6 +20,10 @@ _EXIT_CODES = (
 class _Parser(ArgumentParser):
     def error(self, message: str) -> NoReturn:
         super().error(without_passwords(message))
+
+    def format_help(self) -> str:
+        """In the usage line, a required flag stays with its choices."""
+        return re.sub(r"(--[a-z-]+)\n +\{", r"\1 {", super().format_help())
 
 
 def parser(argv: Sequence[str]) -> ArgumentParser:

@@ -18,7 +18,7 @@ from wardlog.codegen.problem import Problem, state_problem
 from wardlog.codegen.ruleset import Input, RuleSet, base_name
 from wardlog.codegen.strategies import Strategy
 from wardlog.frontend.analysis.staging import links, needed_computations, needed_faults
-from wardlog.frontend.diagnostics import Diagnostic, UnsupportedError, printable, require_choice
+from wardlog.frontend.diagnostics import Diagnostic, UnsupportedError, printable, require_choice, usage_error
 from wardlog.frontend.model import Atom, Computation, Constant, Fault, Program, Rule, Term, name_text
 from wardlog.planning.context import Context
 from wardlog.planning.job import Job
@@ -31,14 +31,18 @@ from wardlog.runners.sources.dataset import Dataset
 from wardlog.runners.workspace.out_folder import OutFolder
 from wardlog.runners.workspace.resources import Limits
 
-TARGETS = (*EXPORTERS, "sql-query", "sparql", "rules")
-"""`rules` shows the compiled program in Wardlog's own notation."""
+TARGETS = (*EXPORTERS, "sql-query", "sparql", "rules", "wlog")
+"""`rules` shows the compiled program in Wardlog's own notation, and `wlog` the program as it was written."""
 
 DEFAULT_DEPTH = 4
 
 
 def export_job(job: Job, target: str, out: Path | None, options: Options) -> str:
     with job.context(options, Limits()) as context:
+        if target == "wlog":
+            from .wlog.export import export_wlog
+
+            return export_wlog(job, job.out_folder(out), context.workspace)
         return export(job.program, job.queries, job.data, target, job.out_folder(out), context)
 
 
@@ -53,6 +57,9 @@ def export(
 ) -> str:
     """Returns the source. Without `out` the facts are in it; with `out` they are in files beside it."""
     require_choice("the target", target, TARGETS)
+    if target == "wlog":
+        hint = "the target rules shows the rules of a SPARQL query or an ontology"
+        raise usage_error("the target wlog takes only rule files", hint)
     computations = needed_computations(program, queries)
     if computations and target in ("sparql", "sql-query"):
         raise _inexpressible(

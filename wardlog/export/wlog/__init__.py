@@ -1,0 +1,1 @@
+"""Writes a program of any rule language as `.wlog`."""
