@@ -17,7 +17,7 @@ from .wlog.reader import WlogReader
 
 if TYPE_CHECKING:
     from .dialects.nemo.program import NemoProgram
-    from .dialects.vadalog.annotations import Annotations
+    from .dialects.vadalog.program import VadalogProgram
 
 MAX_INCLUDE_DEPTH = 50
 _NOT_RULES = {
@@ -78,6 +78,9 @@ class _Loader:
         self._depth -= 1
 
     def _reader(self, source: Source) -> Reader:
+        def include(path: str, mention: Span) -> None:
+            self.read_file(Path(source.name).parent / path, mention)
+
         suffix = format_suffix(Path(source.name))
         if suffix in (".dlp", ".dlgp"):
             from .dialects.dlgp import DlgpReader
@@ -86,22 +89,18 @@ class _Loader:
         if suffix == ".vada":
             from .dialects.vadalog.reader import VadalogReader
 
-            return VadalogReader(source, self._statements, self._vadalog)
+            return VadalogReader(source, self._vadalog, include)
         if suffix == ".rls":
             from .dialects.nemo.reader import NemoReader
 
             return NemoReader(source, self._statements, self._nemo)
-
-        def include(path: str, mention: Span) -> None:
-            self.read_file(Path(source.name).parent / path, mention)
-
         return WlogReader(source, self._statements, include, chasebench=suffix == ".txt")
 
     @cached_property
-    def _vadalog(self) -> Annotations:
-        from .dialects.vadalog.annotations import Annotations
+    def _vadalog(self) -> VadalogProgram:
+        from .dialects.vadalog.program import VadalogProgram
 
-        return Annotations(self._statements)
+        return VadalogProgram(self._statements)
 
     @cached_property
     def _nemo(self) -> NemoProgram:

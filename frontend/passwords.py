@@ -9,7 +9,9 @@ HIDDEN = "***"
 
 # A URL that was taken for a path has lost one of its slashes.
 _BEFORE_USERS_PASSWORD = r'\w:/{1,2}[^/:"\s]*:'
-_BEFORE_QUERYS_PASSWORD = "(?i)" + "".join(f"(?:{letter}|%{ord(letter):x})" for letter in "password") + "="
+_BEFORE_QUERYS_PASSWORD = (
+    "(?i)" + "".join(f"(?:{letter}|%{ord(letter):x})" for letter in "password") + r"\s*="
+)
 _REST_OF_STRING = r'(?:[^"\\\n]|\\.)*+[^\s,)]*+'
 _REST_OF_WORD = r"\S*+"
 _REST_OF_TEXT = r"(?s:.*)"

@@ -13,7 +13,7 @@ from enum import Enum
 from typing import NamedTuple
 
 from wardlog.frontend.model import Apply, Constant, Rule, Term, Variable, term_text, variables_in
-from wardlog.frontend.values.functions import DATE_CHECK
+from wardlog.frontend.values.functions import DATE_CHECK, FUNCTIONS
 from wardlog.frontend.values.keys import MISSING_KEY
 from wardlog.frontend.values.order import holds
 
@@ -44,14 +44,17 @@ class Misuse(NamedTuple):
 
 _KEEP_THE_TREND = ("+", "least", "greatest", "floor", "ceil")
 _DECIDED_BY = {"/": 1, "mod": 1, "round": 1, "substr": 1, "matches": 1, "number": 0, "iri": 0}
-"""From this argument on, the value decides whether the function has one, and not just the kind of value."""
+"""From this argument on, the value decides whether the function has one, and not just the kind of value.
+
+For the functions of other languages, any argument may.
+"""
 
 
 def _deciding_arguments(term: Term) -> Iterator[tuple[str, Term]]:
     if isinstance(term, Apply):
         for index, argument in enumerate(term.arguments):
             yield from _deciding_arguments(argument)
-            if index >= _DECIDED_BY.get(term.name, len(term.arguments)):
+            if index >= _DECIDED_BY.get(term.name, len(term.arguments) if term.name in FUNCTIONS else 0):
                 yield term.name, argument
 
 

@@ -1,0 +1,1 @@
+"""Those of Vadalog's functions that no function of `.wlog` can stand for."""
