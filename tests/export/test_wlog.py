@@ -149,6 +149,12 @@ def test_an_input_without_data_is_described():
     assert "@input p(types=[text, boolean]) ." in Program.from_text(rules, name="p.vada").compile("wlog")
 
 
+def test_text_is_not_turned_into_a_boolean():
+    rules = '@input("p"). @mapping("p", 0, "a", "boolean"). r("true"). q(X) :- p(X), r(X).'
+    with pytest.raises(UnsupportedError, match="beside the Booleans of p"):
+        Program.from_text(rules, name="p.vada").compile("wlog")
+
+
 def test_missing_values_are_not_written_as_facts():
     program = Program.from_text("@input p(missing=null) . q(?X) <- p(?X), p(?X) .")
     with pytest.raises(UnsupportedError, match="the rows of p, with missing values"):

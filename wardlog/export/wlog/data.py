@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 
 from wardlog.frontend.diagnostics import DataError, UnsupportedError
 from wardlog.frontend.input_spec import InputSpec
-from wardlog.frontend.model import Program
+from wardlog.frontend.model import Program, Term
+from wardlog.frontend.parsing.loaded import LoadedProgram
 from wardlog.frontend.passwords import Url
 from wardlog.frontend.text import format_suffix
 from wardlog.frontend.values.keys import cell_key, decode, encode, is_number
@@ -24,26 +26,46 @@ from wardlog.runners.sources.source import Source
 from wardlog.runners.tables.table import Row
 from wardlog.runners.workspace.workspace import Workspace
 
+from .clauses import terms_of
 from .program import Bindings, refusal
 
 _CELLS = ("ann", "Ann Lee", " a", "", "7", "007", "1.5", "1e5", "true", "2024-01-31", "<urn:x>", '"a"', "a|b")
 """One of each kind that another tool may read in its own way."""
 
 
-def bindings_of(job: Job, folder: Path | None, workspace: Workspace) -> Bindings:
+def bindings_of(program: LoadedProgram, job: Job, folder: Path | None, workspace: Workspace) -> Bindings:
     """Paths are relative to the folder. Without one they are absolute, since the text may be saved anywhere."""
     binder = _Binder(job, workspace)
-    program = job.as_read
     used = {*program.arities, *job.queries}
     for predicate in dict.fromkeys([*(spec.predicate for spec in program.inputs), *job.data.sources]):
         if predicate in used:
             binder.bind(predicate)
+    _refuse_words_as_booleans(program, binder.inputs, binder.rows)
     inputs = [replace(spec, path=_relocated(spec.path, folder)) for spec in binder.inputs]
     for spec in inputs:
         if isinstance(spec.path, Url) and spec.path != spec.path.whole:
-            binder.notes.append(f"The URL of {spec.predicate} has *** in place of its password.")
+            binder.notes.append(f"The URL of {spec.predicate} is cut short by ***, which hides a password.")
     from_databases = {spec.predicate for spec in binder.inputs if spec.path and _may_be_database(spec.path)}
     return Bindings(inputs, binder.rows, binder.notes, from_databases)
+
+
+def _with_booleans(specs: Iterable[InputSpec]) -> dict[str, InputSpec]:
+    return {spec.predicate: spec for spec in specs if "boolean" in (spec.types or ())}
+
+
+def _refuse_words_as_booleans(
+    program: LoadedProgram, inputs: Sequence[InputSpec], rows: Mapping[str, Sequence[Row]]
+) -> None:
+    """Beside a column of Booleans, `.wlog` may take the text `true` in a rule or fact for one."""
+    if not (columns := _with_booleans(inputs)):
+        return
+    new: list[Iterable[Term | str]] = [row for own in rows.values() for row in own]
+    if columns.keys() != _with_booleans(program.inputs).keys():
+        new += [row for own in program.facts.values() for row in own]
+        new += [terms_of([*rule.head, *rule.body]) for rule in program.written]
+    if not {"true", "false"}.isdisjoint(chain.from_iterable(new)):
+        spec = next(iter(columns.values()))
+        raise refusal(f'the text "true" or "false" beside the Booleans of {spec.predicate}', spec.origin)
 
 
 def _may_be_database(path: str) -> bool:
@@ -128,12 +150,14 @@ class _Binder:
 
 
 def _file_spec(predicate: str, source: object) -> InputSpec | None:
-    """The nearest that `.wlog` has to how the source is read, if that is a file that will stay."""
+    """The nearest that `.wlog` has to how the source is read, if that is a file that will stay or an imported URL."""
     source = getattr(source, "original", source)
+    spec: InputSpec = getattr(source, "spec", InputSpec(predicate))
+    if isinstance(spec.path, Url):
+        return _native(spec, spec.path)
     path = getattr(source, "path", None)
     if path is None or isinstance(path, Url | SpooledPath) or not os.path.exists(path):
         return None
-    spec: InputSpec = getattr(source, "spec", InputSpec(predicate))
     native = _native(replace(spec, predicate=predicate), _relocated(str(path), None))
     if (format_of(Path(path)) or CSV) is CSV and spec.is_foreign:
         decimal = spec.decimal or ("." if spec.delimiter == ";" else None)
@@ -156,6 +180,8 @@ def _type_of(keys: Sequence[str]) -> str:
         return "number"
     if all(key[0] == "<" for key in keys):
         return "iri"
+    if {encode(True), encode(False)}.issuperset(keys):
+        return "boolean"
     return "text" if all(isinstance(decode(key), str) for key in keys) else "auto"
 
 

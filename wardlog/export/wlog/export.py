@@ -15,7 +15,7 @@ _DATA_FILE = "facts.wlog"
 
 def export_wlog(job: Job, out: OutFolder | None, workspace: Workspace) -> str:
     assert isinstance(job.as_read, LoadedProgram)
-    bindings = bindings_of(job, out.path if out else None, workspace)
+    bindings = bindings_of(job.as_read, job, out.path if out else None, workspace)
     text = write_program(job.as_read, job.queries, bindings, _DATA_FILE if out else None)
     if out:
         with out.atomic_write() as folder:
