@@ -107,7 +107,7 @@ def term_text(term: Term) -> str:
 
 def is_generated(predicate: str) -> bool:
     """A `#` outside an IRI marks a predicate that the compiler made, so that it can meet no user's name."""
-    return "#" in predicate and not predicate.rstrip("0123456789").endswith((">", ">/"))
+    return "#" in predicate and predicate[-1] != ">" and not predicate.rstrip("0123456789").endswith(">/")
 
 
 def name_text(predicate: str) -> str:
