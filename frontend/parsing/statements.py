@@ -72,7 +72,8 @@ class Statements:
     def error(self, code: str, message: str, span: Span, hint: str | None = None) -> None:
         self.errors.append(Diagnostic(code, message, span, hint))
 
-    def program(self) -> Program:
+    def as_read(self) -> Program:
+        """Its computed atoms have no computations yet."""
         program = Program(
             tuple(self._rules),
             tuple(self._constraints),
@@ -88,6 +89,10 @@ class Statements:
             from .overloads import separated
 
             program = separated(program, self._other_arities)
+        return program
+
+    def program(self) -> Program:
+        program = self.as_read()
         if not self.formulas or self.errors or negation_cycles(program.rules):
             return program
         from .computations import with_computations
