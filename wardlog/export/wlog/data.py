@@ -88,6 +88,8 @@ def _is_native(spec: InputSpec) -> bool:
 def _native(spec: InputSpec, path: str | None) -> InputSpec:
     options = {name: getattr(spec, name) for name in OPTIONS}
     options["types"] = None if set(spec.types or ()) <= {"auto"} else spec.types
+    if any(isinstance(column, str) for column in spec.columns or ()):
+        options["header"] = True
     return InputSpec(spec.predicate, path, origin=spec.origin, **options)
 
 
