@@ -34,6 +34,8 @@ class InputSpec:
     """Whether the predicate has the number of the row as its first argument, before those from the table."""
     search_data: bool = False
     """Where `path` is absent, a file of that name is looked up under `--data`."""
+    as_tree: bool = False
+    """The file is one JSON document, and gives triples of a node, a key and a node or value, as in Nemo."""
     convert: tuple[Callable[[str], str], ...] | None = None
     """For each argument, from the key that was read to the key that another tool means. May raise ValueError."""
     wording: Callable[[str, str], str | None] | None = None

@@ -25,6 +25,7 @@ from wardlog.frontend.model import (
     ordered_assignments,
     variables_in,
 )
+from wardlog.frontend.parsing.formulas import NEMO_AGGREGATES
 from wardlog.frontend.values.keys import encode
 
 from .abilities import Arithmetic
@@ -263,6 +264,8 @@ class TypedRule:
         return Atom(atom.predicate, tuple(terms))
 
     def _aggregate(self, aggregate: Aggregate, scale: int | None) -> Term:
+        if aggregate.name in NEMO_AGGREGATES:
+            raise Unfit(f"calls {aggregate.name}")
         if aggregate.name == "count":
             if scale:  # Each match adds one unit.
                 return Aggregate("sum", (self._calculator.constant(10**scale).term,), aggregate.source)

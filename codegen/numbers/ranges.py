@@ -127,6 +127,8 @@ def values_of(term: Term, known: Mapping[Term, Values]) -> Values:
 def _aggregated(name: str, operands: Sequence[Values]) -> Values:
     if name == "count":
         return Values(_ZERO, inf)
+    if name == "nemo_sum":
+        return ANY_VALUE
     [values] = operands
     if name != "sum":
         return values

@@ -27,7 +27,7 @@ from wardlog.frontend.model import (
     variables_in,
     variables_of,
 )
-from wardlog.frontend.values.functions import AGGREGATES, Undefined, function_value, unfit_value
+from wardlog.frontend.values.functions import Undefined, find_aggregate, function_value, unfit_value
 from wardlog.frontend.values.keys import MISSING_KEY
 from wardlog.frontend.values.numbers import TooManyDigits
 
@@ -203,7 +203,9 @@ class _Lowering:
         names = [self._formulas[atom.predicate].expression.name for atom in aggregates]
         inputs = [atom.terms[:-1] for atom in aggregates]
         # Sums and plain counts take each match, so rows that differ in any variable must stay apart.
-        by_match = any(name == "sum" or not terms for name, terms in zip(names, inputs, strict=True))
+        by_match = any(
+            name in ("sum", "nemo_sum") or not terms for name, terms in zip(names, inputs, strict=True)
+        )
         columns: list[Term] = [*groups, *(term for terms in inputs for term in terms)]
         columns = list(dict.fromkeys([*columns, *(variables_of(rule.body) if by_match else ())]))
         places = [[columns.index(term) for term in terms or columns] for terms in inputs]
@@ -282,7 +284,9 @@ def apply_aggregates(grouping: Grouping, origin: Span | None, rows: Sequence[Row
                     values.append(MISSING_KEY)
                     continue
                 try:
-                    values.append(AGGREGATES[name](["\t".join([row[i] for i in places]) for row in taken]))
+                    values.append(
+                        find_aggregate(name)(["\t".join([row[i] for i in places]) for row in taken])
+                    )
                 except ValueError as error:
                     raise unfit_value(name, error, origin) from None
                 except TooManyDigits as error:

@@ -9,7 +9,9 @@ from wardlog.frontend.diagnostics import nearest_name_hint
 from wardlog.frontend.model import Apply, Atom, Term, Variable, variables_in
 
 MAX_NESTING = 100
-AGGREGATES = ("count", "sum", "avg", "min", "max")
+NEMO_AGGREGATES = ("nemo_sum", "nemo_min", "nemo_max")
+"""Only Python takes these, and in no recursion."""
+AGGREGATES = ("count", "sum", "avg", "min", "max", *NEMO_AGGREGATES)
 
 
 class Call(NamedTuple):

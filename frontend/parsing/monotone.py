@@ -127,6 +127,8 @@ class _Recursion(CheckedRecursion):
         if name == "avg":
             message = "avg may move either way as rows arrive, so it has no meaning in a recursion"
             raise refusal(message, rule, name, "take a sum and a count in the recursion, and divide after it")
+        if name not in _TRENDS:
+            raise refusal(f"{name} has no meaning in a recursion", rule, name, "use min, max, sum or count")
         is_computed_with = any(value in atom.terms[:-1] for atom in rule.body)
         if (
             others

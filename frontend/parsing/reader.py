@@ -105,6 +105,17 @@ class Reader:
                     break
             state.feed_token(Token("$END", "", 0 if is_at_facts else len(text.rstrip())), is_end=True)
 
+    def read_embedded(self, start: int, end: int) -> Any:
+        """A part of the text, by the grammar's rule that starts with `_EMBEDDED`. Raises UnexpectedInput."""
+        parser = _parser(self.grammar)
+        session = parser.parse_interactive(TextSlice(self.source.text, start, end))
+        table = session.parser_state.parse_conf.parse_table
+        state = ParserState(ParseConf(table, self._callbacks(parser), "start"), session.lexer_thread)
+        state.feed_token(Token("_EMBEDDED", "", start))
+        for token in session.lexer_thread.lex(state):  # type: ignore[no-untyped-call]
+            state.feed_token(token)
+        return state.feed_token(Token("$END", self.source.text[end : end + 1], end), is_end=True)
+
     def _take_plain_facts(self, pattern: re.Pattern[str], lexer: LexerThread) -> None:
         assert lexer.state is not None
         place = lexer.state.line_ctr

@@ -263,6 +263,10 @@ AGGREGATES: dict[str, Callable[[Sequence[str]], str]] = {
 """Each takes one key for each match. It raises ValueError for a value that it cannot take."""
 
 
+def find_aggregate(name: str) -> Callable[[Sequence[str]], str]:
+    return AGGREGATES.get(name) or import_module(f"{__package__}.nemo.table").AGGREGATES[name]
+
+
 def unfit_value(aggregate: str, fault: object, place: Span | None) -> DataError:
     hint = "filter such values out in the body, for instance by a comparison"
     return DataError(Diagnostic("bad-aggregate", f"{aggregate}: {fault}", place, hint))

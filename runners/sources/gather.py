@@ -162,7 +162,12 @@ class _Gatherer:
 
     def _add(self, predicate: str, sources: Sequence[Source]) -> None:
         program = self._program
-        if is_generated(predicate) and predicate in program.arities and predicate not in program.facts:
+        is_reserved = (
+            is_generated(predicate) and predicate in program.arities and predicate not in program.facts
+        )
+        if is_reserved and not any(
+            spec.predicate == predicate and spec.is_foreign for spec in program.inputs
+        ):
             raise data_error("reserved-name", f"{predicate} is a name of Wardlog's own, and takes no data")
         for source in sources:
             self._sources.setdefault(self._by_width(predicate, source), []).append(source)
@@ -263,6 +268,10 @@ class _Gatherer:
         for place in filter(is_new, places):
             if isinstance(place, Url):
                 self._add_tabular(self._server(place, spec).table(spec))
+            elif spec.as_tree:
+                from .json.tree import TreeSource
+
+                self._add(spec.predicate, [_converted(TreeSource(place, spec), spec)])
             elif not os.path.isdir(place) or spec.is_foreign:
                 self._bind_file(place, self._format(place, spec), spec)
             elif has_parquet_parts(place):

@@ -1,20 +1,25 @@
-"""Nemo's `@import` and `@export`."""
+"""Nemo's `@import` and `@export`, and the `@source` of its early releases."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from wardlog.frontend.diagnostics import Span, warning
 from wardlog.frontend.dialects.foreign import data_path, refuse
-from wardlog.frontend.model import InputSpec
+from wardlog.frontend.model import Atom, Constant, InputSpec, Variable
 from wardlog.frontend.text import format_suffix
+from wardlog.frontend.values.keys import iri_key
 
-from .program import RDF_FORMATS, Import, NemoProgram
+from .program import Import, NemoProgram
+from .values import RDF_FORMATS
 
 _DELIMITERS = {"csv": ",", "tsv": "\t", "dsv": ""}
 _RDF_SUFFIXES = {"turtle": (".ttl",), "ntriples": (".nt",), "rdfxml": (".rdf", ".owl", ".xml")}
-_RDF_SUFFIXES["rdf"] = (".ttl", ".nt", ".rdf")
+_RDF_SUFFIXES |= {"trig": (".trig",), "nquads": (".nq",), "rdf": (".ttl", ".nt", ".rdf", ".trig", ".nq")}
+_DEFAULT_GRAPH = Constant(iri_key("tag:nemo:defaultgraph"))
+_OLD_FORMATS = {"any": "any", "string": "string", "integer": "int", "float64": "double"}
 _COLUMN_FORMATS = ("any", "string", "int", "double", "skip")
 
 Settings = Mapping[str, str | tuple[str, ...]]
@@ -36,7 +41,13 @@ def transfer(
             statements.warnings.append(warning("output-not-written", message, span, "--out DIR saves them"))
     elif kind in _RDF_SUFFIXES:
         spec = InputSpec(predicate, data_path(resource, span), origin=span, search_data=True)
-        program.imports.append(Import(spec, RDF_FORMATS))
+        if format_suffix(Path(resource)) in (".trig", ".nq"):
+            _import_graphs(program, spec, span)
+        else:
+            program.imports.append(Import(spec, RDF_FORMATS))
+    elif kind == "json":
+        spec = InputSpec(predicate, data_path(resource, span), origin=span, search_data=True, as_tree=True)
+        program.imports.append(Import(spec, ("object",) * 3))
     else:
         delimiter = str(settings.get("delimiter", _DELIMITERS[kind]))
         header = settings.get("ignore_headers")
@@ -60,6 +71,33 @@ def transfer(
         program.imports.append(Import(spec, tuple(form for form in formats if form != "skip")))
 
 
+def _import_graphs(program: NemoProgram, spec: InputSpec, span: Span) -> None:
+    """Nemo has the graph first, and a name for the default one."""
+    triple, graph = (Variable("?s"), Variable("?p"), Variable("?o")), Variable("?g")
+    for job, terms, name in (("triples", triple, _DEFAULT_GRAPH), ("quads", (*triple, graph), graph)):
+        helper = program.helper_for(spec.predicate, job)
+        program.imports.append(Import(replace(spec, predicate=helper), (*RDF_FORMATS, "node")[: len(terms)]))
+        program.add([Atom(spec.predicate, (name, *triple))], [Atom(helper, terms)], span)
+
+
+def old_source(
+    program: NemoProgram, predicate: str, columns: Sequence[str], loader: str, resource: str, span: Span
+) -> None:
+    """`columns` is their types, or their number alone."""
+    if columns[0].isdigit() and len(columns[0]) <= 3:
+        columns = ["any"] * int(columns[0])
+    if loader not in ("load-csv", "load-tsv", "load-rdf"):
+        refuse(program.statements, f"Nemo's @source of {loader}", span)
+    elif not columns or not set(columns) <= set(_OLD_FORMATS):
+        message = f"a @source has a number of columns, or their types: {', '.join(_OLD_FORMATS)}"
+        program.statements.error("bad-option", message, span)
+    elif loader == "load-rdf" and len(columns) != 3:
+        program.statements.error("bad-option", "load-rdf gives 3 columns", span)
+    else:
+        settings: Settings = {"resource": resource, "format": tuple(_OLD_FORMATS[name] for name in columns)}
+        transfer(program, False, predicate, loader.removeprefix("load-"), settings, span)
+
+
 def _wording(name: str, value: str) -> str | None:
     return {
         "header": f"ignore_headers={value}",
@@ -73,9 +111,11 @@ def _unsupported(
     export: bool, kind: str, settings: Settings, formats: tuple[str, ...], resource: str
 ) -> str | None:
     directive = "@export" if export else "@import"
-    if kind in ("nquads", "trig") or (kind == "rdf" and format_suffix(Path(resource)) in (".nq", ".trig")):
-        return f"{directive} of named graphs"
-    if kind not in (*_DELIMITERS, *_RDF_SUFFIXES):
+    if export and (
+        kind in ("nquads", "trig") or (kind == "rdf" and format_suffix(Path(resource)) in (".nq", ".trig"))
+    ):
+        return "@export of named graphs"
+    if kind not in (*_DELIMITERS, *_RDF_SUFFIXES) and (export or kind != "json"):
         return f"{directive} of {kind}"
     known = {"resource", "format", "compression"}
     known.update(("delimiter", "ignore_headers") if kind in _DELIMITERS else ())
@@ -84,7 +124,7 @@ def _unsupported(
             return f"{directive} option {name}"
     # An export in a narrower format leaves rows or columns out.
     for form in formats:
-        if form not in (("any",) if export or kind in _RDF_SUFFIXES else _COLUMN_FORMATS):
+        if form not in (("any",) if export or kind not in _DELIMITERS else _COLUMN_FORMATS):
             return f"column format {form} in this {directive}"
     if export:
         return None

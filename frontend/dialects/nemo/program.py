@@ -2,23 +2,46 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence, Set
+from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
-from wardlog.frontend.analysis.nullflow import NullFlow
 from wardlog.frontend.diagnostics import Span
-from wardlog.frontend.dialects.foreign import PositionClasses, places_in, refuse
+from wardlog.frontend.dialects.foreign import PositionClasses, places_in
 from wardlog.frontend.input_spec import InputSpec
 from wardlog.frontend.model import ORDER_OPERATORS, Atom, Condition, Constant, Term, Variable, variables_of
+from wardlog.frontend.parsing.formulas import Extractor, call
 from wardlog.frontend.parsing.statements import Literal, Negation, Statements
 from wardlog.frontend.values.order import NUMBERS, magnitude
 
-from .values import DOUBLE, EXACT, LEAST_NUMBER, STRING, cell_of, kind_of, rdf_key, respelled
+from .functions import ORDERS
+from .kinds import ComputedKinds
+from .refusals import refuse_recursive_aggregates, refuse_tests_of_nulls
+from .values import (
+    DOUBLE,
+    EXACT,
+    LEAST_NUMBER,
+    OTHER,
+    RDF_FORMATS,
+    STRING,
+    TRUE,
+    converted,
+    is_float,
+    kind_of,
+    number_kind,
+    respelled,
+)
 
-RDF_FORMATS = ("node", "node", "object")
-
-_KINDS = {"any": {EXACT}, "int": {EXACT}, "string": {STRING}, "double": {DOUBLE}, "object": {STRING, EXACT}}
+_KINDS = {
+    "any": {EXACT, OTHER},
+    "int": {EXACT},
+    "string": {STRING, OTHER},
+    "double": {DOUBLE},
+    "node": {OTHER},
+    "object": {STRING, EXACT, OTHER},
+}
 
 
 class Import(NamedTuple):
@@ -30,26 +53,33 @@ class NemoProgram:
     def __init__(self, statements: Statements) -> None:
         self.statements = statements
         self.imports: list[Import] = []
+        self.computes = False
+        self.has_floats = False
         self._rules: list[tuple[Sequence[Atom], Sequence[Literal], Span]] = []
         self._arities: dict[str, int] = {}
         self._classes = PositionClasses()
+        self._helpers = 0
 
     def add(self, head: Sequence[Atom], body: Sequence[Literal], span: Span) -> None:
         """Without a body, facts."""
-        for place, constant in self._classes.link(len(self._rules), [*head, *body]):
-            if kind := kind_of(str(constant)):
-                self._classes.kinds(place).add(kind)
         for part in (*head, *body):
             if not isinstance(part, Condition):
                 atom = part.atom if isinstance(part, Negation) else part
                 self._arities.setdefault(atom.predicate, len(atom.terms))
         self._rules.append((head, body, span))
 
-    def helper_for(self, predicate: str) -> str:
-        """A new name for the head of the next rule."""
-        return f"{predicate}#where{len(self._rules)}"
+    def helper_for(self, predicate: str, job: str) -> str:
+        self._helpers += 1
+        return f"{predicate}#{job}{self._helpers}"
 
     def finish(self) -> None:
+        if self.computes and self.has_floats:
+            self._rules = [(head, self._ordered_as_floats(body), span) for head, body, span in self._rules]
+        for number, (head, body, _) in enumerate(self._rules):
+            for place, constant in self._classes.link(number, [*head, *body]):
+                self._classes.kinds(place).update(
+                    filter(None, [kind_of(str(constant)), number_kind(str(constant))])
+                )
         arities = {**self.statements.arities, **self._arities}
         imports = [
             Import(spec, formats or ("any",) * arities.get(spec.predicate, 0))
@@ -58,22 +88,53 @@ class NemoProgram:
         for spec, formats in imports:
             for position, form in enumerate(formats):
                 self._classes.kinds((spec.predicate, position)).update(_KINDS.get(form, ()))
+        formulas = self.statements.formulas
+        computed = [
+            p for _, body, _ in self._rules for p in body if isinstance(p, Atom) and p.predicate in formulas
+        ]
+        kinds = ComputedKinds(computed, formulas, self._classes)
         for number, (head, body, span) in enumerate(self._rules):
             parts = [self._respelled(part, (number, index)) for index, part in enumerate([*head, *body])]
             atoms = [part for part in parts[: len(head)] if isinstance(part, Atom)]
             if body:
-                body = _on_numbers(parts[len(head) :])
+                body = [
+                    new
+                    for part in _on_numbers(parts[len(head) :])
+                    for new in (kinds.respelled(part) if isinstance(part, Atom) else [part])
+                ]
                 self.statements.add_rule(_with_plain_variables(atoms, body), body, span, trust_spelling=True)
             else:
                 for atom in atoms:
                     self.statements.add_fact(atom, span)
         for spec, formats in imports:
             self._import(spec, formats)
-        self._refuse_tests_of_nulls()
+        own = {span for _, body, span in self._rules if body}
+        refuse_tests_of_nulls(self.statements, own)
+        if computed:
+            refuse_recursive_aggregates(self.statements, own)
+
+    def _ordered_as_floats(self, body: Sequence[Literal]) -> list[Literal]:
+        """`<` goes by a float's digits, which are not quite its value."""
+        extractor = Extractor(self.statements.formulas)
+        parts = [
+            Condition("=", (extractor.term(call(ORDERS[part.operator], part.terms)), TRUE))
+            if isinstance(part, Condition) and part.operator in ORDERS
+            else part
+            for part in body
+        ]
+        return [*parts, *extractor.atoms]
+
+    def _key(self, constant: str, place: Hashable) -> Constant:
+        if self.computes and is_float(constant):  # It must equal a computed float of the same value.
+            from wardlog.frontend.values.functions import Undefined, function_value
+
+            with suppress(Undefined):
+                constant = function_value("nemo_float", [constant])
+        return Constant(respelled(constant, self._classes.kinds(place)))
 
     def _respelled(self, part: Literal, own: Hashable) -> Literal:
         terms = tuple(
-            Constant(respelled(term, self._classes.kinds(place))) if isinstance(term, Constant) else term
+            self._key(term, place) if isinstance(term, Constant) else term
             for place, term in places_in(part, own)
         )
         if isinstance(part, Negation):
@@ -90,39 +151,12 @@ class NemoProgram:
             self.statements.inputs.append(spec)
             return
         convert = tuple(
-            _converter(form, self._classes.kinds((spec.predicate, position)))
+            partial(converted, form, frozenset(self._classes.kinds((spec.predicate, position))))
             for position, form in enumerate(formats)
         )
         types = tuple("auto" if form == "any" else "text" for form in formats)
-        spec = replace(spec, types=None if formats == RDF_FORMATS else types, convert=convert)
+        spec = replace(spec, types=None if formats[0] in RDF_FORMATS else types, convert=convert)
         self.statements.inputs.append(spec)
-
-    def _refuse_tests_of_nulls(self) -> None:
-        """Nemo invents a value only where none serves yet. Positive rules cannot tell; `~` and `!=` can."""
-        program = self.statements.program()
-        own = {span for _, body, span in self._rules if body}
-        testing = [rule for rule in program.rules if (rule.negated or rule.conditions) and rule.origin in own]
-        if not testing:
-            return
-        flow = NullFlow(program.rules)
-        read = {atom.predicate for rule in program.statements for atom in rule.body + rule.negated}
-        for rule in testing:
-            tested = [term for c in rule.conditions if c.operator == "!=" for term in c.terms]
-            held = flow.of(rule)
-            for variable in (term for term in (*variables_of(rule.negated), *tested) if term in held):
-                # A null that goes straight to an output only makes a row that is no answer.
-                if any(atom.predicate in read or variable not in atom.terms for atom in rule.head):
-                    assert rule.origin is not None and isinstance(variable, Variable)
-                    feature = f"Nemo's `~` or `!=` on {variable}, which may be an invented value,"
-                    hint = (
-                        "the result would depend on the order of Nemo's restricted chase; test constants only"
-                    )
-                    refuse(self.statements, feature, rule.origin.narrowed_to(variable), hint)
-                    break
-
-
-def _converter(form: str, met: Set[str]) -> Callable[[str], str]:
-    return lambda key: respelled(rdf_key(key) if form in RDF_FORMATS else cell_of(form, key), met)
 
 
 def _on_numbers(body: Sequence[Literal]) -> list[Literal]:

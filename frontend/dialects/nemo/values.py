@@ -14,11 +14,23 @@ from decimal import Decimal
 
 from wardlog.frontend.model import Constant
 from wardlog.frontend.sparql.iris import is_absolute
-from wardlog.frontend.values.keys import decode, encode, iri_key, is_number, literal_key, text_key
+from wardlog.frontend.values.keys import (
+    decode,
+    encode,
+    iri_key,
+    is_number,
+    is_short_integer,
+    literal_key,
+    text_key,
+)
 from wardlog.frontend.values.numbers import INTEGER_RANGES, parse_xsd_number
 from wardlog.frontend.values.types import IRI, XSD, Literal
 
 NAME, STRING, EXACT, DOUBLE = "name", "string", "exact number", "double"
+RDF_FORMATS = ("node", "node", "object")
+OTHER = "other"
+"""No integer of 64 bits and no double."""
+TRUE = Constant(encode(True))
 LEAST_NUMBER = Constant(literal_key("-INF", XSD + "double"))
 """A value is a number if it is no less than this."""
 
@@ -87,6 +99,21 @@ def cell_of(form: str, key: str) -> str:
     return iri_key(cell) if _is_unspaced(cell) else text_key(cell)
 
 
+def is_float(key: str) -> bool:
+    return key.startswith(f"^{XSD}float ")
+
+
+def number_kind(key: str) -> str:
+    if is_short_integer(key):
+        return EXACT if -(2**63) <= int(key) < 2**63 else OTHER
+    return DOUBLE if key.startswith(f"^{XSD}double ") else OTHER
+
+
+def converted(form: str, met: Set[str], key: str) -> str:
+    """From the key of an imported value to its key in the program."""
+    return respelled(rdf_key(key) if form in RDF_FORMATS else cell_of(form, key), met)
+
+
 def kind_of(key: str) -> str | None:
     """For a value that respelling could confuse with another, which of the four it is."""
     if is_number(key):
@@ -106,7 +133,8 @@ def respelled(key: str, met: Set[str]) -> str:
     if kind == NAME and STRING not in met:
         return text_key(str(decode(key))[1:-1])
     if kind == STRING and STRING not in met:
-        return f"^{XSD}string {key}"  # A quoted cell among names must not turn into one of them.
+        # A quoted cell among names must not turn into one of them.
+        return f"^{XSD}string " + key.removeprefix("'")
     if kind == DOUBLE and EXACT not in met:
         return encode(Decimal(key.partition(" ")[2]))
     return key

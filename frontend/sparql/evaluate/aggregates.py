@@ -7,11 +7,12 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from wardlog.frontend.sparql.algebra import UNBOUND, Aggregate
+from wardlog.frontend.values.floats import as_float
 from wardlog.frontend.values.numbers import total
 
 from .functions import lexical_form
 from .operators import divide, sort_key
-from .terms import DOUBLE, FLOAT, NoValue, Term, as_float, number, number_type, string, term_of
+from .terms import DOUBLE, FLOAT, NoValue, Term, number, number_type, string, term_of
 
 
 def aggregated(aggregate: Aggregate, keys: Sequence[str]) -> str:

@@ -10,11 +10,12 @@ from typing import Any
 
 from wardlog.frontend.sparql.algebra import UNBOUND
 from wardlog.frontend.values import numbers
+from wardlog.frontend.values.floats import as_float
 from wardlog.frontend.values.keys import exact_key
 from wardlog.frontend.values.numbers import INTEGER_RANGES, Number
 
 from . import terms
-from .terms import DECIMAL, DOUBLE, FLOAT, Kind, NoValue, Term, as_float, number, number_type, typed
+from .terms import DECIMAL, DOUBLE, FLOAT, Kind, NoValue, Term, number, number_type, typed
 
 _WIDEST_ZONE = 14 * 3600
 _ORDERED = (Kind.NUMBER, Kind.STRING, Kind.BOOLEAN, Kind.DATE_TIME, Kind.DATE)

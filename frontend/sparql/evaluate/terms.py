@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import struct
 from decimal import Decimal
 from enum import IntEnum
 from fractions import Fraction
@@ -13,6 +12,7 @@ from typing import Any, NamedTuple
 from wardlog.frontend.sparql.algebra import UNBOUND
 from wardlog.frontend.values import keys
 from wardlog.frontend.values.dates import DATE_TIME_TYPES, parse_moment
+from wardlog.frontend.values.floats import as_float, shortest_digits
 from wardlog.frontend.values.numbers import INTEGER_RANGES, Number, parse_xsd_number
 from wardlog.frontend.values.types import IRI, XSD, BlankNode, Literal
 
@@ -107,21 +107,6 @@ TRUE, FALSE = typed("true", BOOLEAN), typed("false", BOOLEAN)
 
 def boolean(value: object) -> Term:
     return TRUE if value else FALSE
-
-
-def as_float(value: Number | float, datatype: str) -> float:
-    try:
-        return float(value if datatype == DOUBLE else struct.unpack("<f", struct.pack("<f", float(value)))[0])
-    except OverflowError:
-        return math.inf if value > 0 else -math.inf
-
-
-def shortest_digits(value: float, datatype: str) -> Decimal:
-    """The shortest decimal that reads back as this finite float or double."""
-    if datatype == DOUBLE:
-        return Decimal(repr(value))
-    spellings = (f"{value:.{places}e}" for places in range(9))
-    return Decimal(next(text for text in spellings if as_float(float(text), FLOAT) == value))
 
 
 def plain_digits(value: Decimal) -> str:

@@ -8,7 +8,7 @@ from tests.frontend.dialects.helpers import assert_refused, first_error, loaded
 from tests.oracle.chase import expected
 from tests.oracle.generate import generate
 from tests.oracle.syntax import Atom, Var
-from wardlog import IRI, DataError, Literal, Program, UnsupportedError
+from wardlog import IRI, DataError, Literal, Program, UnsupportedError, WardlogError
 
 XSD = "http://www.w3.org/2001/XMLSchema#"
 FILES = {
@@ -16,6 +16,8 @@ FILES = {
     "b.tsv.gz": gzip.compress(b"name\tx\tage\nann\t\t07\n7\t\t8\n"),
     "c.txt": "ann;2\nbob;2.5\n",
     "quoted.csv": 'a,1\n"""a""",2\n',
+    "d.json": '{"b": [1, {"x": 2.5}], "a": null, "type": "t", "c": true}',
+    "g.trig": "@prefix : <http://x/> . :a :p _:n . :g { _:n :p 2 . :b :p 3 }",
     "g.ttl": f'@prefix : <http://x/> . :a :p 007, "5"^^<{XSD}int>, "x", "1"^^<{XSD}boolean>, :b .',
 }
 A = '@import a :- csv{resource="a.csv"} .'
@@ -52,6 +54,42 @@ CASES = [
         [(5,), (7,), ("x",), (IRI("http://x/b"),), (Literal("true", XSD + "boolean"),)],
     ),
 ]
+JSON = '@import j :- json{resource="d.json"} .'
+GRAPHS = '@import g :- trig{resource="g.trig"} .'
+CASES += [
+    ("p(7) . p(-7) . p(0) . p(a) . q(?x / 2, REM(?x, 2), 14 / ?x) :- p(?x) .", [(-3, -1, -2), (3, 1, 2)]),
+    ("p(9223372036854775807) . p(1) . q(?x + 1 - 1) :- p(?x) .", [(1,)]),
+    ("p(0.1) . q(?x + 0.2, 10 - 3 - 2 * 2) :- p(?x) .", [(Decimal("0.30000000000000004"), 3)]),
+    ("p(1) . q(?x) :- p(?x), ?x + 1 = 2.0 .", []),
+    ("p(2.0) . r(1.0) . q(?x) :- p(?x), r(?y), ?y * 2 = ?x .", [(2,)]),
+    ("p(0.1f) . q(1) :- p(?x), ?x > 0.1, isFloat(?x) .", [(1,)]),
+    ("q(5 * 2) . q(1 / 0) .", [(10,)]),
+    ("q(0) . q(?x + 1) :- q(?x), ?x < 2 .", [(0,), (1,), (2,)]),
+    ('p(ann) . p("bob") . q(STRLEN(?x), ?x) :- p(?x) .', [(3, "bob")]),
+    ('p(ann, 2) . q(?x, f"{?x}: {{{?n + 1}}}{CONCAT("a", "b")}") :- p(?x, ?n) .', [("ann", "ann: {3}ab")]),
+    ("p(a) . s(a) . p(!n), t(!n) :- s(?x) . q(STR(?x)) :- p(?x), isIri(?x) .", "a"),
+    ("p(a, 2) . p(b, 2) . p(c, x) . q(#sum(?n)) :- p(?k, ?n) .", [(2,)]),
+    ("p(a, 2) . p(b, 2) . q(#sum(?n, ?k)) :- p(?k, ?n) .", [(4,)]),
+    (
+        "p(a, 0.3) . p(b, 0.2) . p(c, 0.1) . q(#sum(?n, ?k)) :- p(?k, ?n) .",
+        [(Decimal("0.6000000000000001"),)],
+    ),
+    ("p(3) . p(2.5) . q(STR(#max(?x))) :- p(?x) .", [("2.5",)]),
+    ("p(1) . q(#count(?x)) :- p(?x), ?x > 1 . q(#sum(?x)) :- p(?x), ?x > 1 .", []),
+    ("p(1, 2) . p(2, 3) . q(?x * 0, #count(?y)) :- p(?x, ?y) .", [(0, 2)]),
+    ("@parameter $a = 30 . @parameter $b = $a + 12 . q($b) .", [(42,)]),
+    ('@import c :- dsv{resource=f"{?n}.txt", delimiter=";"}, ?n = "c" . q(?x) :- c(?x, 2) .', [("ann",)]),
+    (A + "q(?x, ?y + 1) :- a(?x, ?y), ?y < 2, isIri(?x) .", [(IRI("ann"), 2)]),
+    (
+        JSON + 'q(?n, ?v) :- j(0, "b", ?a), j(?a, 1, ?o), j(?o, "x", ?n), j(?n, value, ?v) .',
+        [(7, Decimal("2.5"))],
+    ),
+    (JSON + 'q(?t) :- j(0, type, ?t) . q(?t) :- j(0, "type", ?n), j(?n, value, ?t) .', [("object",), ("t",)]),
+    (
+        GRAPHS + "q(?d, ?v) :- g(?d, _, _, ?n), g(<http://x/g>, ?n, _, ?v) .",
+        [(IRI("tag:nemo:defaultgraph"), 2)],
+    ),
+]
 NEGATED = (
     "p(1) . p(2) . p(3) . p(7) . a(1, 5) . a(2, 1) . a(3, 3) . a(3, 9) . b(1, 0) . b(2, 8) . "
     'c(1, 2, 3) . c(2, 4, 4) . c(3, 6, 5) . t(1, "x") . t(2, x) . t(3, 5.0) . q(?x) :- p(?x), '
@@ -70,6 +108,11 @@ CASES += [
         ("~a(?x, ?y), ?x = ?y, ?y > 2", [1, 2, 7]),
         ("~a(?x, ?y), ?y = ?x, ?y > 2", [7]),
         ("~a(?x, ?y), 5 = ?y, ?y > 6", []),
+        ("~a(?x, ?y), ?y > ?x + 3", [2, 7]),
+        ("~a(?x, ?y), ?y > 1 / (?x - 1)", [1, 2, 7]),
+        ("~a(?x, ?y), ?y = ?x - 1", [1, 3, 7]),
+        ("~a(?x + 1, ?y), ?y > 3", [1, 3, 7]),
+        ("~t(?x, ?y), isIri(?y)", [1, 3, 7]),
         ("~a(1, ?y), ?y > 6", [1, 2, 3, 7]),
         ("?w = ?x, ~a(?w, ?y), ?y > 3", [2, 7]),
         ("~c(?x, ?y, ?z), ?y = ?z", [1, 3, 7]),
@@ -101,6 +144,8 @@ def nemo_rows(path, query):
     def value(item):
         if isinstance(item, nemo.NemoLiteral):
             return Decimal(item.value())
+        if isinstance(item, float):
+            return Decimal(repr(item))
         return item if not isinstance(item, str) else json.loads(item) if item[0] == '"' else item[1:-1]
 
     rows = (row for row in engine.result(query) if not any(str(item).startswith("_:") for item in row))
@@ -155,6 +200,75 @@ def test_generated_programs_agree_with_nemo(tmp_path, family):
     assert compared
 
 
+COMPUTING = """
+p(ann, 1, 2.5) . p(ann, 2, 0.5) . p(bob, 7, 1.0) . p(bob, x, 1.0) .
+half(?k, ?n / 2) :- p(?k, ?n, _) .
+total(?k, #sum(?d, ?n)) :- p(?k, ?n, ?d) .
+most(#max(?h)) :- half(_, ?h) .
+count(#count(?k)) :- half(?k, _) .
+@output total, most, count .
+"""
+
+
+def test_each_engine_computes_as_nemo_does(engine):
+    result = Program.from_text(COMPUTING, name="p.rls").run(engine=engine)
+    assert result.answers == {"total": [("ann", 3), ("bob", 2)], "most": [(3,)], "count": [(2,)]}
+
+
+def test_a_computed_answer_is_explained():
+    program = Program.from_text(COMPUTING, name="p.rls")
+    assert "nemo_sum" in str(program.explain("total(ann, 3)"))
+    assert "nemo_divide(7, 2)" in str(program.explain("most(3)"))
+
+
+def test_a_maximum_of_strings_is_an_error():
+    with pytest.raises(DataError, match="no order in Nemo"):
+        Program.from_text('p("a") . p("b") . q(#max(?x)) :- p(?x) . @output q .', name="p.rls").run()
+
+
+def test_the_functions_have_names_in_wlog():
+    text = "p(a, 7) . p(b, 7) . q(nemo_sum(nemo_divide(?N, 2))) <- p(?K, ?N) ."
+    assert Program.from_text(text).run()["q"] == [(6,)]
+    with pytest.raises(UnsupportedError, match="nemo_max has no meaning in a recursion"):
+        Program.from_text("p(?K, nemo_max(?N)) :- p(?K, ?N) .")
+
+
+def test_parameters_are_values_as_the_rules_write_them(cli):
+    files = {
+        "p.rls": "@parameter $n = 1 . @parameter $s . @parameter $m = $n * 2 . q($m, STRLEN($s)) . @output q ."
+    }
+    flags = ["--param", "n=21", "--param", 's="abc"', "--format", "csv"]
+    assert cli("run", "p.rls", *flags, files=files).stdout.split() == ["42,3"]
+
+
+@pytest.mark.parametrize(
+    ("parameters", "message"),
+    [
+        ({}, "has no value"),
+        ({"n": "a b"}, "is no value"),
+        ({"n": "?x"}, "is no value"),
+        ({"n": "1", "m": "1"}, "no rule file has the parameter m"),
+        ({"n": 1}, "as text"),
+    ],
+)
+def test_bad_parameters(parameters, message):
+    with pytest.raises(WardlogError, match=message):
+        Program.from_text("@parameter $n . q($n) .", name="p.rls", parameters=parameters)
+
+
+def test_the_old_source_directive(tmp_path):
+    text = """@source e[2]: load-csv("e.csv") . @source f[string, integer]: load-tsv("f.tsv") .
+        @source t[3]: load-rdf("g.ttl") . q(?x, ?s) :- e(?x, ?n), f(?s, ?n), t(_, _, ?n) . @output q ."""
+    files = {**FILES, "e.csv": "a,7\nb,8\n", "f.tsv": "01\t07\n02\t08\n"}
+    assert loaded(tmp_path, "p.rls", text, files).run()["q"] == [("a", "01")]
+
+
+@pytest.mark.parametrize("content", ["[1,", "NaN", "1e999", r'"\ud800"'])
+def test_malformed_json(tmp_path, content):
+    with pytest.raises(DataError, match="not a JSON document"):
+        loaded(tmp_path, "p.rls", JSON + "@output j .", {"d.json": content}).run()
+
+
 def test_a_base_applies_to_bare_names_only():
     result = Program.from_text("@base <http://x/> . q(a) . q(<b>) . @output q .", name="p.rls").run()
     assert result.answers == {"<http://x/q>": [("b",), (IRI("http://x/a"),)]}
@@ -182,15 +296,17 @@ def test_a_row_that_nemo_would_drop_is_an_error(tmp_path):
 @pytest.mark.parametrize(
     ("statement", "feature"),
     [
-        ("q(?x + 1) :- p(?x) .", "arithmetic `+`"),
-        ("q(?y) :- p(?x), ?y = (?x -1) * 2 .", "arithmetic `*`"),
-        ("q(#count(?x)) :- p(?x) .", "aggregate #count"),
-        ("q(?y) :- p(?x), ?y = STRLEN(?x) .", "function STRLEN"),
-        ("q(?x) :- p(?x), isIri(?x) .", "function isIri"),
-        ("q(f(a)) .", "function f"),
+        ("q(#avg(?x)) :- p(?x) .", "aggregate #avg"),
+        ("q(?x, #count(?y)) :- q(?x, ?y) .", "aggregate in a recursion"),
+        ("q(?x) :- p(?x), ~isIri(?x) .", "function isIri"),
+        ("r(!n) :- p(?x) . q(1) :- r(?y), isNull(?y) .", "invented value"),
+        ('r(!n) :- p(?x) . q(f"{?y}") :- r(?y) .', "invented value"),
+        ("r(!n) :- p(?x) . q(isIri(?y)) :- r(?y) .", "invented value"),
+        ("q(?x) :- p(?x, ?w), ~r(?x, ?y), ?y < ?w + 1 .", "which the negated atom lacks"),
+        ('q(STRLEN("a\u200db")) .', "graphemes"),
+        ("q(f(a)) .", "function term f"),
         ("q((a, b)) .", "tuple"),
         ("q({a=1}) .", "map"),
-        ('q(f"{?x}") :- p(?x) .', "format string"),
         ("q(_:b) .", "blank node"),
         ("@declare q(a: int) .", "@declare"),
         ("#[external(a)] q(?x) :- p(?x) .", "attribute external"),
@@ -199,9 +315,9 @@ def test_a_row_that_nemo_would_drop_is_an_error(tmp_path):
         ("r(?x, !n) :- p(?x) . q(?x) :- p(?x), ~r(?x, ?y), ?y != c .", "invented value"),
         ("q(?x) :- p(?x), ~r(?x, ?y), ~s(?x, ?z), ?y < ?z .", "between two negated atoms"),
         ("q(?x) :- p(?x, ?w), ~r(?x, ?y), ?y < ?w .", "which the negated atom lacks"),
-        ('@import p :- json{resource="p.json"} .', "@import of json"),
+        ('@source p[1]: sparql(<urn:e>, "x", "?x ?y ?z") .', "@source of sparql"),
         ("@import p :- sparql{endpoint=<urn:e>} .", "@import of sparql"),
-        ('@import p :- rdf{resource="p.nq.gz"} .', "named graphs"),
+        ('@export fine :- rdf{resource="p.nq.gz"} .', "named graphs"),
         ('@import p :- csv{resource="https://example.org/p.csv"} .', "from the web"),
         ('@import p :- csv{resource="p.csv", limit=3} .', "option limit"),
         ('@import p :- csv{resource="p.csv", format=(float)} .', "format float"),
@@ -226,6 +342,19 @@ def test_what_is_lacking_is_refused(statement, feature):
         ("q(!x) .", "variable-in-fact"),
         ("q(e:a) .", "unknown-prefix"),
         ("q($a) .", "unknown-parameter"),
+        ("q(?y + 1) :- p(?x) .", "unsafe-variable"),
+        ("q(!y + 1) :- p(?x) .", "unsafe-variable"),
+        ("q(#sum(?y)) :- p(?x) .", "unsafe-variable"),
+        ("q(?x + 1) .", "variable-in-fact"),
+        ("q(STRLEN(?x, 1)) :- p(?x) .", "bad-call"),
+        ("q(?x) :- p(?x), #count(?x) > 1 .", "bad-call"),
+        ("q(#min(?x), #max(?x)) :- p(?x) .", "bad-call"),
+        ("q(#min(#max(?x))) :- p(?x) .", "bad-call"),
+        ("q(!y, #min(?x)) :- p(?x) .", "bad-head"),
+        ('q(f"{1 +}") .', "syntax"),
+        ('q(?x) :- p(?x), REGEX(?x, "(?=a)") .', "unsupported-regex"),
+        pytest.param(f"q({' + '.join(['?x'] * 2000)}) :- p(?x) .", "too-large", id="deep"),
+        ('@source p[text]: load-csv("p.csv") .', "bad-option"),
         ("q(1e999) .", "bad-value"),
         ("@import q :- csv{} . @output q .", "bad-option"),
         ("q(?x) :- p(?x), ~q(?x) .", "negation-cycle"),
