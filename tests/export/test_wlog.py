@@ -92,6 +92,13 @@ def test_dlgp_gets_names_that_wlog_can_spell():
     assert Program.from_text(text).queries == ("my_query", "r", "query1")
 
 
+def test_the_head_does_not_run_into_the_list_after_exists():
+    text = moved_text(
+        "p.dlp", "@una @prefix Ex: <urn:x:> p(a, a). Ex:r(Z) :- p(X, Y). X = Y, s(Z) :- p(X, Y)."
+    )
+    assert "exists ?Z: Ex:r(?Z) :-" in text and "exists ?Z: ?X = ?Y, s(?Z) :-" in text
+
+
 def test_a_predicate_that_awaits_data_keeps_its_name():
     text = Program.from_text("[p] ?(X) :- p(X, Y).", name="p.dlp").compile("wlog")
     assert Program.from_text(text).run(facts={"p": [(1, 2)]}).answers == {"p_query": [(1,)]}
@@ -100,6 +107,25 @@ def test_a_predicate_that_awaits_data_keeps_its_name():
 def test_helpers_do_not_become_answers():
     text = moved_text("p.rls", "a(1). a(2). s(1, 3, 3). s(2, 3, 4). q(?x) :- a(?x), ~s(?x, ?y, ?y) .")
     assert Program.from_text(text).run().answers == {"q": [(2,)]}
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "written"),
+    [
+        ("p.rls", "s(a, 7). q(?k, ?v / 2) :- s(?k, ?v) . @output q .", "nemo_divide(?v, 2)"),
+        ("p.rls", "s(a, 1). q(#count(?k)) :- s(?k, 2) . @output q .", "count(?k)"),
+        ("p.vada", 's(1). s(2). q(X) :- s(X). @output("q"). @post("q", "max(1)").', "q_base("),
+        (
+            "p.vada",
+            """own("a", "b", 0.6). own("b", "c", 0.3). own("a", "c", 0.3). c(X, X) :- own(X, Y, W).
+            c(X, Z) :- c(X, Y), own(Y, Z, W), V = msum(W, <Y>), V > 0.5. @output("c").""",
+            "sum(",
+        ),
+    ],
+    ids=["division", "empty count", "post", "recursive sum"],
+)
+def test_computations_keep_their_meaning(name, text, written):
+    assert written in moved_text(name, text)
 
 
 def test_an_import_keeps_its_file(tmp_path):

@@ -15,7 +15,6 @@ from wardlog.frontend.model import (
     Constant,
     Term,
     Variable,
-    aggregates_in,
     variables_in,
     variables_of,
 )
@@ -151,31 +150,9 @@ def _outside_aggregates(terms: Sequence[Term]) -> Iterator[Variable]:
             yield term
 
 
-def _group_variables(clause: Clause) -> set[Variable]:
-    return set(_outside_aggregates(terms_of(clause.head))).difference(clause.existentials)
-
-
 def _has_groups(clause: Clause) -> bool:
     """A variable that `=` fixes makes none."""
     equations = [part.terms for part in clause.body if isinstance(part, Condition) and part.operator == "="]
     fixed = unifier([pair for pair in equations if all(isinstance(term, str) for term in pair)]) or {}
-    return any(not isinstance(fixed.get(variable), Constant) for variable in _group_variables(clause))
-
-
-def with_a_group(clause: Clause, helper: str) -> list[Clause]:
-    """In `.wlog`, a count without a group is 0 where nothing matches. With one fixed group, it has no row."""
-    if not clause.needs_a_match or _group_variables(clause):
-        return [clause]
-    aggregates = dict.fromkeys(aggregates_in(terms_of(clause.head)))
-    if any(aggregate.name not in ("count", "sum") for aggregate in aggregates):
-        return [replace(clause, needs_a_match=False)]
-    group = Variable("?Group#")
-    results: dict[Term, Term] = {
-        one: Variable(f"?{one.name.title()}#{n}") for n, one in enumerate(aggregates)
-    }
-    fixing = Condition("=", (group, Constant("all")))
-    head = Clause(clause.head, ()).with_terms(lambda term: results.get(term, term)).head
-    return [
-        replace(clause, head=(Atom(helper, (group, *aggregates)),), body=(*clause.body, fixing)),
-        Clause(head, (Atom(helper, (Constant("all"), *results.values())),), origin=clause.origin),
-    ]
+    groups = set(_outside_aggregates(terms_of(clause.head))).difference(clause.existentials)
+    return any(not isinstance(fixed.get(variable), Constant) for variable in groups)

@@ -31,6 +31,7 @@ from .program import Bindings, refusal
 
 _CELLS = ("ann", "Ann Lee", " a", "", "7", "007", "1.5", "1e5", "true", "2024-01-31", "<urn:x>", '"a"', "a|b")
 """One of each kind that another tool may read in its own way."""
+_FITTED = "The options of @input give the same values as the original for the data as it is now."
 
 
 def bindings_of(program: LoadedProgram, job: Job, folder: Path | None, workspace: Workspace) -> Bindings:
@@ -134,8 +135,8 @@ class _Binder:
             with suppress(DataError, UnsupportedError):
                 if self._gathered(choice).rows(predicate, arity, self._workspace) == rows:
                     self.inputs += choice
-                    if not all(map(_is_native, written)):
-                        self.notes.append(f"The options of {predicate} fit its present data.")
+                    if not all(map(_is_native, written)) and _FITTED not in self.notes:
+                        self.notes.append(_FITTED)
                     return
         for spec in (*written, *specs, self._job.table_defaults):
             if spec.missing == "null" or "boolean" in (spec.types or ()):

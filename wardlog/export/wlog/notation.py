@@ -95,7 +95,9 @@ class Notation:
     def clause(self, clause: Clause, *, is_query: bool) -> str:
         head = ", ".join(map(self.literal, clause.head)) or "false"
         if named := [variable for variable in clause.existentials if not variable.is_anonymous]:
-            head = f"exists {', '.join(named)} {head}"
+            # The list would run on into a head that starts like a variable.
+            end = ":" if re.match(r"[?A-Z]", head) else ""
+            head = f"exists {', '.join(named)}{end} {head}"
         if not clause.body:
             return f"{head} ."
         head += " <-" if is_query else " :-"

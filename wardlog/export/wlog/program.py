@@ -26,7 +26,7 @@ from wardlog.frontend.parsing.loaded import LoadedProgram
 from wardlog.frontend.values.keys import decode, source_text, text_key
 from wardlog.frontend.values.types import quoted
 
-from .clauses import Clause, clause_of, predicates_of, terms_of, with_a_group, with_plain_negations
+from .clauses import Clause, clause_of, predicates_of, terms_of, with_plain_negations
 from .names import predicate_names, with_plain_variables
 from .notation import Notation, is_plain_iri
 
@@ -64,8 +64,7 @@ def write_program(
 def _clauses(program: LoadedProgram) -> Iterator[Clause]:
     for number, written in enumerate(program.written, 1):
         for rule in with_plain_negations(written, number):
-            clause = clause_of(rule, program.written_formulas)
-            yield from with_a_group(clause, f"{next(iter(predicates_of(clause.head)), '')}#all{number}")
+            yield clause_of(rule, program.written_formulas)
 
 
 def _is_odd_iri(key: Term | str) -> bool:
