@@ -12,7 +12,7 @@ _BEFORE_USERS_PASSWORD = r'\w:/{1,2}[^/:"\s]*:'
 _BEFORE_QUERYS_PASSWORD = (
     "(?i)" + "".join(f"(?:{letter}|%{ord(letter):x})" for letter in "password") + r"\s*="
 )
-_REST_OF_STRING = r'(?:[^"\\\n]|\\.)*+[^\s,)]*+'
+_REST_OF_STRING = r'(?:[^"\\\n]|\\.|"")*+[^\s,)]*+'
 _REST_OF_WORD = r"\S*+"
 _REST_OF_TEXT = r"(?s:.*)"
 

@@ -11,7 +11,17 @@ from wardlog.frontend.model import Constant, Term, Variable
 from wardlog.frontend.parsing.formulas import Call, Expression
 from wardlog.frontend.values.keys import decode
 
-from .functions import AGGREGATES, FUNCTIONS, LACKING_AGGREGATES, NULL_TESTS, ONE, ZERO, apply, negated
+from .functions import (
+    AGGREGATES,
+    BUILT_AGGREGATES,
+    FUNCTIONS,
+    LACKING_AGGREGATES,
+    NULL_TESTS,
+    ONE,
+    ZERO,
+    apply,
+    negated,
+)
 from .syntax import COLLECTIONS, CONTRIBUTORS, TRUE, Leaf, Node, Rejected, Tree, refusal
 from .type_flow import INVENTED, NUMBERS, READ, Types, type_of
 from .writer import Part, equation
@@ -107,12 +117,20 @@ class Translator:
                 is_negated = name in ("||", "or", "nor") or (name, index) == ("if", 2)
                 inner = self._narrowed(guard, values[: 1 if name == "if" else index], is_negated)
             value = self.value(argument, inner)
-            may_fail = name == "/" or (name.startswith(("math:", "date:", "as_")) and name != "as_string")
-            if guard and may_fail and (not isinstance(value, Constant) or value == ZERO):
+            if guard and self._may_fail(name, argument):
                 is_day = name == "date:diff" or (name.startswith("date:") and not index)
-                value = apply("vadalog_if", guard(), value, _SOME_DAY if is_day else ONE)
+                harmless = _SOME_DAY if is_day else value if name == "date:format" else ONE
+                value = apply("vadalog_if", guard(), value, harmless)
             values.append(value)
         return values
+
+    def _may_fail(self, name: str, argument: Tree) -> bool:
+        """Whether the function may lack a value because of this argument."""
+        if name in ("-", "*"):
+            return not self._types(argument) <= NUMBERS
+        if name == "/":
+            return not isinstance(argument, Leaf) or argument.kind not in NUMBERS or argument.term == ZERO
+        return name.startswith(("math:", "date:", "as_")) and name != "as_string"
 
     def _narrowed(self, outer: _Guard, tests: list[Expression], is_negated: bool) -> _Guard:
         @cache
@@ -173,10 +191,14 @@ class Translator:
         if arguments and isinstance(last := arguments[-1], Node) and last.name == CONTRIBUTORS:
             contributors = [self.named(self.value(tree)) for tree in last.arguments]
             arguments.pop()
+        if name == "median" and len(arguments) == 2 and arguments.pop()[0] != "exact":
+            raise refusal("approximate mmedian", node.span, 'write "exact"')
+        if name in BUILT_AGGREGATES and self._must_be_monotone():
+            raise refusal(f"aggregate {node.name} in a recursion", node.span)
         values = list(map(self.value, arguments))
         if len(values) > 1 or not (values or name == "count"):
             raise Rejected("bad-call", f"{node.name} takes one value, and perhaps <contributors>", node.span)
-        if contributors and node.name in ("sum", "avg", "mavg"):
+        if contributors and node.name in ("sum", "prod", "avg", "mavg", "mmedian"):
             raise refusal(f"{node.name} with contributors", node.span)
         value = None if name == "count" else values[0]
         kept = () if name in ("min", "max") else tuple(contributors)

@@ -14,8 +14,13 @@ from wardlog.frontend.values.keys import encode
 from .syntax import FALSE, TRUE
 
 ZERO, ONE = Constant("0"), Constant("1")
-AGGREGATES = {prefix + name: name for prefix in ("m", "") for name in ("sum", "count", "min", "max", "avg")}
-LACKING_AGGREGATES = ("mprod", "prod", "munion", "mmedian", "maxcount", "set", "list", "union")
+AGGREGATES = {
+    prefix + name: name for prefix in ("m", "") for name in ("sum", "count", "min", "max", "avg", "prod")
+}
+AGGREGATES["mmedian"] = "median"
+BUILT_AGGREGATES = ("prod", "median")
+"""`.wlog` lacks them, so they take several rules, and cannot stand in a recursion."""
+LACKING_AGGREGATES = ("munion", "maxcount", "set", "list", "union")
 NULL_TESTS = ("is_null", "is_not_null", "nullManagement:ifnull", "nullManagement:coalesce")
 CONNECTIVES = ("and", "or", "xor", "nand", "nor", "xnor", "implies", "iff", "if")
 """Words that data may well use as names of predicates."""

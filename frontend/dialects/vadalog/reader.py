@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ from wardlog.frontend.dialects.foreign import ForeignReader
 from wardlog.frontend.model import Constant, Variable
 from wardlog.frontend.parsing.formulas import MAX_NESTING
 from wardlog.frontend.parsing.plain_facts import NUMBER, OWN_KEY, STRING, PlainFacts, fact_pattern
-from wardlog.frontend.values.keys import is_number, number_key, text_key
+from wardlog.frontend.values.keys import encode, is_number, text_key
 
 from .program import VadalogProgram
 from .syntax import CONTRIBUTORS, Clause, Leaf, Node, Tree, constant
@@ -28,7 +29,7 @@ class VadalogReader(ForeignReader):
     language = "Vadalog"
     plain_fact = fact_pattern(r"(?!(?:not|in)\b)[a-z]\w*+", _PLAIN_VALUE, OWN_KEY)
     unsupported_syntax = (
-        (r"(?i:select|with)\b", "SQL in a rule"),
+        (r"(?i:(?:select|with)\b|(?<=select\s)\S+|(?<=with\s)\S+)", "SQL in a rule"),
         (r"(?<=\[[-+])\]|<[-+]>|@[\[(]", "temporal operator"),
         (r"(?<=\bdom\()\*", "dom(*)"),
     )
@@ -40,7 +41,7 @@ class VadalogReader(ForeignReader):
     def plain_key(self, value: str) -> str:
         if value[0] == '"':
             return text_key(value[1:-1])
-        return text_key(value) if value[0].isalpha() else number_key(value)
+        return text_key(value) if value[0].isalpha() else encode(Decimal(value))
 
     def add_plain_facts(self, facts: PlainFacts) -> None:
         """A key does not tell `1` from `1.0`, so one fact of each shape is looked at as it is spelled."""

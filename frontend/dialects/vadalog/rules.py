@@ -9,11 +9,12 @@ from wardlog.frontend.model import Atom, Condition, Constant, Variable, variable
 from wardlog.frontend.parsing.formulas import Call, Expression
 from wardlog.frontend.parsing.statements import Negation
 
-from .expressions import Aggregation, Invention, Translator
-from .functions import CONNECTIVES, FUNCTIONS, ZERO, apply
+from .aggregates import AggregateRules
+from .expressions import Invention, Translator
+from .functions import BUILT_AGGREGATES, CONNECTIVES, FUNCTIONS, ZERO
 from .syntax import FALSE, TRUE, Clause, Leaf, Node, Rejected, Tree, refusal, variables, walk
 from .type_flow import SortedRule
-from .writer import WHOLE, Part, Test, Writer, equation, inside, terms_of, used
+from .writer import Part, Test, Writer, equation, inside, terms_of, used
 
 _COMPARISONS = ("=", "==", "!=", "<", "<=", ">", ">=")
 
@@ -52,6 +53,10 @@ def sorted_rule(clause: Clause, defined: Collection[str]) -> SortedRule:
         else:
             atoms.append(atom)
     for node in walk(*tests):
+        if isinstance(node, Node) and node.name[0] == "#":
+            names_a_predicate = any(getattr(argument, "kind", "") == "word" for argument in node.arguments)
+            if names_a_predicate or node in tests:
+                raise refusal(f"graph function {node.name[:40]}", node.span)
         if isinstance(node, Node) and node.name in (*_COMPARISONS[1:], "in", "!in"):
             left, right = node.arguments
             if isinstance(left, Node) and left.name == "not" and getattr(right, "kind", "") != "boolean":
@@ -195,9 +200,12 @@ class RuleLowering:
             self._waiting += compared
             self._bound = {variable: None for variable in self._bound if variable not in results}
         groups = [variable for variable in variables_of(head) if variable in self._bound]
+        fixed = self._fixed_by(groups)
         later = [term for part in self._waiting for term in terms_of(part)]
         for variable in used([*later, *(t for i in self._translator.inventions for t in i.arguments)]):
-            if variable in self._bound and variable not in groups:
+            if variable in fixed and variable not in groups:
+                groups.append(variable)
+            elif variable in self._bound and variable not in groups:
                 feature = f"use of {variable[1:]} beside an aggregate that is not grouped by it"
                 raise refusal(feature, self._span.narrowed_to(variable), "put it in the head")
         for aggregation in aggregations:
@@ -206,18 +214,23 @@ class RuleLowering:
                 message = "what this aggregate takes has no value before the aggregates of the rule"
                 raise Rejected("unsafe-variable", message, aggregation.span, "bind it in a positive atom")
             self._forbid_zero(_divisors(Test("", tuple(taken))))
+        stem = next((atom.predicate for atom in head if atom.predicate != "="), "check")
+        rules = AggregateRules(self._writer, stem, groups, self._span)
         if (place := self._place_in_head(head, groups)) is not None:
             terms = head[0].terms[:place] + head[0].terms[place + 1 :]
-            self._write_aggregate(aggregations[0], Atom(head[0].predicate, terms), place, groups)
+            rules.in_head(aggregations[0], self._body, Atom(stem, terms), place)
             return True
-        stem = next((atom.predicate for atom in head if atom.predicate != "="), "check")
-        atoms = []
-        for aggregation in aggregations:
-            helper = Atom(self._writer.helper(stem, aggregation.name), tuple(groups) or (ZERO,))
-            self._write_aggregate(aggregation, helper, len(helper.terms), groups)
-            atoms.append(helper._replace(terms=(*helper.terms, aggregation.result)))
+        atoms = [rules.in_helper(aggregation, self._body) for aggregation in aggregations]
         self._start([*atoms, *self._waiting])
         return False
+
+    def _fixed_by(self, groups: Sequence[Variable]) -> set[Variable]:
+        """The variables that have one value in each group, so that grouping by them too changes nothing."""
+        fixed = set(groups)
+        for part in self._body:
+            if isinstance(part, Test) and part.operator == "=" and fixed.issuperset(used(part.terms[1:])):
+                fixed.update(term for term in part.terms[:1] if isinstance(term, Variable))
+        return fixed
 
     def _place_in_head(self, head: Sequence[Atom], groups: Sequence[Variable]) -> int | None:
         """Of the only aggregate, if the rule does nothing with it but to put it there."""
@@ -227,32 +240,11 @@ class RuleLowering:
         free = [
             i for i, term in enumerate(head[0].terms) if isinstance(term, Variable) and term not in groups
         ]
-        if len(free) != 1 or not self._shares_value(aggregation.name):
+        if len(free) != 1 or not self._shares_value(aggregation.name) or aggregation.name in BUILT_AGGREGATES:
             return None
         term = head[0].terms[free[0]]
         wanted = [] if term == aggregation.result else [equation(term, aggregation.result)]
         return free[0] if self._waiting == wanted else None
-
-    def _write_aggregate(
-        self, aggregation: Aggregation, head: Atom, place: int, groups: Sequence[Variable]
-    ) -> None:
-        name, value, contributors, _, _ = aggregation
-        body: list[Part] = list(self._body)
-        if value is None:
-            function = apply(name, *contributors)
-        elif contributors:  # Each adds its greatest value, once.
-            each = Atom(
-                self._writer.helper(name, "contribution"), tuple(dict.fromkeys([*groups, *contributors]))
-            )
-            self._writer.add_aggregate(each, len(each.terms), apply("max", value), body, self._span)
-            share = Variable("?Contribution#")
-            function, body = apply(name, share), [each._replace(terms=(*each.terms, share))]
-        else:
-            function = apply(name, value)
-        if not groups:
-            head = head._replace(terms=(WHOLE,))
-            body.append(equation(WHOLE, ZERO))
-        self._writer.add_aggregate(head, place, function, body, self._span)
 
 
 def _divisors(part: Part) -> list[Expression]:

@@ -44,7 +44,9 @@ def type_of(tree: Tree, known: Mapping[Term, Types]) -> Types:
         return frozenset({INVENTED})
     parts = [type_of(argument, known) - {INVENTED} for argument in tree.arguments]
     if aggregate := AGGREGATES.get(tree.name):
-        result = {"count": "int", "avg": "double", "sum": "number"}.get(aggregate, "argument")
+        result = {"count": "int", "avg": "double", "median": "double", "sum": "number", "prod": "number"}.get(
+            aggregate, "argument"
+        )
         parts = parts[:1]
     else:
         result = FUNCTIONS[tree.name].result if tree.name in FUNCTIONS else "argument"

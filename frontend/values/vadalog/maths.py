@@ -43,6 +43,16 @@ def round_half_even(key: str, places: str = "0") -> str:
     return _key(round(_exact(key), int(digits)))
 
 
+def whole_power(key: str, exponent: str) -> str:
+    """Exact, by repeated squaring, which stops at the limit on digits."""
+    times, result = _exact(exponent), "1"
+    if times.denominator != 1 or times < 0:
+        raise Undefined
+    for bit in f"{int(times):b}":
+        result = function_value("*", (function_value("*", (result, result)), key if bit == "1" else "1"))
+    return result
+
+
 def truncate(key: str) -> str:
     return _key(math.trunc(_exact(function_value("number", (key,)))))
 

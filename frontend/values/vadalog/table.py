@@ -25,6 +25,7 @@ FUNCTIONS = {
     "vadalog_mod": Builtin(2, 2, maths.remainder),
     "vadalog_bround": Builtin(1, 2, maths.round_half_even),
     "vadalog_as_int": Builtin(1, 1, maths.truncate),
+    "vadalog_whole_power": Builtin(2, 2, maths.whole_power),
     "vadalog_pow": Builtin(2, 2, partial(maths.in_doubles, math.pow)),
     **{
         f"vadalog_{name}": Builtin(1, 1, partial(maths.in_doubles, getattr(math, name)))

@@ -35,6 +35,8 @@ SAMPLES = {
         p("a""b\n", -1.5e3). r(#T, 2012-10-20, [1], {2}).
         s(X, N), t(N) :- p(X, Y), not e(X, Z), (Y >= 2), Y <> 3.
         u(S) <- p(X, Y), S = msum(Y, <X>) + #f(X) * -X.
+        @param("n", 2). v(X, J) :- p(X, Y), J = if(Y in {1, ${n}} || !contains(X, "a"), mprod(Y), 1 / Y).
+        @output("v"). @post("v", "argmin(2, <1>)"). @post("v", "limit(3)"). @model("v", "['a:int']").
         Y = Z :- s(X, Y), s(X, Z). @hint(a) #F :- p(X, X).
     """,
     "p.rls": r'''

@@ -112,7 +112,9 @@ def test_an_input_without_a_binding_comes_from_data(tmp_path):
 @pytest.mark.parametrize(
     ("statement", "feature"),
     [
-        ("q(S) :- p(X,W), S = mprod(W, <X>).", "aggregate mprod"),
+        ("q(S) :- p(X,W), S = munion(W).", "aggregate munion"),
+        ("q(X) :- q(Y), p(Y,X,W), S = mprod(W), S < 1.", "mprod in a recursion"),
+        ('q(S) :- p(W), S = mmedian(W, "p2_algorithm").', "approximate mmedian"),
         ("q(S) :- p(X,W), S = mavg(W, <X>).", "mavg with contributors"),
         ("q(X) :- p(X,W,L), S = msum(W), S > L.", "use of L beside an aggregate"),
         ("q(Y) :- p(X), Y = substring(X,2,4).", "substring with an end"),
@@ -120,7 +122,8 @@ def test_an_input_without_a_binding_comes_from_data(tmp_path):
         ("q(Y) :- p(X), Y = collections:size(X).", "function collections:size"),
         ("q(Y) :- p(X), Y = X | X.", "operator `|`"),
         ("q(X) :- p(X,S), X in S.", "`in` on anything but"),
-        ("q(X,Y) :- #TC(edge).", "in place of an atom"),
+        ("q(X,Y) :- #TC(edge).", "graph function #TC"),
+        ("q(X) <- SELECT a FROM p.", "SQL in a rule"),
         ('q(X) :- p(X), rlike(X, "[a-c&&b]").', "pattern"),
         ('q(Y) :- p(X), Y = date:format(X, "MMM").', "date:format"),
         ("q(Y) :- Y = 2012-10-20 + 1.", "`+` on a date"),
