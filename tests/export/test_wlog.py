@@ -1,8 +1,10 @@
 """`compile --target wlog` gives a readable program with the same answers."""
 
+import os
 import shutil
 import sqlite3
-from contextlib import closing
+from contextlib import closing, suppress
+from pathlib import Path
 
 import pytest
 
@@ -13,7 +15,7 @@ from tests.oracle.generate import FAMILIES, generate
 from tests.oracle.number_programs import FAMILIES as NUMBER_FAMILIES
 from tests.oracle.number_programs import generate_numbers
 from tests.oracle.syntax import render
-from wardlog import Program, Store, UnsupportedError, UsageError
+from wardlog import DataError, Program, Store, UnsupportedError, UsageError
 from wardlog.cli.arguments import parser
 from wardlog.export.wlog.notation import Notation
 from wardlog.frontend.input_spec import InputSpec
@@ -230,3 +232,15 @@ def test_generated_computations_keep_their_answers(family):
     except UnsupportedError:
         return
     moved(program)
+
+
+@pytest.mark.slow
+def test_nemo_s_own_programs_keep_their_answers():
+    files = sorted(Path(os.environ.get("WARDLOG_TEST_DATA", "absent"), "nemo").rglob("*.rls"))
+    if not files:
+        pytest.skip("WARDLOG_TEST_DATA has no folder nemo")
+    kept = 0
+    for file in files:
+        with suppress(DataError, UnsupportedError):
+            kept += bool(moved(Program.from_files(file)))
+    assert kept >= 78
