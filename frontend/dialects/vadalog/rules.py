@@ -128,21 +128,35 @@ class RuleLowering:
         if not (translator.aggregations or translator.inventions or any(map(_divisors, tests))):
             self._writer.add(head, parts, self._span)
             return
-        self._start(parts)
+        self._start(parts, self._after_aggregates(atoms, tests))
         if translator.aggregations and self._aggregate(head_atoms):
             return
         for invention in translator.inventions:
             raise Rejected("unsafe-variable", f"an argument of {invention.name} has no value", invention.span)
         self._writer.add(head, [*self._body, *self._waiting], self._span)
 
-    def _start(self, parts: Sequence[Part]) -> None:
-        """Takes the parts in an order in which each has its values, and those that may fail last."""
+    def _after_aggregates(self, atoms: Sequence[Atom], tests: Sequence[Test]) -> set[Variable]:
+        """The variables that an aggregate gives their value, even if a test equates them with another."""
+        late, bound = (
+            {aggregation.result for aggregation in self._translator.aggregations},
+            variables_of(atoms),
+        )
+        for _ in tests:
+            for operator, (target, value) in tests:
+                is_assigned = operator == "=" and target not in bound and not late.isdisjoint(used([value]))
+                if is_assigned and isinstance(target, Variable):
+                    late.add(target)
+        return late
+
+    def _start(self, parts: Sequence[Part], late: Collection[Variable] = ()) -> None:
+        """Takes each part that has its values and no `late` variable, and those that may fail last."""
         self._body = [part for part in parts if isinstance(part, Atom)]
         self._waiting = [part for part in parts if not isinstance(part, Atom)]
         self._bound = dict.fromkeys(used(term for part in self._body for term in terms_of(part)))
         inventions = self._translator.inventions
         while True:
-            ready = sorted(filter(self._is_ready, self._waiting), key=lambda part: bool(_divisors(part)))
+            early = (part for part in self._waiting if not any(v in late for v in used(terms_of(part))))
+            ready = sorted(filter(self._is_ready, early), key=lambda part: bool(_divisors(part)))
             if ready:
                 self._waiting.remove(ready[0])
                 self._take(ready[0])
@@ -193,12 +207,6 @@ class RuleLowering:
     def _aggregate(self, head: Sequence[Atom]) -> bool:
         """Returns whether that has written the head too. If not, the body then reads the aggregates."""
         aggregations = self._translator.aggregations
-        results = {aggregation.result for aggregation in aggregations}
-        # `J = msum(X)` is not ready before the aggregate, unless an atom has bound J.
-        if compared := [p for p in self._body if isinstance(p, Test) and not results.isdisjoint(p.terms)]:
-            self._body = [part for part in self._body if part not in compared]
-            self._waiting += compared
-            self._bound = {variable: None for variable in self._bound if variable not in results}
         groups = [variable for variable in variables_of(head) if variable in self._bound]
         fixed = self._fixed_by(groups)
         later = [term for part in self._waiting for term in terms_of(part)]

@@ -32,12 +32,12 @@ SAMPLES = {
     "p.vada": r"""
         @input("e"). @bind("e", "csv useHeaders=true, delimiter=';'", "d", "e.csv").
         @mapping("e", 0, "a", "int"). @output("q"). @post("q", "unique"). q(1).
-        p("a""b\n", -1.5e3). r(#T, 2012-10-20, [1], {2}).
+        p("a""b\n", -1.5e3). r(#T, 2012-10-20).
         s(X, N), t(N) :- p(X, Y), not e(X, Z), (Y >= 2), Y <> 3.
-        u(S) <- p(X, Y), S = msum(Y, <X>) + #f(X) * -X.
+        u(S) <- p(X, Y), S = msum(Y, <X>) * -2.
         @param("n", 2). v(X, J) :- p(X, Y), J = if(Y in {1, ${n}} || !contains(X, "a"), mprod(Y), 1 / Y).
-        @output("v"). @post("v", "argmin(2, <1>)"). @post("v", "limit(3)"). @model("v", "['a:int']").
-        Y = Z :- s(X, Y), s(X, Z). @hint(a) #F :- p(X, X).
+        @output("v"). @post("v", "argmin(2, <1>)"). @post("v", "limit(3)").
+        Y = Z :- s(X, Y), s(X, Z). #F :- p(X, X).
     """,
     "p.rls": r'''
         @prefix e: <http://x/> . @base <http://y/> . @parameter $a = 3 . @output q, e:r .

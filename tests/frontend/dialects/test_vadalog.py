@@ -117,6 +117,7 @@ def test_an_input_without_a_binding_comes_from_data(tmp_path):
         ('q(S) :- p(W), S = mmedian(W, "p2_algorithm").', "approximate mmedian"),
         ("q(S) :- p(X,W), S = mavg(W, <X>).", "mavg with contributors"),
         ("q(X) :- p(X,W,L), S = msum(W), S > L.", "use of L beside an aggregate"),
+        ("q(S) :- p(W,L), S = msum(W), S == L.", "use of L beside an aggregate"),
         ("q(Y) :- p(X), Y = substring(X,2,4).", "substring with an end"),
         ("q(Y) :- p(X), Y = math:rand().", "function math:rand"),
         ("q(Y) :- p(X), Y = collections:size(X).", "function collections:size"),

@@ -90,6 +90,7 @@ ROADS = "e(1,2,5). e(1,3,1). e(3,2,2). e(2,1,1). "
         (SALES + "q(R,T) :- s(R,C,V), T = msum(V, <C>).", [("n", 14), ("w", 1)]),
         (SALES + 'q(C,A) :- s("n",C,V), T = msum(V), A = if(C > 1, T / (C - 1), 0).', [(1, 0), (2, 7)]),
         ('p(""). p(4). q(Y) :- p(X), Y = if(X == "", 0, X * 2).', [0, 8]),
+        (SALES + "q(R,N) :- s(R,C,V), N = mcount(), N == 3, Least = 2, N > Least.", [("n", 3)]),
         (SALES + "q(N) :- s(R,C,V), N = mcount(<C>).", [3]),
         (SALES + "q(R) :- s(R,C,V), N = count(V), N > 2.", ["n"]),
         (SALES + "q(A) :- s(R,C,V), A = mavg(V * 2).", [10]),
@@ -114,6 +115,16 @@ def test_rules(text, expected, engine):
 
 def test_plus_goes_by_the_values_of_data():
     assert rows("q(Z) :- p(X,Y), Z = X + Y.", facts={"p": [(1, 2), ("a", 2)]}) == [3, "a2"]
+
+
+def test_plus_on_data_in_a_recursion(engine):
+    text = "q(X) :- p(X). q(Y) :- q(X), X < 3, Y = X + 1."
+    assert rows(text, facts={"p": [(1,)]}, engine=engine) == [1, 2, 3]
+
+
+def test_wlog_calls_the_functions():
+    text = "p(-7) . q(vadalog_if(vadalog_less(?X, 0), vadalog_mod(?X, 3), 0)) <- p(?X) ."
+    assert Program.from_text(text).run()["q"] == [(-1,)]
 
 
 def test_a_double_is_known_among_many_facts():
