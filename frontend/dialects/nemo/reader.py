@@ -198,8 +198,7 @@ class NemoReader(ForeignReader):
             return text_of(item) if item.type == "STRING" else str(item)
         from wardlog.frontend.values.nemo.conversions import lexical_form
 
-        text = lexical_form(self._constant(item))
-        return text.removeprefix(self._terms.base) if first_token(item).type == "GLOBAL" else text
+        return lexical_form(self._constant(item))
 
     def old_source(self, children: list[Any]) -> None:
         name, *columns, loader, resource, stop = self.literals(children)

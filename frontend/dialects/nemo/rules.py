@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from wardlog.frontend.diagnostics import Span
 from wardlog.frontend.dialects.foreign import ForeignReader, with_local_negation
-from wardlog.frontend.model import Atom, Condition, Constant, Term, Variable, variables_of
+from wardlog.frontend.model import Atom, Condition, Term, Variable, variables_of
 from wardlog.frontend.parsing.formulas import AGGREGATES, Call, Expression, Extractor, call
 from wardlog.frontend.parsing.statements import Literal, Negation
 
@@ -100,11 +100,14 @@ class RuleBuilder:
         matches = Atom(helper, tuple(dict.fromkeys([*groups, *taken])))
         source: list[Literal] = [matches]
         value: Expression = call(aggregate.name, taken if aggregate.name == "count" else taken[:1])
-        if not groups and aggregate.name == "count":  # Where nothing matches, Nemo has no row, and not 0.
-            counter, count = Extractor(self._statements.formulas), Variable("?count")
-            total = Atom(self._program.helper_for(predicate, "count"), (counter.term(value),))
-            self._from_aggregate.append((total, [matches, *counter.atoms]))
-            source, value = [total._replace(terms=(count,)), Condition(">", (count, Constant("0")))], count
+        if not groups and aggregate.name in ("count", "nemo_sum"):
+            # Where nothing matches, ours are 0, and Nemo has no row.
+            taker = Extractor(self._statements.formulas)
+            total = Atom(self._program.helper_for(predicate, "total"), (taker.term(value),))
+            self._from_aggregate.append((total, [matches, *taker.atoms]))
+            value = Variable("?total")
+            some = tuple(self._reader.anonymous() for _ in matches.terms)
+            source = [total._replace(terms=(value,)), matches._replace(terms=some)]
         extractor = Extractor(self._statements.formulas)
         head = Atom(predicate, tuple(extractor.term(_replaced(a, aggregate, value)) for a in arguments))
         self._from_aggregate.append((head, [*source, *extractor.atoms]))

@@ -64,6 +64,8 @@ class Terms:
             wanted = " to ".join(map(str, dict.fromkeys([function.fewest, function.most])))
             message = f"{item.token[:40]} takes {wanted} argument{'s' * (function.most > 1)}"
             raise Fault(item, f"{message}, not {len(arguments)}", "bad-call")
+        if len(arguments) == 1 < function.most and name != "nemo_concat":
+            return arguments[0]  # Nemo does not even look at its type.
         try:
             if all(isinstance(argument, Constant) for argument in arguments):
                 return Constant(function.apply(*arguments))

@@ -48,12 +48,10 @@ def number_of(token: str) -> str:
         if len(token) > 66:
             raise ValueError("this number has more than 64 bits")
         return encode(int(token, 0))
-    if token[-1] == "f":
-        return _double_key(token[:-1], "float")
-    digits = token.removesuffix("d")
-    if parse_xsd_number(digits, XSD + "long") is not None:
+    digits = token.rstrip("fd")
+    if parse_xsd_number(digits, XSD + "long") is not None:  # Even `3f` is an integer.
         return encode(Decimal(digits))
-    return _double_key(digits)
+    return _double_key(digits, "float" if token[-1] == "f" else "double")
 
 
 def typed_key(text: str, datatype: str) -> str:

@@ -130,9 +130,9 @@ def power(base: int, exponent: int) -> int:
     return int(base**exponent)
 
 
-def round_half_away(value: float) -> float:
-    fraction, whole = math.modf(value)
-    return whole + math.copysign(abs(fraction) >= 0.5, value)
+def round_half_up(value: float) -> float:
+    whole = math.floor(value)
+    return whole + (value - whole >= 0.5)
 
 
 def logarithm(*keys: str) -> str:

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable
+from decimal import ROUND_HALF_UP, Context, Decimal
 
 from wardlog.frontend.diagnostics import unsupported_error
-from wardlog.frontend.values.floats import shortest_digits
+from wardlog.frontend.values.floats import as_float, shortest_digits
 from wardlog.frontend.values.functions import Undefined
 from wardlog.frontend.values.keys import decode, encode, iri_key, is_number, number_key, printed_key
 from wardlog.frontend.values.numbers import parse_xsd_number
@@ -20,9 +21,17 @@ _RADIXES = {"0b": 2, "0o": 8, "0x": 16}
 _ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "\r": "\\r", "\n": "\\n"})
 
 
+def _digits(datatype: str, value: float) -> Decimal:
+    """The shortest that read back as the value. Of two as near, Rust takes the larger, and Python the even one."""
+    shortest = shortest_digits(value, datatype)
+    places = len("".join(map(str, shortest.as_tuple().digits)).rstrip("0")) or 1
+    rounded = Context(places, ROUND_HALF_UP).plus(Decimal(value))
+    return rounded if as_float(rounded, datatype) == value else shortest
+
+
 def lexical_form(key: str) -> str:
     if (number := typed_number(key)) and number[0] != INTEGER:
-        return number_key(format(shortest_digits(number[1], number[0]), "f"))
+        return number_key(format(_digits(*number), "f"))
     if is_number(key := printed_key(key)):
         return key
     value = decode(key)
@@ -67,7 +76,7 @@ def to_integer(key: str) -> str:
     if number := typed_number(key):
         if number[1] != int(number[1]):
             raise Undefined
-        return str(max(-LIMIT, min(LIMIT - 1, int(number[1]))))
+        return key_of(INTEGER, int(number[1]))
     text = _text_to_parse(key)
     radix = _RADIXES.get(text[:2], 10)
     digits = text if radix == 10 else text[2:]

@@ -36,7 +36,7 @@ FUNCTIONS = {
     "nemo_sin": _unary(by_type(None, math.sin)),
     "nemo_cos": _unary(by_type(None, math.cos)),
     "nemo_tan": _unary(by_type(None, math.tan)),
-    "nemo_round": _unary(by_type(int, arithmetic.round_half_away)),
+    "nemo_round": _unary(by_type(int, arithmetic.round_half_up)),
     "nemo_ceil": _unary(by_type(int, math.ceil)),
     "nemo_floor": _unary(by_type(int, math.floor)),
     "nemo_numless": _binary(comparing(operator.lt)),
