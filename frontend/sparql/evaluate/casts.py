@@ -7,6 +7,7 @@ from collections.abc import Callable
 from decimal import Decimal
 from functools import partial
 
+from wardlog.frontend.values.floats import shortest_digits
 from wardlog.frontend.values.keys import exact_key, iri_key, printed_key
 from wardlog.frontend.values.numbers import INTEGER_RANGES, Number, ceiling, floor
 
@@ -28,7 +29,7 @@ def _exact(term: Term) -> Number:
         return Decimal(value) if isinstance(value, bool) else value
     if not math.isfinite(term.value):
         raise NoValue
-    return terms.shortest_digits(term.value, term.datatype)
+    return shortest_digits(term.value, term.datatype)
 
 
 def _to_number(datatype: str, term: Term) -> Term:

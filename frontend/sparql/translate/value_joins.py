@@ -15,6 +15,7 @@ from wardlog.frontend.model import Atom, Condition, Constant, Rule, Term, Variab
 from wardlog.frontend.sparql.algebra import UNBOUND, Call, Expression
 from wardlog.frontend.sparql.evaluate import terms
 from wardlog.frontend.sparql.evaluate.operators import equal
+from wardlog.frontend.values.floats import as_float
 
 from .relations import Builder, Relation, Row
 
@@ -82,7 +83,7 @@ def equal_pairs(rows: Sequence[Row]) -> Iterator[Row]:
 def _rough_value(term: terms.Term, precision: str | None) -> Hashable:
     """The same for equal terms. A number beside a float is rounded to it, so all get the least `precision`."""
     if term.kind is terms.Kind.NUMBER and precision:
-        return terms.as_float(term.value, precision)
+        return as_float(term.value, precision)
     if term.kind in (terms.Kind.DATE, terms.Kind.DATE_TIME):
         return term.kind, term.value.instant
     value: Hashable = term.value

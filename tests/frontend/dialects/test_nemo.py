@@ -64,7 +64,6 @@ CASES += [
     ("p(2.0) . r(1.0) . q(?x) :- p(?x), r(?y), ?y * 2 = ?x .", [(2,)]),
     ("p(0.1f) . q(1) :- p(?x), ?x > 0.1, isFloat(?x) .", [(1,)]),
     ("p(a) . q(SUM(?x), 7f / 2) :- p(?x) .", [("a", 3)]),
-    ("p(1) . r(?y, !n), s(!n) :- p(?x), ?y = ?x + 1 . q(?x * 2) :- r(?x, ?n), s(?n) .", [(4,)]),
     ("q(5 * 2) . q(1 / 0) .", [(10,)]),
     ("q(0) . q(?x + 1) :- q(?x), ?x < 2 .", [(0,), (1,), (2,)]),
     ('p(ann) . p("bob") . q(STRLEN(?x), ?x) :- p(?x) .', [(3, "bob")]),
@@ -221,6 +220,11 @@ def test_a_computed_answer_is_explained():
     program = Program.from_text(COMPUTING, name="p.rls")
     assert "nemo_sum" in str(program.explain("total(ann, 3)"))
     assert "nemo_divide(7, 2)" in str(program.explain("most(3)"))
+
+
+def test_a_rule_may_both_compute_and_invent():
+    text = "p(1) . r(?x + 1, !n), s(!n) :- p(?x) . q(?x * 2) :- r(?x, ?n), s(?n) . @output q ."
+    assert Program.from_text(text, name="p.rls").run()["q"] == [(4,)]
 
 
 def test_a_maximum_of_strings_is_an_error():
