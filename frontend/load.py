@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -17,7 +17,7 @@ from .wlog.reader import WlogReader
 
 if TYPE_CHECKING:
     from .dialects.nemo.program import NemoProgram
-    from .dialects.vadalog.annotations import Annotations
+    from .dialects.vadalog.program import VadalogProgram
 
 MAX_INCLUDE_DEPTH = 50
 _NOT_RULES = {
@@ -27,22 +27,23 @@ _NOT_RULES = {
 }
 
 
-def load_files(paths: Iterable[Path]) -> Program:
-    loader = _Loader()
+def load_files(paths: Iterable[Path], parameters: Mapping[str, str] | None = None) -> Program:
+    loader = _Loader(parameters or {})
     for path in paths:
         loader.read_file(path, None)
     return loader.finish()
 
 
-def load_text(text: str, name: str = "<text>") -> Program:
-    loader = _Loader()
+def load_text(text: str, name: str = "<text>", parameters: Mapping[str, str] | None = None) -> Program:
+    loader = _Loader(parameters or {})
     loader.read(text.removeprefix("\ufeff"), name)
     return loader.finish()
 
 
 class _Loader:
-    def __init__(self) -> None:
+    def __init__(self, parameters: Mapping[str, str]) -> None:
         self._statements = PlacedStatements()
+        self._statements.parameters = parameters
         self._depth = 0
 
     def read_file(self, path: Path, mention: Span | None) -> None:
@@ -77,6 +78,9 @@ class _Loader:
         self._depth -= 1
 
     def _reader(self, source: Source) -> Reader:
+        def include(path: str, mention: Span) -> None:
+            self.read_file(Path(source.name).parent / path, mention)
+
         suffix = format_suffix(Path(source.name))
         if suffix in (".dlp", ".dlgp"):
             from .dialects.dlgp import DlgpReader
@@ -85,28 +89,37 @@ class _Loader:
         if suffix == ".vada":
             from .dialects.vadalog.reader import VadalogReader
 
-            return VadalogReader(source, self._statements, self._vadalog)
+            return VadalogReader(source, self._vadalog, include)
         if suffix == ".rls":
             from .dialects.nemo.reader import NemoReader
 
             return NemoReader(source, self._statements, self._nemo)
-
-        def include(path: str, mention: Span) -> None:
-            self.read_file(Path(source.name).parent / path, mention)
-
         return WlogReader(source, self._statements, include, chasebench=suffix == ".txt")
 
     @cached_property
-    def _vadalog(self) -> Annotations:
-        from .dialects.vadalog.annotations import Annotations
+    def _vadalog(self) -> VadalogProgram:
+        from .dialects.vadalog.program import VadalogProgram
 
-        return Annotations(self._statements)
+        return VadalogProgram(self._statements)
 
     @cached_property
     def _nemo(self) -> NemoProgram:
         from .dialects.nemo.program import NemoProgram
 
         return NemoProgram(self._statements)
+
+    def _unused_parameters(self) -> list[Diagnostic]:
+        used = self._statements.used_parameters
+        return [
+            Diagnostic(
+                "unknown-parameter",
+                f"no rule file has the parameter {name}",
+                None,
+                nearest_name_hint(name, used) or "Nemo's and Vadalog's files can have parameters",
+            )
+            for name in self._statements.parameters
+            if name not in used
+        ]
 
     def finish(self) -> Program:
         if "_nemo" in vars(self):
@@ -117,11 +130,17 @@ class _Loader:
         errors = self._statements.errors
         if not errors:  # After a broken statement, a name may only seem unknown.
             known = {*program.arities, *program.labels, *(spec.predicate for spec in program.inputs)}
+            known.update(program.overloads)
             errors += [
                 Diagnostic("unknown-query", f"nothing is named {name}", span, nearest_name_hint(name, known))
                 for name, span in self._statements.outputs.items()
                 if name not in known
             ]
+            errors += self._unused_parameters()
+        for spec in program.inputs:
+            if spec.predicate in program.overloads:
+                message = f"{spec.predicate} has several arities, so an import for it is not supported"
+                errors.append(Diagnostic("unsupported-feature", message, spec.origin, "give it with --data"))
         errors += negation_cycles(program.rules)
         if errors:
             unsupported = all(error.code.startswith("unsupported") for error in errors)

@@ -15,7 +15,7 @@ _BEFORE_BARE_PASSWORD = r"""(?<![^\s"'=/])(?!mailto:)[^\W\d][\w.+-]*:(?![/\\]|[^
 _KEY = "".join(f"(?:{letter}|%{ord(letter):x})" for letter in "password")
 # libpq allows spaces around the sign, but `?Password = ?X` in a rule is to stay readable.
 _BEFORE_QUERYS_PASSWORD = rf"(?:(?<![\w?$])(?:ssl)?password *= *|(?i:{_KEY})=)"
-_REST_OF_STRING = r'(?:[^"\\\n]|\\.)*+[^\s,)]*+'
+_REST_OF_STRING = r'(?:[^"\\\n]|\\.|"")*+[^\s,)]*+'
 _REST_OF_WORD = r"(?:'(?:[^'\\]|\\.)*+')?\S*+"
 _REST_OF_TEXT = r"(?s:.*)"
 

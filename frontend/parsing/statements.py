@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
 from wardlog.frontend.analysis.safety import unsafe_variables
@@ -55,6 +55,12 @@ class Statements:
         self.arities: dict[str, int] = {}
         self.formulas: dict[str, Formula] = {}
         self.written: list[WrittenRule] = []
+        self.parameters: Mapping[str, str] = {}
+        """The text that the user gave for each, which the language that uses it reads in its own way."""
+        self.used_parameters: set[str] = set()
+        self.overloadable: set[tuple[str, int]] = set()
+        """Each name and arity in the files whose language lets a name have several."""
+        self._other_arities: dict[tuple[str, int], None] = {}
         self._rules: list[Rule] = []
         self._constraints: list[Rule] = []
         self._equalities: list[Equality] = []
@@ -66,7 +72,8 @@ class Statements:
     def error(self, code: str, message: str, span: Span, hint: str | None = None) -> None:
         self.errors.append(Diagnostic(code, message, span, hint))
 
-    def program(self) -> Program:
+    def as_read(self) -> Program:
+        """Its computed atoms have no computations yet."""
         program = Program(
             tuple(self._rules),
             tuple(self._constraints),
@@ -78,6 +85,14 @@ class Statements:
             self.arities,
             tuple(self.warnings),
         )
+        if self._other_arities:
+            from .overloads import separated
+
+            program = separated(program, self._other_arities)
+        return program
+
+    def program(self) -> Program:
+        program = self.as_read()
         if not self.formulas or self.errors or negation_cycles(program.rules):
             return program
         from .computations import with_computations
@@ -178,7 +193,11 @@ class Statements:
             self.arities[name], self._first_use[name] = arity, span
             if arity > MAX_ARITY:
                 self.error("too-large", f"{name} has {arity} arguments; the limit is {MAX_ARITY}", span)
-        elif self.arities[name] != arity:
+        elif self.arities[name] == arity:
+            return
+        elif arity <= MAX_ARITY and {(name, arity), (name, self.arities[name])} <= self.overloadable:
+            self._other_arities[name, arity] = None
+        else:
             self.error(
                 "arity-mismatch",
                 f"{name} has {_arguments(arity)} here, but {self.arities[name]} at {self._first_use[name]}",
