@@ -14,7 +14,7 @@ from wardlog.frontend.values.keys import iri_key
 from wardlog.runners.workspace.workspace import Workspace
 
 from .dataset import Data, Dataset
-from .gather import gather
+from .gathering.gather import gather
 from .rdf.moved_source import MovedSource
 from .rdf.source import RdfSource, rdf_sources
 from .source import Source, read_source

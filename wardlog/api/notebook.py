@@ -12,7 +12,7 @@ from typing import Any
 from wardlog.formats.libraries import library
 from wardlog.frontend import model
 from wardlog.frontend.diagnostics import Diagnostic, WardlogError, nearest_name_hint, usage_error, warning
-from wardlog.runners.sources.gather import gather
+from wardlog.runners.sources.gathering.gather import gather
 from wardlog.runners.sources.python_rows import is_frame, libraries_of
 
 from .program import Program, rules_of

@@ -11,7 +11,7 @@ from wardlog.frontend.input_spec import CAST_TYPES, InputSpec
 from wardlog.frontend.model import Program, is_generated
 from wardlog.frontend.text import format_suffix
 from wardlog.runners.sources.dataset import Data, Dataset, Facts
-from wardlog.runners.sources.gather import FrameReader, gather
+from wardlog.runners.sources.gathering.gather import FrameReader, gather
 from wardlog.runners.sources.python_rows import GivenRows, is_frame
 from wardlog.runners.sources.rdf.syntax import RDF_SUFFIXES
 from wardlog.runners.sources.source import Source, TabularSource

@@ -8,7 +8,7 @@ import pytest
 
 from tests.helpers.reading import BulkWorkspace, codes, copying, failure, write
 from wardlog import Program
-from wardlog.runners.sources.gather import gather
+from wardlog.runners.sources.gathering.gather import gather
 
 FIRST, TURNED = "owner,owned\nann,acme\n", "owned,owner\nbolt,bob\n"
 BOTH = [("ann", "acme"), ("bob", "bolt")]

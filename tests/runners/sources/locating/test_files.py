@@ -8,7 +8,7 @@ import pytest
 from tests.helpers.reading import codes, copying, failure, write
 from wardlog import Program
 from wardlog.frontend.load import load_text
-from wardlog.runners.sources.gather import gather
+from wardlog.runners.sources.gathering.gather import gather
 
 EDGES = [(1, 2), (2, 3)]
 COPY = "q(?A, ?B) <- edge(?A, ?B) ."

@@ -12,7 +12,7 @@ from tests.helpers.postgres import PASSWORD
 from tests.helpers.reading import codes, copying, failure
 from wardlog import Program, Store, WardlogError
 from wardlog.frontend.load import load_text
-from wardlog.runners.sources.gather import gather
+from wardlog.runners.sources.gathering.gather import gather
 from wardlog.runners.workspace.workspace import Workspace
 
 pytestmark = pytest.mark.xdist_group("postgres")
