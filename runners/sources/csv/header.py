@@ -155,7 +155,7 @@ def _is_fact(rows: Sequence[Sequence[str]], names: Collection[str]) -> bool:
         if _form(cell) not in forms and forms <= {"number", "date"}:
             return False
         is_alike |= _form(cell) in forms - {None}
-        is_alike |= not _is_known(cell, names) and any(cell in row for row in below)
+        is_alike |= len(cell) > 1 and not _is_known(cell, names) and any(cell in row for row in below)
     return is_alike or (all(map(_is_measure, top)) and not all(map(_is_year, top)))
 
 
