@@ -376,6 +376,8 @@ class Program:
     warnings: tuple[Diagnostic, ...] = ()
     computations: tuple[Computation, ...] = ()
     faults: tuple[Fault, ...] = ()
+    aborts: Mapping[Span, Diagnostic] = field(default_factory=dict)
+    """By origin, the constraints that the user did not write. A broken one is this error, and no inconsistency."""
     given_to: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """Where the facts of a predicate go, if an aggregate in a recursion takes them."""
     moving: Mapping[tuple[str, int], Moving] = field(default_factory=dict)

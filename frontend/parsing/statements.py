@@ -55,6 +55,7 @@ class Statements:
         self.arities: dict[str, int] = {}
         self.formulas: dict[str, Formula] = {}
         self.written: list[WrittenRule] = []
+        self.aborts: dict[Span, Diagnostic] = {}
         self.parameters: Mapping[str, str] = {}
         """The text that the user gave for each, which the language that uses it reads in its own way."""
         self.used_parameters: set[str] = set()
@@ -84,6 +85,7 @@ class Statements:
             self._labels,
             self.arities,
             tuple(self.warnings),
+            aborts=self.aborts,
         )
         if self._other_arities:
             from .overloads import separated

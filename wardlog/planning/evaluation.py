@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import NoReturn
 
 from wardlog.frontend.analysis.staging import needed_faults
-from wardlog.frontend.diagnostics import DataError, UnsupportedError
+from wardlog.frontend.diagnostics import DataError, Diagnostic, UnsupportedError
 from wardlog.frontend.model import Fault, Program
-from wardlog.frontend.values.keys import source_text
+from wardlog.frontend.values.keys import encode, source_text
 from wardlog.runners.sources.dataset import Dataset
 from wardlog.runners.tables.rounding import rounded
 from wardlog.runners.tables.sorting import sorted_rows
@@ -49,6 +50,7 @@ def evaluate_exactly(
                 equalities=program.equalities if merges_in_every_stage(program) else (),
             )
             _raise_faults(faults, Stages(unchecked, checked, data, context, faults).run(), context)
+        _raise_aborts(program, outcome)
         return outcome
     _raise_faults(faults, outcome, context)
     possible = {query: count for query, count in outcome.possible.items() if query in queries}
@@ -62,7 +64,18 @@ def _raise_faults(faults: Sequence[Fault], outcome: Outcome, context: Context) -
             values = ", ".join(
                 f"{name} is {source_text(key)}" for name, key in zip(fault.columns, row, strict=True)
             )
-            diagnostic = replace(
-                fault.diagnostic, message=fault.diagnostic.message + (f", where {values}" if values else "")
-            )
-            raise (UnsupportedError if diagnostic.code.startswith("unsupported") else DataError)(diagnostic)
+            _raise(fault.diagnostic, values)
+
+
+def _raise_aborts(program: Program, outcome: Outcome) -> None:
+    origins = dict.fromkeys(rule.origin for rule in outcome.broken)
+    examples = dict(zip(origins, (violation.values for violation in outcome.violations), strict=False))
+    for origin, diagnostic in program.aborts.items():
+        if origin in origins:
+            known = [(name, value) for name, value in examples.get(origin, {}).items() if value is not None]
+            _raise(diagnostic, ", ".join(f"{name[1:]} is {source_text(encode(v))}" for name, v in known))
+
+
+def _raise(diagnostic: Diagnostic, values: str) -> NoReturn:
+    diagnostic = replace(diagnostic, message=diagnostic.message + (f", where {values}" if values else ""))
+    raise (UnsupportedError if diagnostic.code.startswith("unsupported") else DataError)(diagnostic)

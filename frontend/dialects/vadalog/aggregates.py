@@ -12,8 +12,8 @@ from .expressions import Aggregation
 from .functions import ZERO, apply
 from .writer import WHOLE, Part, Test, Writer, equation
 
-_VALUE, _OTHER, _TIMES, _SO_FAR, _RESULT = (
-    Variable(f"?{name}#") for name in ("Value", "Other", "Times", "SoFar", "Result")
+_VALUE, _OTHER, _TIMES, _SO_FAR, _SUM, _RESULT = (
+    Variable(f"?{name}#") for name in ("Value", "Other", "Times", "SoFar", "Sum", "Result")
 )
 _TWO = Constant("2")
 
@@ -32,7 +32,9 @@ class AggregateRules:
             self._writer.add_aggregate(
                 self._row(counted, _VALUE), len(self._groups) + 1, apply("count"), matches, self._span
             )
-            result = self._product(counted) if name == "prod" else self._median(counted)
+            # A sum stops at what is no number, where the arithmetic below would just drop the group.
+            checked = self._row(self._aggregated("sum", [_VALUE], [self._row(counted, _VALUE, _TIMES)]), _SUM)
+            result = self._product(counted, checked) if name == "prod" else self._median(counted, checked)
         else:
             result = self._aggregated(name, value, body)
         return self._row(result, aggregation.result)
@@ -70,7 +72,7 @@ class AggregateRules:
         head = self._row(predicate, *terms, _RESULT)
         self._writer.add([head], [*body, equation(_RESULT, value)], self._span)
 
-    def _product(self, counted: str) -> str:
+    def _product(self, counted: str, checked: Atom) -> str:
         """Goes through the distinct values of a group from the least, each as often as it occurs."""
         row, power = self._row(counted, _VALUE, _TIMES), apply("vadalog_whole_power", _VALUE, _TIMES)
         first, last = (self._row(self._aggregated(name, [_VALUE], [row]), _VALUE) for name in ("min", "max"))
@@ -80,10 +82,10 @@ class AggregateRules:
         self._derive(partial, [_VALUE], power, [first, row])
         step = [self._row(partial, _OTHER, _SO_FAR), previous, row]
         self._derive(partial, [_VALUE], apply("*", _SO_FAR, power), step)
-        self._derive(product, [], _SO_FAR, [last, self._row(partial, _VALUE, _SO_FAR)])
+        self._derive(product, [], _SO_FAR, [checked, last, self._row(partial, _VALUE, _SO_FAR)])
         return product
 
-    def _median(self, counted: str) -> str:
+    def _median(self, counted: str, checked: Atom) -> str:
         """The mean of the first value that reaches half of the matches, and the first that passes it."""
         others = self._row(counted, _OTHER, _TIMES)
         at_most: list[Part] = [self._row(counted, _VALUE, _SO_FAR), others, Test("<=", (_OTHER, _VALUE))]
@@ -96,5 +98,5 @@ class AggregateRules:
             for test in (">=", ">")
         )
         median, mean = self._helper("median"), apply("/", apply("+", _VALUE, _OTHER), _TWO)
-        self._derive(median, [], mean, [self._row(low, _VALUE), self._row(high, _OTHER)])
+        self._derive(median, [], mean, [checked, self._row(low, _VALUE), self._row(high, _OTHER)])
         return median

@@ -29,6 +29,8 @@ from .writer import Part, equation
 _Guard = Callable[[], Expression] | None
 """Gives the condition under which Vadalog would evaluate an expression at all."""
 _SOME_DAY = Constant("2000-01-01")
+_ON_TRUTHS = ("not", "&&", "and", "nand", "implies", "||", "or", "nor")
+_NOT_ON_TRUTHS = ("<", "<=", ">", ">=", "math:min", "math:max", "as_int", "as_long", "as_double")
 
 
 class Aggregation(NamedTuple):
@@ -59,6 +61,8 @@ class Translator:
         self.aggregations: list[Aggregation] = []
         self.inventions: list[Invention] = []
         self.warnings: list[Diagnostic] = []
+        self.divisions: dict[Expression, Span] = {}
+        """By divisor, where it first divides."""
         self._variables = 0
 
     @cached_property
@@ -103,6 +107,8 @@ class Translator:
         self._check(tree._replace(arguments=arguments))
         if name == "+":
             return self._plus(tree, values)
+        if name == "/":
+            self.divisions.setdefault(values[1], span)
         if function.takes_text:
             count = 1 if name == "substring" else len(values)
             values[:count] = map(self._as_text, arguments[:count], values)
@@ -117,16 +123,19 @@ class Translator:
                 is_negated = name in ("||", "or", "nor") or (name, index) == ("if", 2)
                 inner = self._narrowed(guard, values[: 1 if name == "if" else index], is_negated)
             value = self.value(argument, inner)
-            if guard and self._may_fail(name, argument):
+            takes_truth = name in _ON_TRUTHS or (name, index) == ("if", 0)
+            if guard and takes_truth and self._types(argument) != {"boolean"}:
+                value = apply("vadalog_if", guard(), value, TRUE)
+            elif guard and self._may_fail(name, index, argument):
                 is_day = name == "date:diff" or (name.startswith("date:") and not index)
                 harmless = _SOME_DAY if is_day else value if name == "date:format" else ONE
                 value = apply("vadalog_if", guard(), value, harmless)
             values.append(value)
         return values
 
-    def _may_fail(self, name: str, argument: Tree) -> bool:
+    def _may_fail(self, name: str, index: int, argument: Tree) -> bool:
         """Whether the function may lack a value because of this argument."""
-        if name in ("-", "*"):
+        if name in ("+", "-", "*") or (name == "substring" and index):
             return not self._types(argument) <= NUMBERS
         if name == "/":
             return not isinstance(argument, Leaf) or argument.kind not in NUMBERS or argument.term == ZERO
@@ -150,6 +159,7 @@ class Translator:
             raise refusal(f"{name} on a value from a data source", span)
         if name in ("+", "-") and any(each - {READ} == {"date"} for each in types):
             raise refusal(f"`{name}` on a date", span, "use date:add, date:sub or date:diff")
+        self.check_booleans(node)
         terms = [argument.term if isinstance(argument, Leaf) else None for argument in arguments]
         if name in ("rlike", "date:format"):
             _check_pattern(name, terms[1], span)
@@ -167,6 +177,11 @@ class Translator:
         elif name == "/" and all("int" in each for each in types):
             message = "7 / 2 is 3.5 here, as in Vadalog's manual; vadalog-portable cuts it to 3"
             self._warn(message, span, "write as_double(A) / B, or as_int(A / as_double(B))")
+
+    def check_booleans(self, node: Node) -> None:
+        """The manual lets them be ordered and cast, but does not say how."""
+        if node.name in _NOT_ON_TRUTHS and any(self._types(tree) == {"boolean"} for tree in node.arguments):
+            raise refusal(f"`{node.name}` on a Boolean", node.span, "make it a number with if(B, 1, 0)")
 
     def _warn(self, message: str, span: Span, hint: str | None = None) -> None:
         self.warnings.append(warning("open-meaning", message, span, hint))

@@ -60,6 +60,14 @@ def _joined(separator: Expression, first: Expression, *rest: Expression) -> Call
     return apply("concat", first, *(part for text in rest for part in (separator, text)))
 
 
+def _substring(text: Expression, start: Expression, *end: Expression) -> Call:
+    """As in Spark, a negative start counts from the end."""
+    if isinstance(start, Constant) and not start.startswith("-"):
+        return apply("substr", text, ONE if start == ZERO else start, *end)
+    from_end = apply("+", apply("+", apply("strlen", text), start), ONE)
+    return apply("substr", text, apply("vadalog_if", _less(start, ZERO), from_end, start), *end)
+
+
 FUNCTIONS = {
     **{name: Function(2, 2, "number", _as(name)) for name in "+*/"},
     "-": Function(1, 2, "number", lambda *terms: apply("-", *(ZERO, *terms)[-2:])),
@@ -97,13 +105,7 @@ FUNCTIONS = {
     "to_upper": Function(1, 1, "text", _as("upper"), True),
     "strip": Function(1, 1, "text", _as("trim"), True),
     "as_string": Function(1, 1, "text", _as("str"), True),
-    "substring": Function(
-        2,
-        3,
-        "text",
-        lambda text, start, *end: apply("substr", text, ONE if start == ZERO else start, *end),
-        True,
-    ),
+    "substring": Function(2, 3, "text", _substring, True),
     "string_length": Function(1, 1, "int", _as("strlen"), True),
     "index_of": Function(2, 2, "int", lambda *texts: apply("-", apply("position", *texts), ONE), True),
     **dict.fromkeys(("as_int", "as_long"), Function(1, 1, "int", _as("vadalog_as_int"))),

@@ -12,7 +12,7 @@ from wardlog.frontend.values.keys import decode, encode, source_text
 from .sources import Bind, source_options
 from .syntax import Rejected, refusal
 from .type_flow import ANY, READ, Types
-from .writer import Writer
+from .writer import ORDERED_AS_NUMBER, Writer
 
 TYPE_NAMES = {"string": "text", "integer": "int", "long": "int"}
 """Where the name of a type in an annotation is not that of `type_flow.py`."""
@@ -115,7 +115,9 @@ class Inputs:
                 "the keys are taken in the order of the file; the manual does not say that Vadalog does so"
             )
             self._statements.warnings.append(warning("open-meaning", message, span, "give each a @mapping"))
-        columns = [self._column(predicate, position, is_typed=kind != "csv") for position in range(arity)]
+        columns = [
+            self._column(predicate, position, span, is_typed=kind != "csv") for position in range(arity)
+        ]
         if mappings and (options.get("header") or kind not in ("csv", "excel")):
             options["columns"] = tuple(mappings[i].column if i in mappings else i + 1 for i in range(arity))
         if columns:
@@ -123,9 +125,21 @@ class Inputs:
         spec = InputSpec(predicate, origin=span, search_data=True, wording=_wording, **options)
         self._statements.inputs.append(spec)
 
-    def _column(self, predicate: str, position: int, *, is_typed: bool) -> tuple[str, Callable[[str], str]]:
+    def _column(
+        self, predicate: str, position: int, span: Span, *, is_typed: bool
+    ) -> tuple[str, Callable[[str], str]]:
         """Vadalog reads an unmapped column of CSV as text. That shows only where the rules make it meet text."""
         if mapping := self._mappings.get(predicate, {}).get(position):
             return _TYPES[mapping.type]
-        is_text = not is_typed and self._classes.kinds((predicate, position)) == {"text"}
+        kinds = set() if is_typed else self._classes.kinds((predicate, position))
+        is_text = kinds - {ORDERED_AS_NUMBER} == {"text"}
+        column, hint = (
+            f"position {position} of {predicate}",
+            "give it a @mapping, and cast it with as_double or as_string",
+        )
+        if is_text and ORDERED_AS_NUMBER in kinds:
+            raise refusal(f"use of {column} both as text and in an order with numbers", span, hint)
+        if kinds >= {"text", "number"}:
+            message = f"{column} meets both text and numbers; a cell that looks like a number is one here"
+            self._statements.warnings.append(warning("open-meaning", message, span, hint))
         return "text" if is_text else "auto", _not_null

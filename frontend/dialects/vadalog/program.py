@@ -22,6 +22,7 @@ from .functions import AGGREGATES
 from .inputs import TYPE_NAMES, Inputs
 from .parameters import Parameters
 from .post import PostProcessing
+from .rivals import Contribution, refuse_shared_groups
 from .rules import RuleLowering, sorted_rule
 from .sources import Bind
 from .syntax import Clause, Leaf, Node, Rejected, Tree, refusal, variables, walk
@@ -48,6 +49,7 @@ class VadalogProgram:
         self._clauses: list[tuple[Clause, ForeignReader]] = []
         self._annotations: list[Node] = []
         self._rules: list[SortedRule] = []
+        self._contributions: list[Contribution] = []
         self._given: dict[tuple[str, int], Types] = {}
         self._posts: dict[str, list[tuple[str, Span]]] = {}
         self._models: list[tuple[str, str, Span]] = []
@@ -138,6 +140,8 @@ class VadalogProgram:
         for rule, reader in self._sorted_rules():
             with self._statement():
                 self._write(rule, reader)
+        if not self.statements.errors:  # A broken body would be reported twice.
+            refuse_shared_groups(self._contributions, self._writer)
         for source in self._inputs.readings():
             with self._statement():
                 self._inputs.read(source)
@@ -201,9 +205,12 @@ class VadalogProgram:
         def is_monotone() -> bool:
             return any(atom.name in self._monotone_predicates for atom in rule.head)
 
+        def is_pooled(aggregate: str) -> bool:
+            return aggregate in ("min", "max") and self._definitions[rule.head[0].name] > 1 and is_monotone()
+
         def shares_value(aggregate: str) -> bool:
             predicate = rule.head[0].name
-            if self._definitions[predicate] == 1 or (aggregate in ("min", "max") and is_monotone()):
+            if self._definitions[predicate] == 1 or is_pooled(aggregate):
                 return True
             message = f"this {aggregate} gives {predicate} rows of its own, beside those from elsewhere"
             hint = "for one value over all, derive their rows into one predicate, and aggregate that"
@@ -216,7 +223,9 @@ class VadalogProgram:
                     f"Skolem function {tree.name[:40]}, in a program with equality rules,", tree.span
                 )
         translator = Translator(lambda: self._flow.in_rule(rule), is_monotone)
-        RuleLowering(rule, translator, self._writer, shares_value).write(reader)
+        lowering = RuleLowering(rule, translator, self._writer, shares_value, is_pooled)
+        lowering.write(reader)
+        self._contributions += lowering.contributions
         self.statements.warnings += translator.warnings
 
     @cached_property

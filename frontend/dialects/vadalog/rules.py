@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator, Sequence
 
+from wardlog.frontend.diagnostics import Diagnostic
 from wardlog.frontend.dialects.foreign import ForeignReader, with_local_negation
 from wardlog.frontend.model import Atom, Condition, Constant, Variable, variables_of
 from wardlog.frontend.parsing.formulas import Call, Expression
@@ -11,7 +12,8 @@ from wardlog.frontend.parsing.statements import Negation
 
 from .aggregates import AggregateRules
 from .expressions import Invention, Translator
-from .functions import BUILT_AGGREGATES, CONNECTIVES, FUNCTIONS, ZERO
+from .functions import BUILT_AGGREGATES, CONNECTIVES, FUNCTIONS, ZERO, apply
+from .rivals import Contribution
 from .syntax import FALSE, TRUE, Clause, Leaf, Node, Rejected, Tree, refusal, variables, walk
 from .type_flow import SortedRule
 from .writer import Part, Test, Writer, equation, inside, terms_of, used
@@ -84,17 +86,27 @@ def _head(clause: Clause) -> tuple[Node, ...]:
 
 
 class RuleLowering:
-    """`shares_value` says whether the aggregate of this name may stand in the head itself."""
+    """`shares_value` says whether the aggregate of this name may stand in the head itself.
+
+    `is_pooled` says whether it must, because all rules and facts of the head's predicate feed it.
+    """
 
     def __init__(
-        self, rule: SortedRule, translator: Translator, writer: Writer, shares_value: Callable[[str], bool]
+        self,
+        rule: SortedRule,
+        translator: Translator,
+        writer: Writer,
+        shares_value: Callable[[str], bool],
+        is_pooled: Callable[[str], bool],
     ) -> None:
         self._rule, self._translator, self._writer, self._span = rule, translator, writer, rule.span
-        self._shares_value = shares_value
+        self._shares_value, self._is_pooled = shares_value, is_pooled
         self._body: list[Part] = []
         self._waiting: list[Part] = []
         """The parts that lack a value so far."""
         self._bound: dict[Variable, None] = {}
+        self.contributions: list[Contribution] = []
+        """For each head with an aggregate's result that is the rule's own."""
 
     def _atom(self, node: Node) -> Atom:
         translator = self._translator
@@ -102,6 +114,7 @@ class RuleLowering:
 
     def _test(self, tree: Tree) -> Test:
         if isinstance(tree, Node) and tree.name in _COMPARISONS:
+            self._translator.check_booleans(tree)
             operator = "=" if tree.name == "==" else tree.name
             return Test(operator, tuple(map(self._translator.value, tree.arguments)))
         if isinstance(tree, Node) and tree.name == "not":
@@ -128,12 +141,37 @@ class RuleLowering:
         if not (translator.aggregations or translator.inventions or any(map(_divisors, tests))):
             self._writer.add(head, parts, self._span)
             return
-        self._start(parts, self._after_aggregates(atoms, tests))
+        self._start(parts, late := self._after_aggregates(atoms, tests))
+        pooled = self._pooled_place(head_atoms, late)
+        if pooled is None:
+            self._note_contributions(head_atoms, late)
         if translator.aggregations and self._aggregate(head_atoms):
             return
         for invention in translator.inventions:
             raise Rejected("unsafe-variable", f"an argument of {invention.name} has no value", invention.span)
-        self._writer.add(head, [*self._body, *self._waiting], self._span)
+        body = [*self._body, *self._waiting]
+        if pooled is None:
+            self._writer.add(head, body, self._span)
+        else:
+            predicate, terms = head_atoms[0]
+            group = Atom(predicate, terms[:pooled] + terms[pooled + 1 :])
+            best = apply(translator.aggregations[0].name, terms[pooled])
+            self._writer.add_aggregate(group, pooled, best, body, self._span)
+
+    def _pooled_place(self, head: Sequence[Atom], late: Collection[Variable]) -> int | None:
+        """Where the head has a value that other rules may better, whatever this rule tests or adds on the way."""
+        aggregations = self._translator.aggregations
+        if len(aggregations) != 1 or len(head) != 1 or not self._is_pooled(aggregations[0].name):
+            return None
+        free = [index for index, term in enumerate(head[0].terms) if not self._has_values([term])]
+        return free[0] if len(free) == 1 and head[0].terms[free[0]] in late else None
+
+    def _note_contributions(self, head: Sequence[Atom], late: Collection[Variable]) -> None:
+        for predicate, terms in head:
+            if predicate != "=" and any(term in late for term in terms):
+                group = {index: term for index, term in enumerate(terms) if self._has_values([term])}
+                span = self._translator.aggregations[0].span
+                self.contributions.append(Contribution(predicate, group, tuple(self._body), span))
 
     def _after_aggregates(self, atoms: Sequence[Atom], tests: Sequence[Test]) -> set[Variable]:
         """The variables that an aggregate gives their value, even if a test equates them with another."""
@@ -185,9 +223,11 @@ class RuleLowering:
             self._bound |= dict.fromkeys(used(part.terms))
 
     def _forbid_zero(self, divisors: Sequence[Expression]) -> None:
-        """Vadalog gives up at a division by zero, as it does at a broken constraint."""
+        """Vadalog gives up at a division by zero, where `.wlog` would pass over the match."""
         for divisor in divisors:
-            self._writer.add([], [*self._body, equation(divisor, ZERO)], self._span)
+            span, hint = self._translator.divisions[divisor], "test the divisor in the body, as in X != 0"
+            error = Diagnostic("division-by-zero", "this divides by zero", span, hint)
+            self._writer.abort_at([*self._body, equation(divisor, ZERO)], error, span)
 
     def _invent(self, invention: Invention) -> None:
         """All rules ask one existential rule for the function's value, so equal arguments give one value."""

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import count
+from itertools import count, product
 from typing import NamedTuple, TypeAlias
 
-from wardlog.frontend.diagnostics import Span
+from wardlog.frontend.diagnostics import Diagnostic, Span
 from wardlog.frontend.dialects.foreign import PositionClasses
-from wardlog.frontend.model import Atom, Condition, Constant, Term, Variable
+from wardlog.frontend.model import ORDER_OPERATORS, Atom, Condition, Constant, Term, Variable
 from wardlog.frontend.parsing.formulas import Call, Expression, Extractor
 from wardlog.frontend.parsing.statements import Literal, Negation, Statements
 from wardlog.frontend.values.keys import is_number
@@ -17,6 +17,8 @@ from .syntax import Rejected
 
 WHOLE = Variable("?Whole#")
 """Set to 0, it is the group of an aggregate that has no other, so that no match gives no row."""
+ORDERED_AS_NUMBER = "ordered as a number"
+"""A kind beside "text" and "number": a test such as `X > 1`, which no text passes."""
 _ON_TEXT = (
     *("concat", "replace", "lower", "upper", "trim", "strlen", "position", "str"),
     *("contains", "starts_with", "ends_with", "vadalog_rlike"),
@@ -62,14 +64,25 @@ class Writer:
     def helper(self, stem: str, purpose: str) -> str:
         return f"{stem}#{purpose}{next(self._helpers)}"
 
-    def note(self, parts: Sequence[Literal]) -> None:
-        for place, constant in self.classes.link(next(self._numbers), parts):
+    def note(self, parts: Sequence[Literal], ordered: Iterable[Variable] = ()) -> None:
+        number = next(self._numbers)
+        for place, constant in self.classes.link(number, parts):
             self.classes.kinds(place).add("number" if is_number(str(constant)) else "text")
+        for variable in ordered:
+            self.classes.kinds((number, variable)).add(ORDERED_AS_NUMBER)
 
     def add(self, head: Sequence[Atom | Condition], body: Sequence[Part], span: Span) -> None:
         literals = self._literals(Extractor(self.statements.formulas), body, span)
-        self.note([*head, *literals, *_meetings(term for part in body for term in terms_of(part))])
+        self.note([*head, *literals, *_meetings(body)], _ordered_as_numbers(body))
         self.statements.add_rule(head, literals, span, trust_spelling=True)
+
+    def abort_at(self, body: Sequence[Part], error: Diagnostic, span: Span) -> None:
+        """A match ends the run with the error. The span tells it from other constraints, so it is no rule's."""
+        warnings = self.statements.warnings
+        before = len(warnings)
+        self.add([], body, span)
+        del warnings[before:]  # That this body can never hold is no news for the user.
+        self.statements.aborts[span] = error
 
     def add_aggregate(self, head: Atom, place: int, value: Call, body: Sequence[Part], span: Span) -> None:
         """The aggregate goes into the head at `place`. Where nothing matches, there is no row."""
@@ -79,8 +92,8 @@ class Writer:
         name = extractor.atoms[-1].predicate
         formulas[name] = formulas[name]._replace(is_grouped=True)
         head, literals = head._replace(terms=tuple(terms)), self._literals(extractor, body, span)
-        meetings = _meetings([value, *(term for part in body for term in terms_of(part))])
-        self.note([head, *literals, *meetings])
+        meetings = _meetings([equation(terms[place], value), *body])
+        self.note([head, *literals, *meetings], _ordered_as_numbers(body))
         self.statements.add_rule([head], literals, span, existentials=())
 
     def _literals(self, extractor: Extractor, body: Sequence[Part], span: Span) -> list[Literal]:
@@ -95,14 +108,46 @@ class Writer:
         return [*literals, *extractor.atoms]
 
 
-def _meetings(expressions: Iterable[Expression]) -> Iterator[Condition]:
+def _calls(body: Sequence[Part]) -> list[Call]:
+    return [
+        call for call in inside(term for part in body for term in terms_of(part)) if isinstance(call, Call)
+    ]
+
+
+def _passed_on(expressions: Iterable[Expression]) -> Iterator[Term]:
+    """The terms whose value an expression may have."""
+    for expression in expressions:
+        if not isinstance(expression, Call):
+            yield expression
+        elif expression.name == "vadalog_if":
+            yield from _passed_on(expression.arguments[1:])
+        elif expression.name in ("min", "max", "least", "greatest"):
+            yield from _passed_on(expression.arguments)
+
+
+def _met(expression: Expression) -> list[Term]:
+    """Without the constants inside it: those in the other branch of an `if` say nothing of a column."""
+    return [term for term in _passed_on([expression]) if term == expression or isinstance(term, Variable)]
+
+
+def _ordered_as_numbers(body: Sequence[Part]) -> Iterator[Variable]:
+    pairs = [part.terms for part in body if isinstance(part, Test) and part.operator in ORDER_OPERATORS]
+    pairs += [call.arguments for call in _calls(body) if call.name.startswith("vadalog_less")]
+    for pair in pairs:
+        if any(isinstance(term, Constant) and is_number(term) for term in pair):
+            yield from (term for term in pair if isinstance(term, Variable))
+
+
+def _meetings(body: Sequence[Part]) -> Iterator[Condition]:
     """Equations that say which kind of value the arguments of functions meet."""
-    for function in inside(expressions):
-        if isinstance(function, Call):
-            terms = tuple([term for term in function.arguments if not isinstance(term, Call)])
-            if function.name in ("vadalog_equal", "vadalog_in"):
-                yield Condition("=", terms)
-            elif function.name in (*_ON_TEXT, *_ON_NUMBERS, "substr"):
-                sample = Constant("0" if function.name in _ON_NUMBERS else "text")
-                terms = terms[:1] if function.name == "substr" else terms
-                yield from (Condition("=", (term, sample)) for term in terms)
+    for part in body:
+        if isinstance(part, Test) and part.operator in ("=", "!="):
+            yield from (Condition("=", pair) for pair in product(*map(_met, part.terms)))
+    for function in _calls(body):
+        arguments = function.arguments[:1] if function.name == "substr" else function.arguments
+        terms = tuple([term for argument in arguments for term in _met(argument)])
+        if function.name in ("vadalog_equal", "vadalog_in"):
+            yield Condition("=", terms)
+        elif function.name in (*_ON_TEXT, *_ON_NUMBERS, "substr"):
+            sample = Constant("0" if function.name in _ON_NUMBERS else "text")
+            yield from (Condition("=", (term, sample)) for term in terms)

@@ -13,8 +13,10 @@ from wardlog.frontend.values.keys import decode, encode, is_number, printed_key,
 
 DATE_FIELDS = {"yyyy": slice(0, 4), "MM": slice(5, 7), "dd": slice(8, 10)}
 DATE_PATTERN = re.compile(r"(?:(?:yyyy|MM|dd)(?![A-Za-z])|yyyyMM(?:dd)?(?![A-Za-z])|[-/.,:_ ])*")
-_OWN_TO_JAVA = re.compile(r"\\[vZ0]|\[[^\]]*(?:\[|&&|--|\|\||~~)")
+_OWN_TO_JAVA = re.compile(r"\\[vZ0]|(?<!\\)\{,|\[[^\]]*(?:\[|&&|--|\|\||~~)")
 """What Python would compile too, but with another meaning."""
+_LINE_ENDS_OF_JAVA = re.compile("[\r\x85\u2028\u2029]")
+_SEES_LINE_ENDS = re.compile(r"[.$]|\(\?[a-z]*m")
 
 
 def _text(key: str) -> str:
@@ -45,6 +47,9 @@ def java_pattern(pattern: str) -> re.Pattern[str] | None:
 def rlike(key: str, pattern: str) -> str:
     if (compiled := java_pattern(_text(pattern))) is None:
         message = f"Vadalog's pattern {_text(pattern)[:40]} is not supported"
+        raise unsupported_error("unsupported-feature", message)
+    if _LINE_ENDS_OF_JAVA.search(_text(key)) and _SEES_LINE_ENDS.search(re.sub(r"\\.", "", compiled.pattern)):
+        message = f"Vadalog's pattern {_text(pattern)[:40]}, on text with a line end other than \\n, is not supported"
         raise unsupported_error("unsupported-feature", message)
     return encode(compiled.search(_text(key)) is not None)
 

@@ -9,7 +9,7 @@ import pytest
 
 from tests.frontend.dialects.helpers import loaded
 from tests.frontend.dialects.test_vadalog import TRUE
-from wardlog import Literal, Program, UnsupportedError
+from wardlog import DataError, Literal, Program, UnsupportedError
 
 FALSE = Literal("false", TRUE.datatype)
 
@@ -48,6 +48,7 @@ VALUES = {
     'concat_ws("-", to_upper("a"), to_lower("B"), strip(" c "))': "A-b-c",
     'replace("banana", "an", "")': "ba",
     'substring("ledger", 0, 3) + substring("ledger", 5)': "leder",
+    'substring("ledger", -2) + substring("ab", 1 - 9) + substring("cd", 1 + 1)': "erabd",
     'index_of("ledger", "d") * 10 + index_of("ledger", "x")': 19,
     'string_length("né")': 2,
     'is_empty(" ") && ends_with("ab", "b")': TRUE,
@@ -91,6 +92,14 @@ ROADS = "e(1,2,5). e(1,3,1). e(3,2,2). e(2,1,1). "
         (SALES + 'q(C,A) :- s("n",C,V), T = msum(V), A = if(C > 1, T / (C - 1), 0).', [(1, 0), (2, 7)]),
         ('p(""). p(4). q(Y) :- p(X), Y = if(X == "", 0, X * 2).', [0, 8]),
         (SALES + "q(R,N) :- s(R,C,V), N = mcount(), N == 3, Least = 2, N > Least.", [("n", 3)]),
+        ("p(#T). p(4). q(Y) :- p(X), Y = if(X == #T, 0, X + 1).", [0, 5]),
+        ("p(#T). p(4). q(Y) :- p(X), Y = if(X == 4, 0, if(!X, 1, 2)).", [0, 2]),
+        ("e(1,2). f(2,4). q(X,S) :- e(X,Y), S = msum(Y). q(X,S) :- f(X,Y), S = msum(Y).", [(1, 2), (2, 4)]),
+        (ROADS + "q(Y,W) :- e(1,Y,W). q(Z,D) :- q(Y,C), e(Y,Z,W), D = mmin(C + W), D < 4.", [(2, 3), (3, 1)]),
+        (
+            ROADS + "q(Y,W) :- e(1,Y,W). q(Z,D) :- q(Y,C), e(Y,Z,_), D = mmin(C) + 1.",
+            [(1, 3), (2, 2), (3, 1)],
+        ),
         (SALES + "q(N) :- s(R,C,V), N = mcount(<C>).", [3]),
         (SALES + "q(R) :- s(R,C,V), N = count(V), N > 2.", ["n"]),
         (SALES + "q(A) :- s(R,C,V), A = mavg(V * 2).", [10]),
@@ -132,10 +141,51 @@ def test_a_double_is_known_among_many_facts():
     assert rows(facts + 'q(T) :- p("a,7", X), T = as_string(X).') == ["7.0"]
 
 
-def test_a_division_by_zero_ends_the_run():
-    assert run("p(0). p(2). q(Y) :- p(X), Y = 4.0 / X.").status == "inconsistent"
-    assert run("p(0). q(Y) :- p(X), A = 1.0 / X, Y = 4.0 / X.").status == "inconsistent"
+@pytest.mark.parametrize(
+    "rule",
+    [
+        "q(Y) :- p(X), Y = 4.0 / X.",
+        "q(Y) :- p(X), A = 1.0 / X, Y = 4.0 / X.",
+        "q(S) :- p(X), S = msum(4 / (X * 2)).",
+        "q(X) :- p(X). #F :- p(X), 1 / X > 5.",
+    ],
+)
+def test_a_division_by_zero_is_an_error(rule, engine):
+    with pytest.raises(DataError, match="divides by zero") as caught:
+        run("p(0). p(2). " + rule, engine=engine)
+    assert caught.value.diagnostics[0].code == "division-by-zero"
+
+
+def test_a_divisor_that_is_never_zero_does_no_harm():
     assert rows("p(0). p(2). z(0). q(Y) :- p(X), Y = 4.0 / X, not z(X).") == [2]
+    assert codes("p(0). p(2). q(Y) :- p(X), Y = 4.0 / X, X != 0.") == []
+    assert run("p(2). q(X) :- p(X). #F :- p(X), 4 / X > 1.").status == "inconsistent"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "e(1,2). f(1,4). q(X,S) :- e(X,Y), S = msum(Y). q(X,S) :- f(X,Y), S = msum(Y), S > 5.",
+        "e(1,2). f(1,4). q(S) :- e(X,Y), S = mmin(Y). q(S) :- f(X,Y), S = mmin(Y).",
+        OWNS + "t(X,Y,S) :- own(X,Y,W), S = msum(W). t(X,Z,S) :- q(X,Y), own(Y,Z,W), S = msum(W, <Y>). "
+        "q(X,Y) :- t(X,Y,S), S > 0.5.",
+    ],
+)
+def test_a_group_that_several_rules_aggregate_is_refused(text, engine):
+    with pytest.raises(UnsupportedError, match="by several rules"):
+        run(text, engine=engine)
+
+
+@pytest.mark.parametrize("aggregate", ["mprod(V)", 'mmedian(V, "exact")'])
+def test_text_in_a_product_or_median_is_an_error(aggregate):
+    with pytest.raises(DataError, match="a is not a number"):
+        run(f'p(1,"a"). q(G,A) :- p(G,V), A = {aggregate}.')
+
+
+@pytest.mark.parametrize("test", ["B > #F", "N = as_int(B)", r'rlike("a\r", "a$")', 'rlike("aa", "a{,2}")'])
+def test_what_has_no_sure_value_is_refused(test):
+    with pytest.raises(UnsupportedError, match=r"Boolean|pattern"):
+        run(f"p(#T). q(B) :- p(B), {test}.")
 
 
 @pytest.mark.parametrize(

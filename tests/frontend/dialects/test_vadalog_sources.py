@@ -97,3 +97,21 @@ def test_no_message_shows_a_password(source):
     with pytest.raises(WardlogError) as caught:
         Program.from_text(f'@bind("e", "{source}", "firm", "t").', name="p.vada")
     assert "sesame" not in "".join(traceback.format_exception(caught.value))
+
+
+def unmapped(folder, rule):
+    return loaded(
+        folder, "p.vada", f'@bind("t","csv",".","t.csv"). {rule} @output("q").', {"t.csv": "a,10\n"}
+    )
+
+
+@pytest.mark.parametrize("value", ['if(X == "a", Y, "none")', "mmax(Y)", 'if(X == "a", Y + "", "")'])
+def test_a_column_meets_text_through_a_function(tmp_path, value):
+    assert unmapped(tmp_path, f'q(X) :- t(X,Y), V = {value}, V == "10".').run()["q"] == [("a",)]
+
+
+def test_a_column_that_is_both_text_and_number(tmp_path):
+    with pytest.raises(WardlogError, match="position 1 of t both as text"):
+        unmapped(tmp_path, 'q(T) :- t(X,Y), Y > 1, T = "n" + Y.')
+    result = unmapped(tmp_path, 'q(T) :- t(X,Y), Y * 2 > 1, T = "n" + Y.').run()
+    assert (result["q"], [warning.code for warning in result.warnings]) == ([("n10",)], ["open-meaning"])
