@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -122,8 +123,9 @@ class _Loader:
         ]
 
     def finish(self) -> Program:
-        if "_nemo" in vars(self):
-            self._nemo.finish()
+        presumptions = (
+            self._nemo.finish(is_last="_vadalog" not in vars(self)) if "_nemo" in vars(self) else ()
+        )
         if "_vadalog" in vars(self):
             self._vadalog.finish()
         program = self._statements.program()
@@ -145,4 +147,4 @@ class _Loader:
         if errors:
             unsupported = all(error.code.startswith("unsupported") for error in errors)
             raise (UnsupportedError if unsupported else ProgramError)(*errors[:MAX_ERRORS])
-        return program
+        return replace(program, presumptions=presumptions) if presumptions else program

@@ -277,6 +277,17 @@ class Fault(NamedTuple):
     columns: tuple[str, ...]
 
 
+class Presumption(NamedTuple):
+    """What the compiler took for granted of a column, from the rules alone. Data given later must bear it out."""
+
+    predicate: str
+    column: int
+    holds: Callable[[str], bool]
+    diagnostic: Diagnostic
+    about: str
+    """It matters only to the queries that need this predicate."""
+
+
 Compute: TypeAlias = Callable[[Sequence[tuple[str, ...]]], Iterable[tuple[str, ...]]]
 
 
@@ -376,6 +387,7 @@ class Program:
     warnings: tuple[Diagnostic, ...] = ()
     computations: tuple[Computation, ...] = ()
     faults: tuple[Fault, ...] = ()
+    presumptions: tuple[Presumption, ...] = ()
     aborts: Mapping[Span, Diagnostic] = field(default_factory=dict)
     """By origin, the constraints that the user did not write. A broken one is this error, and no inconsistency."""
     given_to: Mapping[str, tuple[str, ...]] = field(default_factory=dict)

@@ -149,6 +149,7 @@ class _Lowering:
             ready = [atom for atom in functions if bound.issuperset(variables_in(atom.terms[:-1]))]
             if not ready:
                 return body
+            ready = [atom for atom in ready if self._formulas[atom.predicate].goes_first] or ready
             negated = tuple(atom for atom in rule.negated if bound.issuperset(variables_of([atom])))
             conditions = tuple(c for c in rule.conditions if bound.issuperset(variables_in(c.terms)))
             for atom in ready:

@@ -33,6 +33,8 @@ class Formula(NamedTuple):
     is_grouped: bool = False
     """The head has a variable to group by, even if `=` fixes it. Then no match means no row."""
     meets_missing: bool = False
+    goes_first: bool = False
+    """A test that keeps values away from the other functions of its rule."""
 
 
 def call(name: str, arguments: tuple[Expression, ...]) -> Call:

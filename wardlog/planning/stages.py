@@ -26,6 +26,7 @@ from wardlog.runners.workspace.workspace import Workspace
 
 from .context import Context
 from .outcome import Outcome
+from .presumptions import check_presumptions
 from .recursion import Part, evaluate_in_python, part_for
 from .restated import started_in_engine
 from .solving import solve
@@ -56,6 +57,7 @@ class Stages:
         """The predicates that may lack rows, each with the reason."""
 
     def run(self) -> Outcome:
+        check_presumptions(self._program, self._queries, self._data, self._context.workspace)
         while True:
             needed = {c.result for c in needed_computations(self._program, self._queries)}
             staged = needed & (self._declined | self._set_apart)

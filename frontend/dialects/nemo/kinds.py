@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence, Set
 
 from wardlog.frontend.dialects.foreign import PositionClasses
 from wardlog.frontend.model import Apply, Atom, Variable
-from wardlog.frontend.parsing.formulas import Call, Expression, Formula, call, computed_atom
+from wardlog.frontend.parsing.formulas import NEMO_AGGREGATES, Call, Expression, Formula, call, computed_atom
 
 from .functions import SIGNATURES
 from .values import DOUBLE, EXACT, OTHER, number_kind
@@ -24,11 +24,20 @@ def inputs_of(expression: Call) -> Iterator[tuple[str, int]]:
             yield expression.name, argument
 
 
+def functions_in(expression: Expression) -> Iterator[str]:
+    if isinstance(expression, Call):
+        yield expression.name
+        for argument in expression.arguments:
+            yield from functions_in(argument)
+
+
 class ComputedKinds:
     """Adds to the classes what the computed atoms give and tell."""
 
     def __init__(self, atoms: Sequence[Atom], formulas: dict[str, Formula], classes: PositionClasses) -> None:
         self._formulas, self._classes = formulas, classes
+        self.plain: dict[str, str] = {}
+        """The aggregates that became Wardlog's own, each with the one kind of number that it takes."""
         for atom in atoms:
             if formulas[atom.predicate].expression.name in _CHOOSING:
                 classes.join((atom.predicate, 0), (atom.predicate, 1))
@@ -78,7 +87,8 @@ class ComputedKinds:
         """On numbers of one type Nemo's aggregates are ours, which engines compute. Doubles add up otherwise."""
         formula = self._formulas[atom.predicate]
         name, kinds = formula.expression.name, self._kinds(atom, 0)
-        if formula.is_aggregate and (kinds == {EXACT} or (kinds == {DOUBLE} and name in _CHOOSING)):
+        if name in NEMO_AGGREGATES and (kinds == {EXACT} or (kinds == {DOUBLE} and name in _CHOOSING)):
+            (self.plain[atom.predicate],) = kinds
             plain = formula.expression._replace(name=name.removeprefix("nemo_"))
             self._formulas[atom.predicate] = formula._replace(expression=plain)
 

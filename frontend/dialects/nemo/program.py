@@ -2,26 +2,37 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from wardlog.frontend.diagnostics import Span
+from wardlog.frontend.diagnostics import Diagnostic, Span
 from wardlog.frontend.dialects.foreign import PositionClasses, places_in
 from wardlog.frontend.input_spec import InputSpec
-from wardlog.frontend.model import ORDER_OPERATORS, Atom, Condition, Constant, Term, Variable, variables_of
-from wardlog.frontend.parsing.formulas import Extractor, call
+from wardlog.frontend.model import (
+    ORDER_OPERATORS,
+    Atom,
+    Condition,
+    Constant,
+    Presumption,
+    Term,
+    Variable,
+    is_generated,
+    variables_of,
+)
+from wardlog.frontend.parsing.formulas import Extractor, Formula, call
 from wardlog.frontend.parsing.statements import Literal, Negation, Statements
 from wardlog.frontend.values.order import NUMBERS, magnitude
 
-from .functions import ORDERS
-from .kinds import ComputedKinds
+from .functions import GUARDS, ORDERS, SPELLING
+from .kinds import ComputedKinds, functions_in
 from .refusals import refuse_recursive_aggregates, refuse_tests_of_nulls
 from .values import (
     DOUBLE,
     EXACT,
+    FOREIGN,
     LEAST_NUMBER,
     OTHER,
     RDF_FORMATS,
@@ -29,6 +40,8 @@ from .values import (
     TRUE,
     converted,
     is_float,
+    is_integer,
+    is_plain_or_double,
     kind_of,
     number_kind,
     respelled,
@@ -72,7 +85,8 @@ class NemoProgram:
         self._helpers += 1
         return f"{predicate}#{job}{self._helpers}"
 
-    def finish(self) -> None:
+    def finish(self, *, is_last: bool) -> tuple[Presumption, ...]:
+        """`is_last` says that the rules of all other languages are among the statements already."""
         if self.computes and self.has_floats:
             self._rules = [(head, self._ordered_as_floats(body), span) for head, body, span in self._rules]
         for number, (head, body, _) in enumerate(self._rules):
@@ -88,6 +102,9 @@ class NemoProgram:
         for spec, formats in imports:
             for position, form in enumerate(formats):
                 self._classes.kinds((spec.predicate, position)).update(_KINDS.get(form, ()))
+        for predicate, arity in (self.statements.arities if is_last else arities).items():
+            for position in range(arity):
+                self._classes.kinds((predicate, position)).add(FOREIGN)
         formulas = self.statements.formulas
         computed = [
             p for _, body, _ in self._rules for p in body if isinstance(p, Atom) and p.predicate in formulas
@@ -97,6 +114,7 @@ class NemoProgram:
             parts = [self._respelled(part, (number, index)) for index, part in enumerate([*head, *body])]
             atoms = [part for part in parts[: len(head)] if isinstance(part, Atom)]
             if body:
+                _put_guards_first(body, formulas)
                 body = [
                     new
                     for part in _on_numbers(parts[len(head) :])
@@ -112,6 +130,27 @@ class NemoProgram:
         refuse_tests_of_nulls(self.statements, own)
         if computed:
             refuse_recursive_aggregates(self.statements, own)
+        return tuple(self._presumptions(kinds.plain))
+
+    def _presumptions(self, plain: Mapping[str, str]) -> Iterator[Presumption]:
+        """`--data` may add to any predicate, and on other values our aggregates are not Nemo's."""
+        columns = [
+            (predicate, column)
+            for predicate, arity in (self._arities.items() if plain else ())
+            if not is_generated(predicate)
+            for column in range(arity)
+        ]
+        for head, body, span in self._rules:
+            for atom in (part for part in body if isinstance(part, Atom) and part.predicate in plain):
+                is_whole = plain[atom.predicate] == EXACT
+                kind, holds = ("integers", is_integer) if is_whole else ("doubles", is_plain_or_double)
+                message = f"Nemo's aggregate of {kind} is not supported with other data"
+                hint = "aggregate DOUBLE(?x) or INT(?x), or read the file by @import"
+                refusal = Diagnostic("unsupported-feature", message, span, hint)
+                taken = self._classes.kinds((atom.predicate, 0))
+                for place in columns:
+                    if self._classes.kinds(place) is taken:
+                        yield Presumption(*place, holds, refusal, head[0].predicate)
 
     def _ordered_as_floats(self, body: Sequence[Literal]) -> list[Literal]:
         """`<` goes by a float's digits, which are not quite its value."""
@@ -157,6 +196,19 @@ class NemoProgram:
         types = tuple("auto" if form == "any" else "text" for form in formats)
         spec = replace(spec, types=None if formats[0] in RDF_FORMATS else types, convert=convert)
         self.statements.inputs.append(spec)
+
+
+def _put_guards_first(body: Sequence[Literal], formulas: dict[str, Formula]) -> None:
+    """`STR` refuses a blank node, so it must not get those that a test such as `isIri` keeps out."""
+    names = {
+        part.predicate: {*functions_in(formulas[part.predicate].expression)}
+        for part in body
+        if isinstance(part, Atom) and part.predicate in formulas
+    }
+    if any(not used.isdisjoint(SPELLING) for used in names.values()):
+        for predicate, used in names.items():
+            if used <= GUARDS:
+                formulas[predicate] = formulas[predicate]._replace(goes_first=True)
 
 
 def _on_numbers(body: Sequence[Literal]) -> list[Literal]:

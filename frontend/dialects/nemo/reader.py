@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -39,6 +39,7 @@ class NemoReader(ForeignReader):
         super().__init__(source, statements)
         self._program = program
         self._terms = Terms(self, program)
+        self._undefined: dict[str, Callable[[], None]] = {}
         self._declarations: list[Callable[[], None]] = []
         self._later: list[Callable[[], None]] = []
 
@@ -115,8 +116,18 @@ class NemoReader(ForeignReader):
         self._terms.base = children[0][1:-1]
 
     def parameter(self, children: list[Any]) -> None:
-        self.statement_span(children[-1])
-        self._declarations.append(partial(self._parameter, *children[:-1]))
+        span, name = self.statement_span(children[-1]), children[0]
+        if name in self._undefined:
+            self.statements.error("syntax", f"the parameter {name} is declared twice", span)
+        self._undefined[name] = partial(self._parameter, *children[:-1])
+        self._declarations.append(partial(self._define, name))
+
+    def _define(self, name: Token) -> None:
+        if define := self._undefined.pop(name, None):
+            try:
+                define()
+            except RecursionError:
+                raise Fault(name, "too many parameters wait for later ones", "too-large") from None
 
     def _parameter(self, name: Token, operator: Token | None, item: Item | None) -> None:
         if operator not in ("=", None):
@@ -125,6 +136,8 @@ class NemoReader(ForeignReader):
         if (given := self.statements.parameters.get(name[1:])) is not None:
             self._terms.values[name] = self._given(name, given)
         elif item is not None:
+            for used in _parameters_in(item):  # It may be declared further down.
+                self._define(used)
             self._terms.values[name] = self._constant(item)
 
     def _given(self, name: Token, text: str) -> Constant:
@@ -213,6 +226,15 @@ class NemoReader(ForeignReader):
 
     def first_argument(self, children: list[Item]) -> Item:
         return children[0]
+
+
+def _parameters_in(item: Item) -> Iterator[Token]:
+    pending = [item]
+    while pending:
+        if isinstance(part := pending.pop(), Node):
+            pending += part.parts
+        elif isinstance(part, Token) and part.type == "GLOBAL":
+            yield part
 
 
 def _is_assignment(item: Item) -> bool:

@@ -23,6 +23,7 @@ from wardlog.frontend.values.keys import (
     literal_key,
     text_key,
 )
+from wardlog.frontend.values.nemo.digits import double_text
 from wardlog.frontend.values.numbers import INTEGER_RANGES, parse_xsd_number
 from wardlog.frontend.values.types import IRI, XSD, Literal
 
@@ -30,6 +31,8 @@ NAME, STRING, EXACT, DOUBLE = "name", "string", "exact number", "double"
 RDF_FORMATS = ("node", "node", "object")
 OTHER = "other"
 """No integer of 64 bits and no double."""
+FOREIGN = "foreign"
+"""Whatever a rule file in another language may derive."""
 TRUE = Constant(encode(True))
 LEAST_NUMBER = Constant(literal_key("-INF", XSD + "double"))
 """A value is a number if it is no less than this."""
@@ -40,7 +43,7 @@ _is_unspaced = re.compile(r"[^> \n]+").fullmatch
 def _double_key(text: str, datatype: str = "double") -> str:
     if parse_xsd_number(text, XSD + "double") is None or not math.isfinite(number := float(text)):
         raise ValueError(f"{text[:40]!r} is not a finite {datatype}")
-    return literal_key(repr(number + 0.0), XSD + datatype)
+    return literal_key(double_text(number), XSD + datatype)
 
 
 def number_of(token: str) -> str:
@@ -105,6 +108,14 @@ def number_kind(key: str) -> str:
     if is_short_integer(key):
         return EXACT if -(2**63) <= int(key) < 2**63 else OTHER
     return DOUBLE if key.startswith(f"^{XSD}double ") else OTHER
+
+
+def is_integer(key: str) -> bool:
+    return number_kind(key) == EXACT
+
+
+def is_plain_or_double(key: str) -> bool:
+    return is_number(key) or number_kind(key) == DOUBLE
 
 
 def converted(form: str, met: Set[str], key: str) -> str:

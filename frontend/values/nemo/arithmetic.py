@@ -16,6 +16,8 @@ from wardlog.frontend.values.functions import Undefined
 from wardlog.frontend.values.keys import encode, is_short_integer, literal_key, source_text
 from wardlog.frontend.values.numbers import parse_xsd_number
 
+from .digits import double_text
+
 INTEGER = "integer"
 LIMIT = 2**63
 _TYPES = (INTEGER, FLOAT, DOUBLE)
@@ -47,7 +49,7 @@ def key_of(datatype: str, value: float) -> str:
     value = _rounded(datatype, value)
     if datatype == FLOAT:
         value = float(shortest_digits(value, FLOAT))
-    return literal_key(repr(value + 0.0), datatype)
+    return literal_key(double_text(value), datatype)
 
 
 def _rounded(datatype: str, value: Any) -> Any:

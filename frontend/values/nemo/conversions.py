@@ -4,16 +4,15 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable
-from decimal import ROUND_HALF_UP, Context, Decimal
 
 from wardlog.frontend.diagnostics import unsupported_error
-from wardlog.frontend.values.floats import as_float, shortest_digits
 from wardlog.frontend.values.functions import Undefined
 from wardlog.frontend.values.keys import decode, encode, iri_key, is_number, number_key, printed_key
 from wardlog.frontend.values.numbers import parse_xsd_number
 from wardlog.frontend.values.types import IRI, XSD, BlankNode, Literal
 
 from .arithmetic import INTEGER, LIMIT, key_of, typed_number
+from .digits import digits_of
 
 TRUE, FALSE = encode(True), encode(False)
 _LANGUAGE_STRING = "http://www.w3.org/1999/02/22-rdf-syntax-ns#langString"
@@ -21,17 +20,9 @@ _RADIXES = {"0b": 2, "0o": 8, "0x": 16}
 _ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "\r": "\\r", "\n": "\\n"})
 
 
-def _digits(datatype: str, value: float) -> Decimal:
-    """The shortest that read back as the value. Of two as near, Rust takes the larger, and Python the even one."""
-    shortest = shortest_digits(value, datatype)
-    places = len("".join(map(str, shortest.as_tuple().digits)).rstrip("0")) or 1
-    rounded = Context(places, ROUND_HALF_UP).plus(Decimal(value))
-    return rounded if as_float(rounded, datatype) == value else shortest
-
-
 def lexical_form(key: str) -> str:
     if (number := typed_number(key)) and number[0] != INTEGER:
-        return number_key(format(_digits(*number), "f"))
+        return number_key(format(digits_of(*number), "f"))
     if is_number(key := printed_key(key)):
         return key
     value = decode(key)

@@ -57,6 +57,10 @@ CASES = [
 JSON = '@import j :- json{resource="d.json"} .'
 GRAPHS = '@import g :- trig{resource="g.trig"} .'
 CASES += [
+    ("p(1125899906842624.25) . q(STR(?x)) :- p(?x) .", [("1125899906842624.3",)]),
+    ("p(33554432.0) . q(STR(?y)) :- p(?x), r(?y) . r(1 / ?x) :- p(?x) .", [("0.000000029802322387695313",)]),
+    ("@parameter $b = $a * 3 . @parameter $a = 2 . q($b) .", [(6,)]),
+    ("q(3f / 2) .", [(1,)]),
     ("p(7) . p(-7) . p(0) . p(a) . q(?x / 2, REM(?x, 2), 14 / ?x) :- p(?x) .", [(-3, -1, -2), (3, 1, 2)]),
     ("p(9223372036854775807) . p(1) . q(?x + 1 - 1) :- p(?x) .", [(1,)]),
     ("p(0.1) . q(?x + 0.2, 10 - 3 - 2 * 2) :- p(?x) .", [(Decimal("0.30000000000000004"), 3)]),
@@ -232,6 +236,40 @@ def test_a_maximum_of_strings_is_an_error():
         Program.from_text('p("a") . p("b") . q(#max(?x)) :- p(?x) . @output q .', name="p.rls").run()
 
 
+@pytest.mark.parametrize(
+    ("own", "aggregate", "given"),
+    [("4", "#sum", Decimal("1.5")), ("4", "#sum", "x"), ("4", "#max", "x"), ("4.0", "#min", "x")],
+)
+def test_other_data_cannot_slip_into_an_aggregate_of_one_type(own, aggregate, given):
+    text = f"p(a, {own}) . q({aggregate}(?y)) :- p(_, ?y) . r(?x) :- p(?x, _) . @output q, r ."
+    program = Program.from_text(text, name="p.rls")
+    with pytest.raises(UnsupportedError, match=f"argument 2 of p is given {given}"):
+        program.run(facts={"p": [("b", given)]})
+    assert program.run(facts={"p": [("b", 4)]})["q"] == [(4,)]
+    assert program.run(facts={"p": [("b", given)]}, queries=["r"])["r"] == [("a",), ("b",)]
+
+
+@pytest.mark.parametrize(
+    ("name", "text"), [("o.wlog", "s(x) . p(b, ?X) :- s(?X) ."), ("o.vada", 's("x"). p("b", X) :- s(X).')]
+)
+def test_an_aggregate_passes_over_text_from_other_rules(tmp_path, name, text):
+    (tmp_path / name).write_text(text)
+    (tmp_path / "p.rls").write_text("p(a, 4) . q(#sum(?y)) :- p(_, ?y) . @output q .")
+    assert Program.from_files(tmp_path / "p.rls", tmp_path / name).run()["q"] == [(4,)]
+
+
+@pytest.mark.parametrize("guard", ["isIri(?s)", "NOT(isNull(?s))"])
+def test_a_test_keeps_blank_nodes_from_str(tmp_path, guard):
+    text = GRAPHS + f'q(STR(?s)) :- g(_, ?s, _, _), STRENDS(STR(?s), "b"), {guard} . @output q .'
+    assert loaded(tmp_path, "p.rls", text, FILES).run()["q"] == [("http://x/b",)]
+
+
+def test_a_quoted_number_among_names_keeps_its_text(tmp_path):
+    text = '@import p :- csv{resource="p.csv"} . q(?x, STR(?x)) :- p(?x) . @output q .'
+    rows = loaded(tmp_path, "p.rls", text, {"p.csv": 'ann\n"""7"""\n7\n'}).run()["q"]
+    assert set(rows) == {("ann", "ann"), (7, "7"), (Literal("7", XSD + "string"), "7")}
+
+
 def test_the_functions_have_names_in_wlog():
     text = "p(a, 7) . p(b, 7) . q(nemo_sum(nemo_divide(?N, 2))) <- p(?K, ?N) ."
     assert Program.from_text(text).run()["q"] == [(6,)]
@@ -348,6 +386,8 @@ def test_what_is_lacking_is_refused(statement, feature):
         ("q(!x) .", "variable-in-fact"),
         ("q(e:a) .", "unknown-prefix"),
         ("q($a) .", "unknown-parameter"),
+        ("@parameter $a = $b . @parameter $b = $a .", "unknown-parameter"),
+        ("@parameter $a = 1 . @parameter $a = 2 .", "syntax"),
         ("q(?y + 1) :- p(?x) .", "unsafe-variable"),
         ("q(!y + 1) :- p(?x) .", "unsafe-variable"),
         ("q(#sum(?y)) :- p(?x) .", "unsafe-variable"),
