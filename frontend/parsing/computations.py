@@ -31,7 +31,7 @@ from wardlog.frontend.values.functions import Undefined, find_aggregate, functio
 from wardlog.frontend.values.keys import MISSING_KEY
 from wardlog.frontend.values.numbers import TooManyDigits
 
-from .formulas import Call, Expression, Formula, as_term, computed_atom
+from .formulas import Call, Expression, Formula, as_term, computed_atom, due_first
 from .monotone import with_monotone_aggregates
 
 Row = tuple[str, ...]
@@ -149,7 +149,7 @@ class _Lowering:
             ready = [atom for atom in functions if bound.issuperset(variables_in(atom.terms[:-1]))]
             if not ready:
                 return body
-            ready = [atom for atom in ready if self._formulas[atom.predicate].goes_first] or ready
+            ready = due_first(ready, self._formulas)
             negated = tuple(atom for atom in rule.negated if bound.issuperset(variables_of([atom])))
             conditions = tuple(c for c in rule.conditions if bound.issuperset(variables_in(c.terms)))
             for atom in ready:

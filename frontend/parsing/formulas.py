@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
 from wardlog.frontend.diagnostics import nearest_name_hint
@@ -12,6 +12,22 @@ MAX_NESTING = 100
 NEMO_AGGREGATES = ("nemo_sum", "nemo_min", "nemo_max")
 """Only Python takes these, and in no recursion."""
 AGGREGATES = ("count", "sum", "avg", "min", "max", *NEMO_AGGREGATES)
+_SPELLING = frozenset({"nemo_str", "nemo_fullstr", "nemo_datatype"})
+_GUARDS = frozenset(
+    f"nemo_{name}"
+    for name in [
+        "isinteger",
+        "isfloat",
+        "isdouble",
+        "isnumeric",
+        "isiri",
+        "isstring",
+        "isnull",
+        "and",
+        "or",
+        "not",
+    ]
+)
 
 
 class Call(NamedTuple):
@@ -33,8 +49,6 @@ class Formula(NamedTuple):
     is_grouped: bool = False
     """The head has a variable to group by, even if `=` fixes it. Then no match means no row."""
     meets_missing: bool = False
-    goes_first: bool = False
-    """A test that keeps values away from the other functions of its rule."""
 
 
 def call(name: str, arguments: tuple[Expression, ...]) -> Call:
@@ -93,6 +107,20 @@ class Extractor:
             else:
                 arguments.append(term)
         return function._replace(arguments=tuple(arguments))
+
+
+def _functions_in(expression: Expression) -> set[str]:
+    if not isinstance(expression, Call):
+        return set()
+    return {expression.name}.union(*map(_functions_in, expression.arguments))
+
+
+def due_first(ready: list[Atom], formulas: Mapping[str, Formula]) -> list[Atom]:
+    """Nemo's `STR` refuses a blank node, so it waits for tests such as `isIri`, which may keep those out."""
+    used = {atom: _functions_in(formulas[atom.predicate].expression) for atom in ready}
+    if all(map(_SPELLING.isdisjoint, used.values())):
+        return ready
+    return [atom for atom in ready if used[atom] <= _GUARDS] or ready
 
 
 def as_term(expression: Expression, inputs: Sequence[Term], source: str = "") -> Term:

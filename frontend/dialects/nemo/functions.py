@@ -36,9 +36,6 @@ _BOOLEAN = _FLOAT = frozenset({OTHER})
 _STRING = _IRI = frozenset({STRING, OTHER})
 TYPE_TESTS = _named("isinteger isfloat isdouble isnumeric isiri isstring")
 """Each is false of a null."""
-GUARDS = frozenset({*TYPE_TESTS, *_named("isnull and or not")})
-SPELLING = frozenset(_named("str fullstr datatype"))
-"""Each refuses a blank node."""
 
 SIGNATURES = {
     name: signature

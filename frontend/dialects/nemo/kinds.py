@@ -24,13 +24,6 @@ def inputs_of(expression: Call) -> Iterator[tuple[str, int]]:
             yield expression.name, argument
 
 
-def functions_in(expression: Expression) -> Iterator[str]:
-    if isinstance(expression, Call):
-        yield expression.name
-        for argument in expression.arguments:
-            yield from functions_in(argument)
-
-
 class ComputedKinds:
     """Adds to the classes what the computed atoms give and tell."""
 

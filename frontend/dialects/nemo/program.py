@@ -22,12 +22,12 @@ from wardlog.frontend.model import (
     is_generated,
     variables_of,
 )
-from wardlog.frontend.parsing.formulas import Extractor, Formula, call
+from wardlog.frontend.parsing.formulas import Extractor, call
 from wardlog.frontend.parsing.statements import Literal, Negation, Statements
 from wardlog.frontend.values.order import NUMBERS, magnitude
 
-from .functions import GUARDS, ORDERS, SPELLING
-from .kinds import ComputedKinds, functions_in
+from .functions import ORDERS
+from .kinds import ComputedKinds
 from .refusals import refuse_recursive_aggregates, refuse_tests_of_nulls
 from .values import (
     DOUBLE,
@@ -114,7 +114,6 @@ class NemoProgram:
             parts = [self._respelled(part, (number, index)) for index, part in enumerate([*head, *body])]
             atoms = [part for part in parts[: len(head)] if isinstance(part, Atom)]
             if body:
-                _put_guards_first(body, formulas)
                 body = [
                     new
                     for part in _on_numbers(parts[len(head) :])
@@ -196,19 +195,6 @@ class NemoProgram:
         types = tuple("auto" if form == "any" else "text" for form in formats)
         spec = replace(spec, types=None if formats[0] in RDF_FORMATS else types, convert=convert)
         self.statements.inputs.append(spec)
-
-
-def _put_guards_first(body: Sequence[Literal], formulas: dict[str, Formula]) -> None:
-    """`STR` refuses a blank node, so it must not get those that a test such as `isIri` keeps out."""
-    names = {
-        part.predicate: {*functions_in(formulas[part.predicate].expression)}
-        for part in body
-        if isinstance(part, Atom) and part.predicate in formulas
-    }
-    if any(not used.isdisjoint(SPELLING) for used in names.values()):
-        for predicate, used in names.items():
-            if used <= GUARDS:
-                formulas[predicate] = formulas[predicate]._replace(goes_first=True)
 
 
 def _on_numbers(body: Sequence[Literal]) -> list[Literal]:

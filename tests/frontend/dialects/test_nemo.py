@@ -264,6 +264,15 @@ def test_a_test_keeps_blank_nodes_from_str(tmp_path, guard):
     assert loaded(tmp_path, "p.rls", text, FILES).run()["q"] == [("http://x/b",)]
 
 
+def test_a_test_keeps_blank_nodes_from_str_after_moving_over(cli):
+    files = {
+        "p.rls": GRAPHS + "q(STR(?s)) :- g(_, ?s, _, _), isIri(?s) . @output q .",
+        "g.trig": FILES["g.trig"],
+    }
+    files["m.wlog"] = cli("compile", "p.rls", "--target", "wlog", files=files).stdout
+    assert cli("run", "m.wlog", "--format", "csv", files=files).stdout.split() == ["http://x/a", "http://x/b"]
+
+
 def test_a_quoted_number_among_names_keeps_its_text(tmp_path):
     text = '@import p :- csv{resource="p.csv"} . q(?x, STR(?x)) :- p(?x) . @output q .'
     rows = loaded(tmp_path, "p.rls", text, {"p.csv": 'ann\n"""7"""\n7\n'}).run()["q"]
