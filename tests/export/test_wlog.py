@@ -11,6 +11,7 @@ import pytest
 from tests.cases import CASES
 from tests.frontend.dialects.helpers import loaded
 from tests.helpers.moving_over import moved, outcome
+from tests.helpers.reading import failure
 from tests.oracle.generate import FAMILIES, generate
 from tests.oracle.number_programs import FAMILIES as NUMBER_FAMILIES
 from tests.oracle.number_programs import generate_numbers
@@ -244,3 +245,9 @@ def test_nemo_s_own_programs_keep_their_answers():
         with suppress(DataError, UnsupportedError):
             kept += bool(moved(Program.from_files(file)))
     assert kept >= 78
+
+
+@pytest.mark.parametrize("target", ["wlog", "clingo"])
+def test_data_that_a_run_would_refuse_is_not_exported(target):
+    program = Program.from_text("p(eve, 4) . q(#sum(?y)) :- p(_, ?y) . @output q .", name="p.rls")
+    assert "is given 1.5" in failure(program.compile, target, facts={"p": [("ann", 1.5)]}).message

@@ -23,6 +23,7 @@ from wardlog.frontend.model import Atom, Computation, Constant, Fault, Program, 
 from wardlog.planning.context import Context
 from wardlog.planning.job import Job
 from wardlog.planning.options import Options
+from wardlog.planning.presumptions import check_presumptions
 from wardlog.planning.typed_run import TypedProgram, inlined, require_inlinable
 from wardlog.runners.engines.inputs import load_inputs
 from wardlog.runners.engines.protocol import Exporter
@@ -39,6 +40,7 @@ DEFAULT_DEPTH = 4
 
 def export_job(job: Job, target: str, out: Path | None, options: Options) -> str:
     with job.context(options, Limits()) as context:
+        check_presumptions(job.program, job.queries, job.data, context.workspace)
         if target == "wlog":
             from .wlog.export import export_wlog
 
