@@ -32,7 +32,7 @@ class Workspace(Resources):
         super().__init__(limits or Limits())
         self._instance = instance
         self._process: subprocess.Popen[bytes] | None = None
-        self._over_memory = self._was_killed = False
+        self._over_memory = self._was_killed = self._expects_bulk = False
         self._watching = threading.Lock()
         self._closed = threading.Event()
         self._watchdog = threading.Thread(target=self._watch, daemon=True)
@@ -60,7 +60,11 @@ class Workspace(Resources):
     @property
     def bulk_bytes(self) -> int:
         """From this size a file is better left to DuckDB: much lower once its start-up is paid for."""
-        return 30_000 if "database" in vars(self) else 1_000_000
+        return 30_000 if self._expects_bulk or "database" in vars(self) else 1_000_000
+
+    def expect_bulk(self) -> None:
+        """Says that there is so much data that DuckDB will start in any case."""
+        self._expects_bulk = True
 
     def execute(self, engine: str, start: Starter, folder: Path, succeeded: Sequence[int] = (0,)) -> Path:
         """Runs an engine's work to its end. Returns the file that holds what it printed."""

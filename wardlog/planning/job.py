@@ -17,6 +17,7 @@ from wardlog.runners.engines.registry import CLUSTER_ENGINE
 from wardlog.runners.sources.casting.dataset import cast_sources, gather_tables
 from wardlog.runners.sources.dataset import Data, Facts
 from wardlog.runners.sources.source import files_of
+from wardlog.runners.tables.table import BULK_ROWS
 from wardlog.runners.workspace.out_folder import OutFolder
 from wardlog.runners.workspace.resources import Limits
 from wardlog.runners.workspace.workspace import Workspace
@@ -120,6 +121,8 @@ class Job:
 
         derived = {atom.predicate for rule in program.rules for atom in rule.head}
         self._observer.phase("looking at the tables")
+        if self._estimated_facts(program.arities) >= BULK_ROWS:
+            workspace.expect_bulk()
         found = table_warnings(program, derived if queries is None else queries, self.data, workspace)
         self.warnings += tuple(found)
         for warning in found:
@@ -128,9 +131,9 @@ class Job:
     def out_folder(self, out: Path | None, other_inputs: Iterable[Path] = ()) -> OutFolder | None:
         return None if out is None else OutFolder(out, [*self.input_files, *other_inputs])
 
-    def _estimated_facts(self) -> int:
+    def _estimated_facts(self, predicates: Collection[str] | None = None) -> int:
         count = 0
-        for predicate in self.data.sources:
+        for predicate in self.data.sources if predicates is None else predicates:
             with suppress(WardlogError):  # It is reported if a query needs the file.
                 count += self.data.estimated_rows(predicate)
         return count

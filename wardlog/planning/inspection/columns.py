@@ -21,7 +21,8 @@ from wardlog.runners.workspace.workspace import Workspace
 
 from .shapes import Shape, count_shapes, shape_of, shape_sql
 
-_GLANCE_ROWS = 1000
+_GLANCE_ROWS = 200
+_QUICKLY_SCANNED_BYTES = 4_000_000
 
 
 class Column(NamedTuple):
@@ -55,7 +56,7 @@ class Look(IntEnum):
     """How closely to look at those columns of a large CSV file that are only joined."""
 
     FIRST_ROWS = 0
-    """Any may have an empty cell."""
+    """A very large file is taken to have an empty cell. That often clashes with nothing."""
     BYTES = 1
     """The first rows, if the file's bytes show that no cell is empty."""
     ALL_ROWS = 2
@@ -105,29 +106,31 @@ class Columns:
             return {index: _of_facts(table, index, self._workspace) for index in indexes}
         if not isinstance(source, CastSource):
             return {index: [Sighting(Shape.ANY)] for index in indexes}
-        if only_joined and self._may_glance(source, arity, indexes):
-            self.glanced = True
-            rows = [row for _, row in islice(source.rows_in_order(arity, self._workspace), _GLANCE_ROWS)]
-            may_be_empty = self._look == Look.FIRST_ROWS and source.spec.missing is None
-            table = MemoryTable(rows + [(EMPTY,) * arity] * may_be_empty, arity)
-        else:
-            table = source.kept_table(arity, read, self._workspace)
+        first = self._first_rows(source, arity, indexes) if only_joined else None
+        self.glanced |= first is not None
+        table = (
+            source.kept_table(arity, read, self._workspace) if first is None else MemoryTable(first, arity)
+        )
         return {
             index: [Sighting(shape, Column(source, arity, index, read)) for shape in sorted(counts)]
             for index, counts in zip(indexes, count_shapes(table, indexes, self._workspace), strict=True)
         }
 
-    def _may_glance(self, source: CastSource, arity: int, columns: Collection[int]) -> bool:
+    def _first_rows(self, source: CastSource, arity: int, columns: Collection[int]) -> list[Row] | None:
+        """With a row of empty cells, if there may be one. None if they cannot stand for all rows."""
         csv = source.original
         if self._look == Look.ALL_ROWS or not isinstance(csv, CsvSource) or not (layout := csv.layout(arity)):
-            return False
-        if isinstance(source.table(arity, range(arity), self._workspace), MemoryTable):
-            return False
+            return None
+        if isinstance(csv.table(arity, range(arity), self._workspace), MemoryTable):
+            return None
         if any(source.declared_type(i) != "auto" or source.may_have_other_numbers(arity, i) for i in columns):
-            return False
-        if self._look == Look.FIRST_ROWS or source.spec.missing is not None:
-            return True
-        return not (layout.trim or may_have_empty_cells(csv.file, layout.delimiter))
+            return None
+        rows = [row for _, row in islice(csv.numbered_rows(arity, self._workspace), _GLANCE_ROWS)]
+        if source.spec.missing is not None:
+            return rows
+        if self._look == Look.FIRST_ROWS and csv.file.size > _QUICKLY_SCANNED_BYTES:
+            return [*rows, (EMPTY,) * arity]
+        return None if layout.trim or may_have_empty_cells(csv.file, layout.delimiter) else rows
 
 
 def _of_facts(table: Table, column: int, workspace: Workspace) -> list[Sighting]:
