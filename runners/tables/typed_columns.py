@@ -52,7 +52,7 @@ class IntegerTable(StoredTable):
 
 def stored_for_survey(table: Table, columns: Collection[int], workspace: Workspace) -> Table:
     """Reads a file once. Those of these columns that start with whole numbers are converted on the way."""
-    if not isinstance(table, StoredTable) or table.is_stored:
+    if not isinstance(table, StoredTable) or isinstance(table, IntegerTable) or table.is_stored:
         return table
     values = [f"t.c{column}" for column in range(table.arity)]
     sample = selected(table, values, workspace, f"LIMIT {_SAMPLE}").rows() if columns else []

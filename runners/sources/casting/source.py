@@ -25,6 +25,7 @@ from wardlog.runners.tables.by_key import (
     with_changes,
 )
 from wardlog.runners.tables.table import BULK_ROWS, MemoryTable, Row, StoredTable, Table
+from wardlog.runners.tables.typed_columns import stored_for_survey
 from wardlog.runners.workspace.workspace import Workspace
 
 from .columns import BadKey, cast_changes, in_a_number_column, number_changes, other_numbers
@@ -37,8 +38,7 @@ UNREAD = "_"
 class _Kept(NamedTuple):
     run: Path
     columns: list[int]
-    query: str
-    length: int
+    table: Table
 
 
 class CastSource:
@@ -67,8 +67,7 @@ class CastSource:
 
     def table(self, arity: int, columns: Sequence[int], workspace: Workspace) -> Table:
         if (kept := self._kept) and kept.run == workspace.folder and set(kept.columns).issuperset(columns):
-            stored = StoredTable(workspace, kept.query, len(kept.columns), kept.length)
-            return stored.projected([kept.columns.index(column) for column in columns])
+            return kept.table.projected([kept.columns.index(column) for column in columns])
         # A cluster takes longer to start a job than to be sent a small table.
         if hasattr(workspace, "read_source") and self.estimated_rows() >= BULK_ROWS:
             table = read_source(self.original, arity, columns, workspace)
@@ -82,10 +81,13 @@ class CastSource:
                     raise self._refusal(error, arity, column, workspace) from None
         return with_changes(table, [self._changes[column] for column in columns], workspace)
 
-    def kept_table(self, arity: int, columns: Sequence[int], workspace: Workspace) -> Table:
+    def kept_table(
+        self, arity: int, columns: Sequence[int], workspace: Workspace, valued: Collection[int] = ()
+    ) -> Table:
         """For one who reads all rows before the run does. It has every column, but may have only these filled.
 
         The others hold UNREAD. A large file's keys are kept, since to make them takes longer than to read it.
+        The `valued` columns are calculated with, and are kept as integers where they can be.
         """
         filled = list(columns)
         if (kept := self._kept) and kept.run == workspace.folder and set(kept.columns).issuperset(columns):
@@ -95,8 +97,8 @@ class CastSource:
             if not (isinstance(whole, StoredTable) and isinstance(self.original, CsvSource) and filled):
                 return whole
             chosen = selected(whole, [f"t.c{column}" for column in filled], workspace)
-            name, length = workspace.database.create(chosen.query(workspace))
-            self._kept = _Kept(workspace.folder, filled, f"SELECT * FROM {name}", length)
+            integers = [index for index, column in enumerate(filled) if column in valued]
+            self._kept = _Kept(workspace.folder, filled, stored_for_survey(chosen, integers, workspace))
         table = self.table(arity, filled, workspace)
         if len(filled) == arity:
             return table

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from wardlog.frontend.analysis.graphs import component_numbers
+from wardlog.frontend.analysis.nullflow import Position
 from wardlog.frontend.diagnostics import DataError, Diagnostic, Span, UnsupportedError, warning
 from wardlog.frontend.model import Atom, Constant, Term, variables_of
 from wardlog.frontend.tables.flow import RuleParts
@@ -13,6 +14,7 @@ from wardlog.runners.sources.casting.source import CastSource
 from wardlog.runners.sources.dataset import Dataset
 from wardlog.runners.tables.by_key import dialect_of, selected
 from wardlog.runners.tables.table import MemoryTable, RemoteTable, Row, Table, united
+from wardlog.runners.tables.typed_columns import IntegerTable
 from wardlog.runners.workspace.workspace import Workspace
 
 from .columns import Example
@@ -89,7 +91,10 @@ def _least_repeated(tables: Sequence[Table], atom: Atom, workspace: Workspace) -
     else:
         whole = united(tables, arity, workspace)
         if not selected(
-            whole, ["1"], workspace, f"GROUP BY hash({listed}) HAVING count(*) > 1 LIMIT 1"
+            whole.typed if isinstance(whole, IntegerTable) else whole,
+            ["1"],
+            workspace,
+            f"GROUP BY hash({listed}) HAVING count(*) > 1 LIMIT 1",
         ).rows():
             return None
     tests = "".join(f" AND {keys[i]} = {dialect_of(whole).text(key)}" for i, key in fixed)
@@ -110,7 +115,11 @@ def _second_of(row: Row, sources: Sequence[CastSource], workspace: Workspace) ->
 
 
 def merged_rows(
-    rules: Sequence[RuleParts], data: Dataset, arities: Mapping[str, int], workspace: Workspace
+    rules: Sequence[RuleParts],
+    valued: Collection[Position],
+    data: Dataset,
+    arities: Mapping[str, int],
+    workspace: Workspace,
 ) -> Iterator[Diagnostic]:
     settled: set[str] = set()
     for atom, (aggregate, place) in _counted(rules).items():
@@ -119,9 +128,10 @@ def merged_rows(
         sources = [source for source in data.sources.get(predicate, ()) if isinstance(source, CastSource)]
         if not sources or not (arity := arities[predicate]) or any(s.spec.numbered is False for s in sources):
             continue
+        numbers = [column for column in range(arity) if (predicate, column) in valued]
         try:
             row = _least_repeated(
-                [s.kept_table(arity, range(arity), workspace) for s in sources], atom, workspace
+                [s.kept_table(arity, range(arity), workspace, numbers) for s in sources], atom, workspace
             )
         except (DataError, UnsupportedError):  # The run reports it.
             continue

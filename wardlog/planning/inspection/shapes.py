@@ -12,6 +12,7 @@ from wardlog.frontend.values.types import XSD
 from wardlog.runners.sources.casting.columns import other_numbers
 from wardlog.runners.tables.by_key import dialect_of, match_sql, selected
 from wardlog.runners.tables.table import MemoryTable, Table
+from wardlog.runners.tables.typed_columns import IntegerTable
 from wardlog.runners.workspace.workspace import Workspace
 
 
@@ -113,6 +114,8 @@ def count_shapes(table: Table, columns: Sequence[int], workspace: Workspace) -> 
     """For each of the columns, in one pass."""
     if isinstance(table, MemoryTable) or not columns:
         return [_of_keys([row[column] for row in table.rows()]) for column in columns]
+    if isinstance(table, IntegerTable) and table.integers.keys() >= set(columns):
+        return [Counter({Shape.NUMBER: len(table)}) for _ in columns]
     as_text = f"CAST({{}} AS {dialect_of(table).value_type})".format
     values = [*(as_text(shape_sql(table, column)) for column in columns), as_text("count(*)")]
     groups = ", ".join(str(number) for number in range(1, len(values)))

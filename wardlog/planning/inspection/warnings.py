@@ -67,7 +67,7 @@ def table_warnings(
     rules = _needed(program, asked)
     used = used_positions(rules, asked)
     found = chain(
-        merged_rows(rules, data, program.arities, workspace),
+        merged_rows(rules, used.valued, data, program.arities, workspace),
         _of_values(rules, used, program, data, workspace),
     )
     return list(islice(found, _MAX_WARNINGS))
