@@ -17,7 +17,7 @@ Marks: TypeAlias = dict[Position, set[Mark]]
 class RuleParts:
     """A written rule, sorted by the kind of its parts.
 
-    A `=` that only names a value is resolved: `terms` gives the named term for the name.
+    A `=` that only names a value is resolved: `names` gives the named term for the name.
     """
 
     def __init__(self, rule: WrittenRule, formulas: Mapping[str, Formula]) -> None:

@@ -2,16 +2,16 @@
 
 import os
 import random
-from collections import Counter
 
 import pytest
 
 from tests.helpers.marks import slow
+from tests.helpers.seeds import tally_seeds
 from tests.oracle.chase import expected
 from tests.oracle.generate import FAMILIES, generate
 from tests.oracle.syntax import render
 from tests.proofs.proof_checker import Checker
-from wardlog import Program, UnsupportedError
+from wardlog import Program
 
 SEEDS = int(os.environ.get("WARDLOG_PROOF_SEEDS", "10"))
 
@@ -48,13 +48,5 @@ def examine(family, seed, counts):
 @pytest.mark.parametrize("family", FAMILIES)
 @pytest.mark.parametrize("seeds", [2, slow(SEEDS)])
 def test_generated_programs(family, seeds):
-    counts = Counter()
-    for seed in range(seeds):
-        try:
-            examine(family, seed, counts)
-        except UnsupportedError as error:
-            assert error.diagnostics[0].code == "unsupported-merge-cycle"
-        except AssertionError as error:
-            raise AssertionError(f"seed {seed}:\n{render(generate(family, seed))}") from error
-    print(dict(counts))
+    counts = tally_seeds(examine, family, seeds)
     assert counts["proofs"] >= seeds

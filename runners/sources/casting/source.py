@@ -66,7 +66,7 @@ class CastSource:
         return self.original.estimated_rows()
 
     def table(self, arity: int, columns: Sequence[int], workspace: Workspace) -> Table:
-        if (kept := self._kept) and kept.run == workspace.folder and set(kept.columns).issuperset(columns):
+        if kept := self._kept_with(columns, workspace):
             return kept.table.projected([kept.columns.index(column) for column in columns])
         # A cluster takes longer to start a job than to be sent a small table.
         if hasattr(workspace, "read_source") and self.estimated_rows() >= BULK_ROWS:
@@ -81,6 +81,10 @@ class CastSource:
                     raise self._refusal(error, arity, column, workspace) from None
         return with_changes(table, [self._changes[column] for column in columns], workspace)
 
+    def _kept_with(self, columns: Sequence[int], workspace: Workspace) -> _Kept | None:
+        kept = self._kept
+        return kept if kept and kept.run == workspace.folder and set(kept.columns) >= set(columns) else None
+
     def kept_table(
         self, arity: int, columns: Sequence[int], workspace: Workspace, valued: Collection[int] = ()
     ) -> Table:
@@ -90,7 +94,7 @@ class CastSource:
         The `valued` columns are calculated with, and are kept as integers where they can be.
         """
         filled = list(columns)
-        if (kept := self._kept) and kept.run == workspace.folder and set(kept.columns).issuperset(columns):
+        if kept := self._kept_with(columns, workspace):
             filled = kept.columns
         elif not getattr(self.original, "sends_chosen_columns", False):
             whole = self.table(arity, range(arity), workspace)

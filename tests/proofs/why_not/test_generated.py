@@ -7,6 +7,7 @@ from collections import Counter
 
 import pytest
 
+from tests.helpers.seeds import tally_seeds
 from tests.oracle.chase import expected
 from tests.oracle.generate import FAMILIES, generate
 from tests.oracle.number_model import meaning
@@ -105,15 +106,7 @@ def examine(family, seed, counts):
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_rules(family):
-    counts = Counter()
-    for seed in range(SEEDS):
-        try:
-            examine(family, seed, counts)
-        except UnsupportedError as error:
-            assert error.diagnostics[0].code == "unsupported-merge-cycle"
-        except AssertionError as error:
-            raise AssertionError(f"seed {seed}:\n{render(generate(family, seed))}") from error
-    print(dict(counts))
+    counts = tally_seeds(examine, family, SEEDS)
     assert counts["failures"] > counts["undecided"]
 
 

@@ -11,6 +11,7 @@ from wardlog.frontend.values.keys import MISSING_KEY, NUMBER_CELL
 from wardlog.frontend.values.types import XSD
 from wardlog.runners.sources.casting.columns import other_numbers
 from wardlog.runners.tables.by_key import dialect_of, match_sql, selected
+from wardlog.runners.tables.key_sql import starts_with_a_letter
 from wardlog.runners.tables.table import MemoryTable, Table
 from wardlog.runners.tables.typed_columns import IntegerTable
 from wardlog.runners.workspace.workspace import Workspace
@@ -89,7 +90,7 @@ def shape_of(key: str) -> Shape:
 def shape_sql(table: Table, column: int) -> str:
     """The first tests spare most keys the patterns."""
     key, dialect = f"t.c{column}", dialect_of(table)
-    is_word = f"({key} >= 'a' OR ({key} >= 'A' AND {key} < '['))"
+    is_word = starts_with_a_letter(key)
     truths = ", ".join(map(dialect.text, _TRUTH_WORDS))
     cases = [
         f"WHEN {is_word} AND {key} NOT IN ({truths}) AND NOT contains({key}, ',') THEN {Shape.TEXT}",
