@@ -13,7 +13,7 @@ from wardlog.runners.engines.registry import CLUSTER_ENGINE, COMPILED_SOUFFLE, E
 from wardlog.runners.workspace.resources import Limits
 
 ENGINE_NAMES = ("auto", *ENGINES)
-ENTAILMENTS = ("simple", "rdfs", "owl2ql", "owl2el")
+ENTAILMENTS = ("simple", "rdfs", "owl2ql", "owl2el", "owl2rl", "owl")
 STRATEGIES = ("auto", "skolem", "fold", "block")
 MAX_DEPTH = 1_000_000
 

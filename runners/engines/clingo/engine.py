@@ -5,7 +5,6 @@ from __future__ import annotations
 import io
 import re
 from collections.abc import Mapping, Sequence
-from contextlib import ExitStack
 from itertools import pairwise
 from pathlib import Path
 
@@ -20,17 +19,15 @@ from wardlog.runners.engines.inputs import load_inputs
 from wardlog.runners.engines.protocol import MANY_RULES, Cost, Engine, GaveUp, Workload
 from wardlog.runners.sources.dataset import Dataset
 from wardlog.runners.tables.table import Table, table_of_lines
-from wardlog.runners.workspace.processes import Started
 from wardlog.runners.workspace.workspace import Workspace
 
-from .process import borrowed_worker
+from .process import run_worker
 
 _ONE_MODEL = (10, 30)
 _END = b"SATISFIABLE\n"
 
 
 _SECONDS_PER_FACT = 8e-6
-_SMALL_RUN_BYTES = 200_000
 _FEW_EDGES = 500
 _TRIAL_SECONDS = 1.5
 
@@ -73,7 +70,7 @@ class Clingo(Engine):
         emitted = emit_clingo(program, number_nulls=program.shows_nulls)
         with workspace.scratch_folder() as folder:
             _write(emitted, program, data, folder, workspace)
-            printed = _solve(folder, workspace)
+            printed = run_worker(folder, workspace, _ONE_MODEL).read_bytes()
         printed = printed.replace(b"\r\n", b"\n")
         if not (b"\n" + printed[-len(_END) - 1 :]).endswith(b"\n" + _END):
             raise EngineError(Diagnostic("engine-failed", "clingo's output ends before its verdict"))
@@ -84,19 +81,6 @@ class Clingo(Engine):
             )
             for output, arity in program.ruleset.outputs.items()
         }
-
-
-def _solve(folder: Path, workspace: Workspace) -> bytes:
-    """After a large run, a process that just ends is quicker than one that frees its memory."""
-    size = sum(path.stat().st_size for path in folder.iterdir())
-    with ExitStack() as borrowing:
-
-        def start(folder: Path) -> Started:
-            worker = borrowing.enter_context(borrowed_worker(unused=bool(workspace.memory)))
-            worker.send(folder, stay=size < _SMALL_RUN_BYTES)
-            return Started(worker.process, worker.exit_code)
-
-        return workspace.execute("clingo", start, folder, _ONE_MODEL).read_bytes()
 
 
 def _pairs_values(rules: Sequence[Rule]) -> bool:

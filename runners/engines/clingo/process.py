@@ -7,11 +7,18 @@ import os
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+
+TYPE_CHECKING = False  # This module is imported first of all, and `typing` is slow to import.
+if TYPE_CHECKING:
+    from pathlib import Path
+
+    from wardlog.runners.workspace.workspace import Workspace
 
 _IDLE_SECONDS = 60
 """Half of what a worker waits before it ends by itself."""
+_SMALL_RUN_BYTES = 200_000
 _BUSY_SECONDS = 2.0
 """clingo never frees a symbol, so a worker is replaced once it has worked for this long in all."""
 
@@ -35,10 +42,11 @@ class Worker:
         )
         self.idle_since, self.busy_seconds = time.monotonic(), 0.0
 
-    def send(self, folder: os.PathLike[str], *, stay: bool) -> None:
+    def send(self, folder: os.PathLike[str], task: Sequence[str] = (), *, stay: bool) -> None:
         assert self.process.stdin is not None
+        words = ["stay" if stay else "exit", os.fsencode(folder).hex(), *task]
         with suppress(OSError):  # If it died, its exit code tells.
-            self.process.stdin.write(f"{'stay' if stay else 'exit'} {os.fsencode(folder).hex()}\n".encode())
+            self.process.stdin.write(f"{' '.join(words)}\n".encode())
 
     def exit_code(self) -> int:
         assert self.process.stdout is not None
@@ -75,6 +83,21 @@ def borrowed_worker(*, unused: bool) -> Iterator[Worker]:
         _idle.append(worker)
     else:
         worker.end()
+
+
+def run_worker(folder: Path, workspace: Workspace, succeeded: Sequence[int], *task: str) -> Path:
+    """Returns the file with what it printed. After a large run, to just end is quicker than to free memory."""
+    from wardlog.runners.workspace.processes import Started
+
+    size = sum(path.stat().st_size for path in folder.iterdir())
+    with ExitStack() as borrowing:
+
+        def start(folder: Path) -> Started:
+            worker = borrowing.enter_context(borrowed_worker(unused=bool(workspace.memory)))
+            worker.send(folder, task, stay=size < _SMALL_RUN_BYTES)
+            return Started(worker.process, worker.exit_code)
+
+        return workspace.execute("clingo", start, folder, succeeded)
 
 
 def _idle_worker(unused: bool) -> Worker | None:

@@ -3,6 +3,7 @@
 import os
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from queue import Empty, SimpleQueue
 from threading import Thread
 
@@ -12,6 +13,8 @@ if __name__ == "__main__":
 import clingo
 
 _IDLE_SECONDS = 120
+_FILES = ("program.lp", "facts.lp")
+_HOME = os.path.dirname(os.path.abspath(__file__))
 
 
 class _Keys:
@@ -37,13 +40,19 @@ class _Application(clingo.Application):
         control.solve()
 
 
-def _run(folder: bytes, *options: str) -> int:
+def _run(folder: bytes, task: Sequence[str], *options: str) -> int:
+    """With no task, it prints the one answer set. The other is `search`, with its limit of conflicts."""
     os.chdir(folder)
     for descriptor, name in ((1, "stdout"), (2, "stderr")):
         os.dup2(file := os.open(name, os.O_WRONLY | os.O_CREAT), descriptor)
         os.close(file)
-    arguments = ["program.lp", "facts.lp", "-V0", "--out-ifs=\\n", "--warn=none", *options]
-    return clingo.clingo_main(_Application(), arguments)
+    if not task:
+        arguments = [*_FILES, "-V0", "--out-ifs=\\n", "--warn=none", *options]
+        return clingo.clingo_main(_Application(), arguments)
+    if _HOME not in sys.path:
+        sys.path.append(_HOME)
+    import_module("cautious").search(_FILES, task[1])
+    return 0
 
 
 def _listen(requests: SimpleQueue[list[str]]) -> None:
@@ -55,7 +64,7 @@ def _listen(requests: SimpleQueue[list[str]]) -> None:
 
 
 def _serve() -> None:
-    """A request is a line: whether to stay for another, and a folder. One that stays replies with its exit code."""
+    """A request is a line: whether to stay for another, a folder and a task. One that stays replies with its code."""
     home, replies, nowhere = os.getcwd(), os.dup(1), os.dup(2)
     requests: SimpleQueue[list[str]] = SimpleQueue()
     Thread(target=_listen, args=[requests], daemon=True).start()
@@ -66,8 +75,8 @@ def _serve() -> None:
             return
         folder = bytes.fromhex(request[1])
         if request[0] != "stay":
-            sys.exit(_run(folder, "--fast-exit"))
-        code = _run(folder)
+            sys.exit(_run(folder, request[2:], "--fast-exit"))
+        code = _run(folder, request[2:])
         os.chdir(home)
         os.dup2(nowhere, 1)
         os.dup2(nowhere, 2)
