@@ -32,8 +32,8 @@ class Graph(Protocol):
         """The triples with a schema verb, and the memberships of schema classes."""
 
     @property
-    def files(self) -> Collection[str]:
-        """The IRIs of the files that it was read from."""
+    def files(self) -> Mapping[str, str | None]:
+        """The IRIs that lead to a file, each with None if that was read, or else with the reason."""
 
     def triples(self, verbs: Collection[str]) -> Sequence[Row]: ...
 

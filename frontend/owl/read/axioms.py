@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 from wardlog.frontend.owl import vocabulary as v
 from wardlog.frontend.owl.forms import Form, form
@@ -149,17 +149,3 @@ class Ontology:
         if name.startswith("swrl:"):
             return None
         raise Outside(f"{name}, which is not a class of OWL 2", "check its spelling")
-
-
-def report_imports(triples: Sequence[Sequence[str]], files: Collection[str], omissions: Omissions) -> None:
-    """`files` are the IRIs of the files that were read."""
-    versions = [name for _, verb, name in triples if verb == v.VERSION]
-    ontologies = [name for name, verb, kind in triples if verb == v.TYPE and kind == v.ONTOLOGY]
-    supplied = {name[:-1].rstrip("#/") for name in (*files, *versions, *ontologies)}
-    imported = {name for _, verb, name in triples if verb == v.IMPORTS}
-    missing = sorted(name for name in imported if name[:-1].rstrip("#/") not in supplied)
-    # The reserved vocabularies mean what they mean without their files.
-    if missing := [name for name in missing if not v.is_reserved(name[:-1] + "#")]:
-        count = "1 ontology was" if len(missing) == 1 else f"{len(missing):,} ontologies were"
-        message = f"owl:imports: {count} not supplied, such as {short(missing[0])}"
-        omissions.warn("missing-import", message, "Wardlog fetches nothing; give each file with --data")

@@ -17,7 +17,8 @@ from wardlog.frontend.owl.normalise.axioms import Normaliser
 from wardlog.frontend.owl.normalise.normal_form import ANYTHING
 from wardlog.frontend.owl.normalise.roles import Roles
 from wardlog.frontend.owl.omissions import Omissions
-from wardlog.frontend.owl.read.axioms import Ontology, report_imports
+from wardlog.frontend.owl.read.axioms import Ontology
+from wardlog.frontend.owl.read.imports import report_imports
 
 from .as_predicates import AsPredicates
 from .as_tables import AsTables, fits_tables

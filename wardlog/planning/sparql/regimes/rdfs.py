@@ -10,7 +10,8 @@ from wardlog.frontend.model import Atom, Computation, Constant, Program, Rule, V
 from wardlog.frontend.owl import vocabulary as v
 from wardlog.frontend.owl.graph import Purpose, Row
 from wardlog.frontend.owl.omissions import Omissions
-from wardlog.frontend.owl.read.axioms import CHARACTERISTICS, report_imports
+from wardlog.frontend.owl.read.axioms import CHARACTERISTICS
+from wardlog.frontend.owl.read.imports import report_imports
 from wardlog.frontend.owl.translate.patterns import MATCHED
 from wardlog.frontend.owl.translate.rdfs import Specialised, can_specialise, write_library
 from wardlog.frontend.owl.translate.writer import BLANKS, LITERALS, P, Writer, X, Y, triple

@@ -25,7 +25,9 @@ class StoredGraph:
 
     def __init__(self, data: Dataset, workspace: Workspace, derived: Collection[Row] = ()) -> None:
         self._workspace = workspace
-        self.files = [iri_key(s.base) for s in data.sources.get("triple", ()) if isinstance(s, RdfSource)]
+        self.files = {
+            iri_key(s.base): None for s in data.sources.get("triple", ()) if isinstance(s, RdfSource)
+        }
         tables = [read_source(source, 3, range(3), workspace) for source in data.sources.get("triple", ())]
         self._rows = [*derived, *(row for t in tables if isinstance(t, MemoryTable) for row in t.rows())]
         bulk = [table for table in tables if not isinstance(table, MemoryTable)]
