@@ -37,7 +37,17 @@ _STRINGS = {
 _PLAIN, _STRING, *_ = _STRINGS
 _TAGGED, _MOMENT, _STAMP = key("rdf:langString"), key("xsd:dateTime"), key("xsd:dateTimeStamp")
 _PRIMITIVE = keys("xsd", "float double boolean anyURI hexBinary base64Binary date") | {key("rdf:XMLLiteral")}
-_BY_SPELLING = keys("xsd", "time duration gYear gYearMonth gMonth gMonthDay gDay") | {key("rdf:XMLLiteral")}
+_DURATION = key("xsd:duration")
+_DURATIONS = {
+    key("xsd:dayTimeDuration"): r"-?P(?:0+Y)?(?:0+M)?(?:[0-9]+D)?(?:T.+)?",
+    key("xsd:yearMonthDuration"): r"-?P(?:[0-9]+Y)?(?:[0-9]+M)?(?:0+D)?(?:T[0.HMS]+)?",
+}
+"""The durations that each holds. Both hold the one of no length."""
+_BY_SPELLING = (
+    keys("xsd", "time duration gYear gYearMonth gMonth gMonthDay gDay")
+    | keys("rdf", "XMLLiteral HTML")
+    | set(_DURATIONS)
+)
 """Their spellings are not checked, and two spellings may be one value."""
 _KNOWN = {LITERAL, _TAGGED, _MOMENT, _STAMP, *_INTEGERS, *_NUMBERS, *_STRINGS, *_PRIMITIVE, *_BY_SPELLING}
 
@@ -61,6 +71,8 @@ def is_datatype(name: str) -> bool:
 def is_within(inner: str, outer: str) -> bool:
     if outer in (inner, LITERAL) or (inner, outer) in ((_TAGGED, _PLAIN), (_STAMP, _MOMENT)):
         return True
+    if inner in _DURATIONS:
+        return outer == _DURATION
     if inner in _INTEGERS and outer in _INTEGERS:
         return _INTEGERS[outer][0] <= _INTEGERS[inner][0] and _INTEGERS[inner][1] <= _INTEGERS[outer][1]
     for nested in (_NUMBERS, list(_STRINGS)):
@@ -72,7 +84,7 @@ def is_within(inner: str, outer: str) -> bool:
 def are_disjoint(one: str, other: str) -> bool:
     if one in _INTEGERS and other in _INTEGERS:
         return _INTEGERS[one][1] < _INTEGERS[other][0] or _INTEGERS[other][1] < _INTEGERS[one][0]
-    return not is_within(one, other) and not is_within(other, one)
+    return not (is_within(one, other) or is_within(other, one) or share_one_value(one, other))
 
 
 def covers(outer: str, inners: Collection[str]) -> bool:
@@ -88,26 +100,28 @@ def covers(outer: str, inners: Collection[str]) -> bool:
 
 
 def share_one_value(one: str, other: str) -> bool:
+    if {one, other} == set(_DURATIONS):
+        return True
     return one in _INTEGERS and other in _INTEGERS and _INTEGERS[one][1] == _INTEGERS[other][0]
 
 
-def _datatype_of(literal: str) -> str:
+def datatype_of(literal: str) -> str:
     term = term_of(literal)
     return _TAGGED if term.language else f"<{term.datatype}>"
 
 
 def has_known_datatype(literal: str) -> bool:
-    return _datatype_of(literal) in _KNOWN
+    return datatype_of(literal) in _KNOWN
 
 
 def has_known_value(literal: str) -> bool:
     """Whether it can be told from every other value."""
-    return has_known_datatype(literal) and _datatype_of(literal) not in _BY_SPELLING
+    return has_known_datatype(literal) and datatype_of(literal) not in (*_BY_SPELLING, LITERAL)
 
 
-def _value(literal: str) -> tuple[str, Any] | None:
+def family_and_value(literal: str) -> tuple[str, Any] | None:
     """The widest datatype that holds it, and its value there. None if its datatype does not allow it."""
-    term, datatype = term_of(literal), _datatype_of(literal)
+    term, datatype = term_of(literal), datatype_of(literal)
     if datatype == _PLAIN:
         text, at, language = term.text.rpartition("@")
         return None if not at else (_TAGGED, (text, language.lower())) if language else (_STRING, text)
@@ -133,25 +147,39 @@ def _value(literal: str) -> tuple[str, Any] | None:
             return datatype, bytes.fromhex(term.text)
         if datatype == key("xsd:base64Binary"):
             return datatype, b64decode("".join(term.text.split()), validate=True)
+    if datatype in _DURATIONS:
+        return (_DURATION, term.text) if re.fullmatch(_DURATIONS[datatype], term.text) else None
     return (datatype, term.text) if datatype in _BY_SPELLING or datatype == key("xsd:anyURI") else None
 
 
-def _is_decimal(number: Fraction) -> bool:
+def value_of(literal: str) -> Hashable | None:
+    """Equal just for two spellings of one value. Its key if the value is not known, and None if it is ill-typed."""
+    found = family_and_value(literal)
+    if found is None and has_known_datatype(literal) and datatype_of(literal) != LITERAL:
+        return None
+    return found if has_known_value(literal) else literal
+
+
+def is_decimal(number: Fraction) -> bool:
     return pow(10, number.denominator.bit_length(), number.denominator) == 0
 
 
 def holds(datatype: str, literal: str) -> bool:
-    if (found := _value(literal)) is None:
-        return False
-    family, value = found
+    found = family_and_value(literal)
+    return found is not None and holds_value(datatype, *found)
+
+
+def holds_value(datatype: str, family: str, value: Any) -> bool:
     if family == _NUMBERS[0] and datatype in _INTEGERS:
         return bool(value.denominator == 1 and _INTEGERS[datatype][0] <= value <= _INTEGERS[datatype][1])
     if family == _NUMBERS[0] and datatype in _NUMBERS:
-        return datatype != _NUMBERS[2] or _is_decimal(value)
+        return datatype != _NUMBERS[2] or is_decimal(value)
     if family == _STRING and datatype in _STRINGS:
         return re.fullmatch(_STRINGS[datatype], value) is not None
     if family == _MOMENT and datatype == _STAMP:
         return value[1] is not None
+    if family == _DURATION and datatype in _DURATIONS:
+        return re.fullmatch(_DURATIONS[datatype], value) is not None
     return is_within(family, datatype)
 
 
@@ -159,7 +187,7 @@ def spellings(literals: Iterable[str]) -> list[set[str]]:
     """Groups those that are one value, each with its plain spelling if there is one. No group has only one."""
     groups: dict[Hashable, set[str]] = {}
     for literal in literals:
-        if found := _value(literal):
+        if found := family_and_value(literal):
             group = groups.setdefault(found, set())
             group.add(literal)
             if found[0] == _STRING:

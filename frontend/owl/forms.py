@@ -48,5 +48,5 @@ def form(kind: str, *parts: object) -> Form:
 
 def _spelled(part: object) -> str:
     if isinstance(part, str):
-        return "[]" if is_blank(part) else short(part)
+        return "[]" if is_blank(part) else part if part[0] == "?" else short(part)
     return str(part)

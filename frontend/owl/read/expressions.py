@@ -13,6 +13,7 @@ from wardlog.frontend.values.keys import decode
 
 _MAX_DEPTH, _MAX_SIZE = 100, 100_000
 _ON_PROPERTY, _RESTRICTION = key("owl:onProperty"), key("owl:Restriction")
+_FACETS = key("owl:withRestrictions")
 _QUALIFIERS = (key("owl:onClass"), key("owl:onDataRange"))
 _CONSTRUCTORS = {
     key(f"owl:{name}"): kind
@@ -35,7 +36,7 @@ _CONSTRUCTORS = {
 }
 
 
-def _malformed(what: str) -> Outside:
+def malformed(what: str) -> Outside:
     return Outside(f"malformed OWL ({what})")
 
 
@@ -51,14 +52,14 @@ class ExpressionReader:
     def one(self, node: str, verb: str) -> str:
         objects = set(self.nodes.get(node, {}).get(verb, ()))
         if len(objects) != 1:
-            raise _malformed(f"{'more than one' if objects else 'no'} {v.short(verb)}")
+            raise malformed(f"{'more than one' if objects else 'no'} {v.short(verb)}")
         return objects.pop()
 
     def items(self, node: str) -> list[str]:
         cells: dict[str, str] = {}
         while node != v.NIL:
             if node in cells:
-                raise _malformed("a list without an end")
+                raise malformed("a list without an end")
             cells[node] = self.one(node, v.FIRST)
             node = self.one(node, v.REST)
         return list(cells.values())
@@ -66,7 +67,7 @@ class ExpressionReader:
     def role(self, node: str) -> Role:
         name = self.one(node, v.INVERSE_OF) if v.is_blank(node) else node
         if name[0] != "<":
-            raise _malformed("a property that is not an IRI")
+            raise malformed("a property that is not an IRI")
         return Role(name, v.is_blank(node))
 
     def is_defined(self, node: str) -> bool:
@@ -77,7 +78,7 @@ class ExpressionReader:
         if node[0] == "<":
             return node
         if v.is_literal(node):
-            raise _malformed("a literal in place of a class")
+            raise malformed("a literal in place of a class")
         if node not in self._read:
             said = self.nodes.get(node, {})
             is_plain = v.STRUCTURE.isdisjoint(said) and _RESTRICTION not in said.get(v.TYPE, ())
@@ -94,19 +95,28 @@ class ExpressionReader:
         self._measures[id(whole)] = depth, size
         return whole
 
+    def _facet(self, node: str) -> Form:
+        verbs = [verb for verb in self.nodes.get(node, ()) if verb != v.TYPE]
+        if len(verbs) != 1 or not v.is_literal(value := self.one(node, verbs[0])):
+            raise malformed("a restriction of a datatype that is not one facet with a literal")
+        return form("Facet", verbs[0], value)
+
     def definition(self, node: str, depth: int = 0) -> Form:
         if depth > _MAX_DEPTH:
-            raise _malformed(f"an expression that contains itself, or nests over {_MAX_DEPTH} deep")
+            raise malformed(f"an expression that contains itself, or nests over {_MAX_DEPTH} deep")
         verbs = [verb for verb in self.nodes[node] if verb in _CONSTRUCTORS]
         if len(verbs) != 1:
             fault = "several constructors" if verbs else "no constructor"
-            raise _malformed(f"a class expression with {fault}")
+            raise malformed(f"a class expression with {fault}")
         kind, value = _CONSTRUCTORS[verbs[0]], self.one(node, verbs[0])
         if kind in ("IntersectionOf", "UnionOf"):
             return Form(kind, tuple([self.expression(item, depth + 1) for item in self.items(value)]))
         if kind == "OneOf":
             return Form(kind, tuple(self.items(value)))
-        if kind in ("ComplementOf", "DataComplementOf", "DatatypeRestriction"):
+        if kind == "DatatypeRestriction":
+            facets = map(self._facet, self.items(self.one(node, _FACETS)))
+            return form(kind, self.expression(value, depth + 1), *facets)
+        if kind in ("ComplementOf", "DataComplementOf"):
             return form(kind, self.expression(value, depth + 1))
         role = self.role(self.one(node, _ON_PROPERTY))
         if kind in ("SomeValuesFrom", "AllValuesFrom"):
@@ -117,9 +127,9 @@ class ExpressionReader:
         text = str(getattr(meaning, "text", meaning))
         if kind == "HasSelf":
             if text not in ("true", "1"):
-                raise _malformed("owl:hasSelf that is not true")
+                raise malformed("owl:hasSelf that is not true")
             return form(kind, role)
         if not re.fullmatch(r"\+?[0-9]{1,18}", text):
-            raise _malformed("a cardinality that is not a count")
+            raise malformed("a cardinality that is not a count")
         filler = next((self.one(node, verb) for verb in _QUALIFIERS if verb in self.nodes[node]), THING)
         return form(kind, int(text), role, self.expression(filler, depth + 1))
