@@ -5,9 +5,9 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple, Protocol, TypeAlias, runtime_checkable
+from typing import Literal, NamedTuple, Protocol, TypeAlias, runtime_checkable
 
-from wardlog.frontend.diagnostics import Diagnostic
+from wardlog.frontend.diagnostics import Diagnostic, Span
 from wardlog.frontend.input_spec import InputSpec
 from wardlog.runners.tables.table import Row, Table
 from wardlog.runners.workspace.workspace import Workspace
@@ -37,6 +37,25 @@ class TextSource(TabularSource, Protocol):
 
     def compare_first_row(self, names: Sequence[str], origin: str) -> None:
         """Another source of the predicate has these names, which may show that the first row is a header."""
+
+
+@runtime_checkable
+class OrderedSource(Protocol):
+    def numbered_rows(self, arity: int, workspace: Workspace) -> Iterator[tuple[int, Row]]:
+        """In the table's own order, each with its line or its number."""
+
+
+@runtime_checkable
+class PlacedSource(Protocol):
+    def place(self, line: int) -> Span:
+        """Where a row of `numbered_rows` is in the file."""
+
+
+@runtime_checkable
+class ChoosingSource(Protocol):
+    """It fetches only the columns that are asked for, so it is best not asked for more."""
+
+    sends_chosen_columns: Literal[True]
 
 
 class Usage(NamedTuple):

@@ -26,11 +26,19 @@ def cell_key_sql(cell: str, kind: str, present: Collection[str]) -> str:
             escaped = f"replace({escaped}, chr({ord(character)}), '%{ord(character):02X}')"
     if kind == "iri":
         return f"CASE WHEN {cell} LIKE '<%>' THEN {escaped} ELSE concat('<', {escaped}, '>') END"
+    # To trim is slow, and only a number that ends in a zero needs it.
+    has_no_last_zero = f"NOT ends_with({cell}, '0')"
     if kind == "number":
-        return _number_key(f"regexp_replace({cell}, '^(-?)0+([0-9])', '\\1\\2')")
+        unpadded = f"regexp_replace({cell}, '^(-?)0+([0-9])', '\\1\\2')"
+        return (
+            f"CASE WHEN {cell} >= '1' AND ({has_no_last_zero} OR NOT contains({cell}, '.')) THEN {cell} "
+            f"WHEN {cell} >= '1' AND ends_with({cell}, '.0') THEN replace({cell}, '.0', '') "
+            f"ELSE {_number_key(unpadded)} END"
+        )
     plain = starts_with_a_letter(cell)
     if kind == "auto":
         plain += f" OR ({cell} >= '0' AND {cell} < ':' AND NOT contains({cell}, '.'))"
+        plain += f" OR ({cell} >= '-' AND {cell} < ':' AND {has_no_last_zero})"
     number = _number_key(cell) if kind == "auto" else f"'''' || {cell}"
     marked = f"coalesce({cell}, '') = '' OR contains({sql_text(MARKERS)}, left({cell}, 1))"
     return (

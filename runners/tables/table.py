@@ -8,6 +8,7 @@ from collections.abc import Callable, Collection, Sequence
 from shutil import copyfileobj
 from typing import BinaryIO, TypeAlias
 
+from wardlog.codegen.numbers.values import Values
 from wardlog.codegen.targets.sql.dialect import DUCKDB, Dialect
 from wardlog.codegen.targets.sql.select import UNIT, column_names
 from wardlog.frontend.model import Computation
@@ -21,6 +22,7 @@ BULK_ROWS = 30_000
 """From about here, DuckDB's speed pays for its start-up."""
 
 _MAX_INLINE_ROWS = 20
+_FEW_ROWS = 1000
 
 
 class MemoryTable:
@@ -59,8 +61,13 @@ class MemoryTable:
 class StoredTable:
     """The result of a query with the columns c0, c1 and so on."""
 
+    is_set = False
+    """Whether it is known to hold each row once."""
+
     def __init__(self, workspace: Workspace, query: str, arity: int, length: int) -> None:
         self._workspace, self._query, self.arity, self._length = workspace, query, arity, length
+        self.integers: dict[int, Values] = {}
+        """The bounds of the columns that have been found to hold whole numbers only."""
 
     def __len__(self) -> int:
         """For a file that has not been read yet, an upper bound."""
@@ -107,7 +114,9 @@ class StoredTable:
 
 
 class SortedTable(StoredTable):
-    """Holds each row once, and is stored such that a filter on it is quick. A copy would lose that."""
+    """Stored such that a filter on it is quick. A copy would lose that."""
+
+    is_set = True
 
     def projected(self, columns: Sequence[int]) -> SortedTable:
         query = super().projected(columns).query(self._workspace)
@@ -201,6 +210,11 @@ def united(tables: Sequence[Table], arity: int, workspace: Workspace) -> StoredT
 def is_bulk(table: Table) -> bool:
     """Where DuckDB has the rows already, far fewer pay."""
     return isinstance(table, StoredTable) and 10 * len(table) >= BULK_ROWS and table.arity > 0
+
+
+def is_quick_in_python(table: Table) -> bool:
+    """Whether Python has the rows, or can fetch them in less time than DuckDB takes to plan a long query."""
+    return isinstance(table, MemoryTable) or (isinstance(table, StoredTable) and len(table) <= _FEW_ROWS)
 
 
 def tab_separated(arity: int) -> list[str]:

@@ -43,11 +43,11 @@ class IntegerTable(StoredTable):
     """Some of its columns hold whole numbers only, and are stored as such."""
 
     def __init__(self, workspace: Workspace, stored: StoredTable, integers: Mapping[int, Values]) -> None:
-        self.typed, self.integers = stored, integers
         keys = [f"CAST(t.c{column} AS VARCHAR)" for column in range(stored.arity)]
         super().__init__(
             workspace, selected(stored, keys, workspace).query(workspace), stored.arity, len(stored)
         )
+        self.typed, self.integers = stored, dict(integers)
 
 
 def stored_for_survey(table: Table, columns: Collection[int], workspace: Workspace) -> Table:
@@ -75,26 +75,35 @@ def stored_for_survey(table: Table, columns: Collection[int], workspace: Workspa
     return IntegerTable(workspace, stored, integers)
 
 
-def survey(table: Table, column: int, workspace: Workspace, *, only_integers: bool) -> Values:
-    """With `only_integers`, a large column that holds anything else is not looked into."""
-    if isinstance(table, MemoryTable) or not len(table):
-        return values_of_keys(row[column] for row in table.rows())
-    if isinstance(table, IntegerTable) and column in table.integers:
-        return table.integers[column]
-    key, dialect = f"t.c{column}", dialect_of(table)
+def integer_bounds(table: StoredTable | RemoteTable, column: int, workspace: Workspace) -> Values | None:
+    """None unless the column holds machine integers only."""
+    known = table.integers if isinstance(table, StoredTable) else {}
+    if column in known:
+        return known[column]
+    key, text = f"t.c{column}", dialect_of(table).value_type
     # On a cluster, a sample would cost as much as the test that it may spare.
     sample = (
         [] if isinstance(table, RemoteTable) else selected(table, [key], workspace, f"LIMIT {_SAMPLE}").rows()
     )
     if all(is_short_integer(key) for (key,) in sample):
         integer = f"TRY_CAST({key} AS BIGINT)"
-        others = f"count_if(NOT coalesce(CAST({integer} AS {dialect.value_type}) = {key}, false))"
+        others = f"count_if(NOT coalesce(CAST({integer} AS {text}) = {key}, false))"
         strays, low, high = _summary(table, [others, f"min({integer})", f"max({integer})"], workspace)
         if strays in ("", "0"):
-            return Values(Fraction(low), Fraction(high)) if low else Values()
+            known[column] = Values(Fraction(low), Fraction(high)) if low else Values()
+    return known.get(column)
+
+
+def survey(table: Table, column: int, workspace: Workspace, *, only_integers: bool) -> Values:
+    """With `only_integers`, a large column that holds anything else is not looked into."""
+    if isinstance(table, MemoryTable) or not len(table):
+        return values_of_keys(row[column] for row in table.rows())
+    if (bounds := integer_bounds(table, column, workspace)) is not None:
+        return bounds
     if only_integers:
         return ANY_VALUE
-    is_number, size = dialect.call("is_number", key), f"TRY_CAST({key} AS DOUBLE)"
+    key = f"t.c{column}"
+    is_number, size = dialect_of(table).call("is_number", key), f"TRY_CAST({key} AS DOUBLE)"
     scale = f"CASE WHEN contains({key}, '.') THEN length({key}) - instr({key}, '.') ELSE 0 END"
     aggregates = [
         f"{name}(CASE WHEN {is_number} THEN {value} END)"
@@ -133,7 +142,10 @@ def as_integers(table: Table, scales: Mapping[int, int], bits: int, workspace: W
             if scale
             else f"CAST(t.c{column} AS {dialect.integer_type})"
         )
-    return selected(table.typed if isinstance(table, IntegerTable) else table, values, workspace)
+    converted = selected(table.typed if isinstance(table, IntegerTable) else table, values, workspace)
+    if isinstance(table, StoredTable) and isinstance(converted, StoredTable):
+        converted.is_set = table.is_set
+    return converted
 
 
 def as_keys(table: Table, scales: Mapping[int, int], bits: int, workspace: Workspace) -> Table:

@@ -13,6 +13,8 @@ from wardlog.frontend.diagnostics import DataError, Diagnostic, WardlogError, un
 from wardlog.frontend.input_spec import InputSpec
 from wardlog.frontend.model import Program, is_generated
 from wardlog.frontend.parsing.loaded import LoadedProgram
+from wardlog.runners.engines.duckdb.engine import DuckDB
+from wardlog.runners.engines.protocol import Engine, Workload
 from wardlog.runners.engines.registry import CLUSTER_ENGINE
 from wardlog.runners.sources.casting.dataset import cast_sources, gather_tables
 from wardlog.runners.sources.dataset import Data, Facts
@@ -24,6 +26,7 @@ from wardlog.runners.workspace.workspace import Workspace
 
 from .compile_cache import CompileCache
 from .context import Context, Observer
+from .engine_choice import cheapest_engine
 from .evaluation import evaluate
 from .options import Options
 from .outcome import Outcome
@@ -112,7 +115,9 @@ class Job:
             hint = "keep it out with a test such as ?X = ?X, or say missing=skip"
             raise unsupported_error("unsupported-missing", message, None, hint)
 
-    def inspect(self, workspace: Workspace, queries: Collection[str] | None = None) -> None:
+    def inspect(
+        self, workspace: Workspace, queries: Collection[str] | None = None, engine: Engine | None = None
+    ) -> None:
         """Adds the warnings that take all rows of the tables, once. Without `queries`, for every rule."""
         program, self._is_inspected, was_inspected = self.program, True, self._is_inspected
         if was_inspected or not isinstance(program, LoadedProgram) or not any(cast_sources(self.data)):
@@ -121,7 +126,11 @@ class Job:
 
         derived = {atom.predicate for rule in program.rules for atom in rule.head}
         self._observer.phase("looking at the tables")
-        if self._estimated_facts(program.arities) >= BULK_ROWS:
+        facts = self._estimated_facts(program.arities)
+        engine = engine or cheapest_engine(Workload(program.rules, facts, workspace.memory))[0]
+        if facts >= BULK_ROWS or isinstance(
+            engine, DuckDB
+        ):  # So the files are read as the run would read them.
             workspace.expect_bulk()
         found = table_warnings(program, derived if queries is None else queries, self.data, workspace)
         self.warnings += tuple(found)
@@ -129,7 +138,7 @@ class Job:
             self._observer.warning(warning)
 
     def out_folder(self, out: Path | None, other_inputs: Iterable[Path] = ()) -> OutFolder | None:
-        return None if out is None else OutFolder(out, [*self.input_files, *other_inputs])
+        return None if out is None else OutFolder(out, self.input_files, list(other_inputs))
 
     def _estimated_facts(self, predicates: Collection[str] | None = None) -> int:
         count = 0
@@ -163,7 +172,7 @@ class Job:
     ) -> Iterator[tuple[Outcome, Workspace]]:
         """The rows can be read until the block ends."""
         with self.context(options, limits) as context:
-            self.inspect(context.workspace, queries or self.queries)
+            self.inspect(context.workspace, queries or self.queries, context.options.requested_engine)
             outcome = evaluate(self.program, queries or self.queries, self.data, context)
             context.workspace.lift_time_limit()
             yield outcome, context.workspace

@@ -73,7 +73,7 @@ class DuckDB(Engine):
         if dictionary:
             program, inputs = dictionary.program, dictionary.inputs
         given = {name: united(tables, program.arities[name], workspace) for name, tables in inputs.items()}
-        sets = [name for name, table in given.items() if isinstance(table, SortedTable)]
+        sets = [name for name, table in given.items() if table.is_set]
         plan = plan_sql(
             program,
             DUCKDB,

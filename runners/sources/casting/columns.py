@@ -8,8 +8,6 @@ from wardlog.frontend.values.keys import NUMBER_CELL, decode, encode, text_key
 from wardlog.frontend.values.types import Literal
 from wardlog.runners.sources.cells import EMPTY, KEY_MAKERS
 
-from .moments import UnclearDate, date_order, date_text, timestamp_text
-
 _TRUTHS = {
     **dict.fromkeys(("true", "t", "yes", "y", "on", "1", "1.0"), encode(True)),
     **dict.fromkeys(("false", "f", "no", "n", "off", "0", "0.0"), encode(False)),
@@ -23,6 +21,10 @@ class BadKey(ValueError):
     def __init__(self, message: object, key: str) -> None:
         super().__init__(message)
         self.key = key
+
+
+class UnclearDateKey(BadKey):
+    """The column does not show whether the day or the month comes first."""
 
 
 def other_numbers(mark: str) -> str:
@@ -56,10 +58,12 @@ def cast_changes(kind: str, keys: Collection[str], order: str | None) -> dict[st
     texts = {key: _text(key) for key in sorted(keys) if key != EMPTY}
     cast: Callable[[str], str] = _truth
     if kind != "boolean":
+        from .moments import UnclearDate, date_order, date_text, timestamp_text  # Slow to import.
+
         try:
             known = order or date_order(texts.values())
         except UnclearDate as error:
-            raise BadKey(error, text_key(error.text)) from error
+            raise UnclearDateKey(error, text_key(error.text)) from None
         spelling = date_text if kind == "date" else timestamp_text
 
         def cast(text: str) -> str:

@@ -84,7 +84,8 @@ def gather_tables(
         written = int(predicate in program.facts)
         sources[predicate] = [*found[:written], *_cast(predicate, found[written:], predicate in numbered)]
     beside_numbered = {name: rows for name, rows in program.facts.items() if name in numbered}
-    return Dataset(sources, gathered.warnings).with_written_facts(beside_numbered, program.arities)
+    whole = Dataset(sources, gathered.warnings, gathered.folders)
+    return whole.with_written_facts(beside_numbered, program.arities)
 
 
 def cast_sources(data: Dataset) -> Iterator[tuple[str, CastSource]]:

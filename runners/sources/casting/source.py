@@ -15,7 +15,14 @@ from wardlog.frontend.values.order import print_order
 from wardlog.runners.sources.cells import EMPTY
 from wardlog.runners.sources.csv.scan import may_have_other_numbers
 from wardlog.runners.sources.csv.source import CsvSource
-from wardlog.runners.sources.source import TabularSource, first_lines, read_source
+from wardlog.runners.sources.source import (
+    ChoosingSource,
+    OrderedSource,
+    PlacedSource,
+    TabularSource,
+    first_lines,
+    read_source,
+)
 from wardlog.runners.tables.by_key import (
     all_match,
     changed_row,
@@ -28,8 +35,7 @@ from wardlog.runners.tables.table import BULK_ROWS, MemoryTable, Row, StoredTabl
 from wardlog.runners.tables.typed_columns import stored_for_survey
 from wardlog.runners.workspace.workspace import Workspace
 
-from .columns import BadKey, cast_changes, in_a_number_column, number_changes, other_numbers
-from .moments import UnclearDate
+from .columns import BadKey, UnclearDateKey, cast_changes, in_a_number_column, number_changes, other_numbers
 
 UNREAD = "_"
 """No value has this key."""
@@ -41,19 +47,28 @@ class _Kept(NamedTuple):
     table: Table
 
 
-class CastSource:
-    """Gives dates, Booleans, columns of numbers and `missing=null` their keys."""
+class _Wrapper:
+    """The original's files are this one's."""
 
     def __init__(self, original: TabularSource) -> None:
         self.original, self.origin = original, original.origin
-        self._changes: dict[int, dict[str, str]] = {}
-        self._kept: _Kept | None = None
 
     def __getattr__(self, name: str) -> Any:
-        """The original's files are this one's."""
         if name not in ("path", "parts"):
             raise AttributeError(name)
         return getattr(self.original, name)
+
+    def estimated_rows(self) -> int:
+        return self.original.estimated_rows()
+
+
+class CastSource(_Wrapper):
+    """Gives dates, Booleans, columns of numbers and `missing=null` their keys."""
+
+    def __init__(self, original: TabularSource) -> None:
+        super().__init__(original)
+        self._changes: dict[int, dict[str, str]] = {}
+        self._kept: _Kept | None = None
 
     @property
     def spec(self) -> InputSpec:
@@ -61,9 +76,6 @@ class CastSource:
 
     def arity(self) -> int | None:
         return self.original.arity()
-
-    def estimated_rows(self) -> int:
-        return self.original.estimated_rows()
 
     def table(self, arity: int, columns: Sequence[int], workspace: Workspace) -> Table:
         if kept := self._kept_with(columns, workspace):
@@ -85,25 +97,32 @@ class CastSource:
         kept = self._kept
         return kept if kept and kept.run == workspace.folder and set(kept.columns) >= set(columns) else None
 
-    def kept_table(
+    def kept_columns(
         self, arity: int, columns: Sequence[int], workspace: Workspace, valued: Collection[int] = ()
-    ) -> Table:
-        """For one who reads all rows before the run does. It has every column, but may have only these filled.
+    ) -> tuple[list[int], Table]:
+        """For one who reads all rows before the run does: these columns or more, and their table.
 
-        The others hold UNREAD. A large file's keys are kept, since to make them takes longer than to read it.
+        The run gets the same table, since to make a large file's keys takes longer than to read it.
         The `valued` columns are calculated with, and are kept as integers where they can be.
         """
-        filled = list(columns)
         if kept := self._kept_with(columns, workspace):
-            filled = kept.columns
-        elif not getattr(self.original, "sends_chosen_columns", False):
-            whole = self.table(arity, range(arity), workspace)
-            if not (isinstance(whole, StoredTable) and isinstance(self.original, CsvSource) and filled):
-                return whole
-            chosen = selected(whole, [f"t.c{column}" for column in filled], workspace)
-            integers = [index for index, column in enumerate(filled) if column in valued]
-            self._kept = _Kept(workspace.folder, filled, stored_for_survey(chosen, integers, workspace))
+            return kept.columns, kept.table
+        if isinstance(self.original, ChoosingSource):
+            return list(columns), self.table(arity, columns, workspace)
+        filled = list(range(arity))
         table = self.table(arity, filled, workspace)
+        if not isinstance(table, StoredTable):
+            return filled, table
+        if isinstance(self.original, CsvSource) and 0 < len(columns) < arity:
+            filled, table = list(columns), table.projected(columns).stored()
+        elif isinstance(self.original, CsvSource):
+            table = stored_for_survey(table, valued, workspace)
+        self._kept = _Kept(workspace.folder, filled, table)
+        return filled, table
+
+    def kept_table(self, arity: int, columns: Sequence[int], workspace: Workspace) -> Table:
+        """As `kept_columns`, but with each column in its place. Those that were not kept hold UNREAD."""
+        filled, table = self.kept_columns(arity, columns, workspace)
         if len(filled) == arity:
             return table
         unread = dialect_of(table).text(UNREAD)
@@ -143,7 +162,7 @@ class CastSource:
     def _refusal(self, error: BadKey, arity: int, column: int, workspace: Workspace) -> DataError:
         line = next((n for n, row in self._lines(arity, workspace) if row[column] == error.key), None)
         message, place = self.place(arity, column, line)
-        if not isinstance(error.__cause__, UnclearDate):
+        if not isinstance(error, UnclearDateKey):
             return DataError(Diagnostic("bad-cell", f"{message}: {error}", place or self.spec.origin))
         hint = f"say which comes first: {self.spec.saying('dates=dmy')}, or dates=mdy"
         return DataError(Diagnostic("unclear-date", f"{message}: {error}", place or self.spec.origin, hint))
@@ -159,18 +178,17 @@ class CastSource:
     def place(self, arity: int, column: int | None, line: int | None) -> tuple[str, Span | None]:
         """In words, and in a file with lines as one to show."""
         words = self.origin + ("" if column is None else f", column {self.column_name(arity, column)}")
-        if line is not None and isinstance(self.original, CsvSource):
-            return words, self.original.file.place(line)
-        if line is not None and hasattr(self.original, "place"):
+        if line is not None and isinstance(self.original, PlacedSource):
             return words, self.original.place(line)
         return words + ("" if line is None else f", row {line}"), None
 
     def _lines(self, arity: int, workspace: Workspace) -> Iterator[tuple[int, Row]]:
-        yield from self.original.numbered_rows(arity, workspace) if self.has_lines else ()  # type: ignore[attr-defined]
+        if isinstance(self.original, OrderedSource):
+            yield from self.original.numbered_rows(arity, workspace)
 
     @property
     def has_lines(self) -> bool:
-        return hasattr(self.original, "numbered_rows")
+        return isinstance(self.original, OrderedSource)
 
     def rows_in_order(self, arity: int, workspace: Workspace) -> Iterator[tuple[int | None, Row]]:
         """Each with its line. Rows without lines have no order of their own, so they are sorted."""
@@ -191,26 +209,19 @@ class CastSource:
         return dict.fromkeys(held, (str(self.path), None))
 
 
-class NumberedSource:
+class NumberedSource(_Wrapper):
     """Puts a number before each row. It counts on from the `earlier` source of the predicate."""
 
     def __init__(self, cast: CastSource, earlier: NumberedSource | None) -> None:
-        self.cast, self.origin = cast, cast.origin
+        super().__init__(cast.original)
+        self.cast = cast
         self._all: list[NumberedSource] = earlier._all if earlier else []
         self._all.append(self)
         self._rows: list[tuple[int | None, Row]] = []
         self._is_read = False
 
-    def __getattr__(self, name: str) -> Any:
-        if name not in ("path", "parts"):
-            raise AttributeError(name)
-        return getattr(self.cast, name)
-
     def arity(self) -> int | None:
         return None if (arity := self.cast.arity()) is None else arity + 1
-
-    def estimated_rows(self) -> int:
-        return self.cast.estimated_rows()
 
     def _numbered(self, arity: int, workspace: Workspace) -> list[tuple[int | None, Row]]:
         start = 1

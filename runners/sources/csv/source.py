@@ -6,10 +6,12 @@ import re
 from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import cached_property, lru_cache, partial
 from itertools import islice
+from operator import call
 from pathlib import Path
 
-from wardlog.frontend.diagnostics import DataError, Diagnostic, warning
+from wardlog.frontend.diagnostics import DataError, Diagnostic, Span, warning
 from wardlog.frontend.input_spec import InputSpec
+from wardlog.frontend.rows import picker
 from wardlog.runners.sources.cells import EMPTY, KEY_MAKERS, UNCLEAR_NUMBER, decimal_comma_key
 from wardlog.runners.sources.column_order import matching_order
 from wardlog.runners.sources.columns import MISSING_VALUE, declared_arity
@@ -67,6 +69,9 @@ class CsvSource:
     def argument_names(self, arity: int | None) -> list[str]:
         layout = self.layout(arity) if self.spec.header else None
         return [layout.sample[0].cells[cell] for cell in layout.cells] if layout else []
+
+    def place(self, line: int) -> Span:
+        return self.file.place(line)
 
     def reorder(self, order: Sequence[int]) -> None:
         self._order = order
@@ -135,16 +140,17 @@ class CsvSource:
             return
         file, spec = self.file, self.spec
         makers = {kind: lru_cache(_SHARED_KEYS)(self._key_maker(kind, layout)) for kind in set(layout.types)}
-        readers = [(makers[kind], cell) for kind, cell in zip(layout.types, layout.cells, strict=True)]
+        readers, chosen = [makers[kind] for kind in layout.types], picker(layout.cells)
+        needed, takes_empty = layout.needed, spec.missing not in ("skip", "error")
         errors: list[Diagnostic] = []
         records = islice(file.records(layout.delimiter, layout.trim), bool(spec.header), None)
         for count, (line, cells) in enumerate(records):
             if not count & 0x3FFF:
                 workspace.checkpoint()
             try:
-                if len(cells) == layout.needed or layout.holds(cells):
-                    row = tuple([key_of(cells[cell]) for key_of, cell in readers])
-                    if spec.missing not in ("skip", "error") or EMPTY not in row:
+                if len(cells) == needed or layout.holds(cells):
+                    row = tuple(map(call, readers, chosen(cells)))
+                    if takes_empty or EMPTY not in row:
                         yield line, row
                     elif spec.missing == "error":
                         raise ValueError(MISSING_VALUE)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import Literal
 from weakref import WeakKeyDictionary
 
 from wardlog.frontend.diagnostics import data_error, unsupported_error
@@ -27,7 +28,7 @@ def _quoted(name: str) -> str:
 
 
 class PostgresSource(NamedColumns):
-    sends_chosen_columns = True
+    sends_chosen_columns: Literal[True] = True
     """So those who look at its rows ask for no more columns than the run will."""
 
     def __init__(self, session: Session, relation: Relation, spec: InputSpec) -> None:

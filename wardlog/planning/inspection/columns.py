@@ -76,7 +76,7 @@ class Columns:
             wanted.setdefault(predicate, []).append(index)
         found: dict[Position, list[Sighting]] = {}
         for predicate, indexes in wanted.items():
-            only_joined = all((predicate, index) not in valued for index in indexes)
+            numbers = [index for index in indexes if (predicate, index) in valued]
             arity = self._arities[predicate]
             looked_at = tuple(
                 [index for index in range(arity) if index in indexes or (predicate, index) in read]
@@ -84,7 +84,7 @@ class Columns:
             for source in self._data.sources.get(predicate, ()):
                 self._workspace.checkpoint()
                 try:
-                    seen = self._of_source(source, arity, indexes, looked_at, only_joined)
+                    seen = self._of_source(source, arity, indexes, looked_at, numbers)
                 except (DataError, UnsupportedError):  # The run reports it.
                     continue
                 for index in indexes:
@@ -92,12 +92,11 @@ class Columns:
         return found
 
     def _of_source(
-        self, source: Source, arity: int, indexes: list[int], read: tuple[int, ...], only_joined: bool
+        self, source: Source, arity: int, indexes: list[int], read: tuple[int, ...], valued: list[int]
     ) -> dict[int, list[Sighting]]:
         if isinstance(source, NumberedSource):
-            own = self._of_source(
-                source.cast, arity - 1, [i - 1 for i in indexes if i], tuple(range(arity - 1)), only_joined
-            )
+            own_indexes, own_valued = ([i - 1 for i in some if i] for some in (indexes, valued))
+            own = self._of_source(source.cast, arity - 1, own_indexes, tuple(range(arity - 1)), own_valued)
             return {
                 index: own[index - 1] if index else [Sighting(Shape.NUMBER, key="1")] for index in indexes
             }
@@ -106,14 +105,16 @@ class Columns:
             return {index: _of_facts(table, index, self._workspace) for index in indexes}
         if not isinstance(source, CastSource):
             return {index: [Sighting(Shape.ANY)] for index in indexes}
-        first = self._first_rows(source, arity, indexes) if only_joined else None
+        first = None if valued else self._first_rows(source, arity, indexes)
         self.glanced |= first is not None
-        table = (
-            source.kept_table(arity, read, self._workspace) if first is None else MemoryTable(first, arity)
-        )
+        if first is None:
+            filled, table = source.kept_columns(arity, read, self._workspace, valued)
+        else:
+            filled, table = list(range(arity)), MemoryTable(first, arity)
+        shapes = count_shapes(table, [filled.index(index) for index in indexes], self._workspace)
         return {
             index: [Sighting(shape, Column(source, arity, index, read)) for shape in sorted(counts)]
-            for index, counts in zip(indexes, count_shapes(table, indexes, self._workspace), strict=True)
+            for index, counts in zip(indexes, shapes, strict=True)
         }
 
     def _first_rows(self, source: CastSource, arity: int, columns: Collection[int]) -> list[Row] | None:

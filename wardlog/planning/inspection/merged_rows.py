@@ -13,7 +13,7 @@ from wardlog.frontend.tables.flow import RuleParts
 from wardlog.runners.sources.casting.source import CastSource
 from wardlog.runners.sources.dataset import Dataset
 from wardlog.runners.tables.by_key import dialect_of, selected
-from wardlog.runners.tables.table import MemoryTable, RemoteTable, Row, Table, united
+from wardlog.runners.tables.table import RemoteTable, Row, StoredTable, Table, is_quick_in_python, united
 from wardlog.runners.tables.typed_columns import IntegerTable
 from wardlog.runners.workspace.workspace import Workspace
 
@@ -75,10 +75,18 @@ def _repeated(rows: Iterable[Row]) -> Iterator[Row]:
         seen.add(row)
 
 
+def _has_distinct_hashes(table: StoredTable, keys: str, workspace: Workspace) -> bool:
+    rows = (table.typed if isinstance(table, IntegerTable) else table).query(workspace)
+    hashes = f"SELECT DISTINCT hash({keys}) FROM ({rows}) AS t"
+    return bool(
+        workspace.database.rows(f"SELECT count(*) = (SELECT count(*) FROM ({rows})) FROM ({hashes})")[0][0]
+    )
+
+
 def _least_repeated(tables: Sequence[Table], atom: Atom, workspace: Workspace) -> Row | None:
     """Of the rows that have the atom's constants."""
     arity, fixed = len(atom.terms), [(i, str(t)) for i, t in enumerate(atom.terms) if isinstance(t, Constant)]
-    if all(isinstance(table, MemoryTable) for table in tables):
+    if all(map(is_quick_in_python, tables)):
         rows = [row for table in tables for row in table.rows()]
         repeated = _repeated(rows) if len(set(rows)) < len(rows) else ()
         return min((row for row in repeated if all(row[i] == key for i, key in fixed)), default=None)
@@ -90,12 +98,8 @@ def _least_repeated(tables: Sequence[Table], atom: Atom, workspace: Workspace) -
             whole = remote[0].selection(" UNION ALL ".join(f"({table.sql})" for table in remote), arity)
     else:
         whole = united(tables, arity, workspace)
-        if not selected(
-            whole.typed if isinstance(whole, IntegerTable) else whole,
-            ["1"],
-            workspace,
-            f"GROUP BY hash({listed}) HAVING count(*) > 1 LIMIT 1",
-        ).rows():
+        if _has_distinct_hashes(whole, listed, workspace):
+            whole.is_set = True  # Spares the engine a DISTINCT, which costs more than this test.
             return None
     tests = "".join(f" AND {keys[i]} = {dialect_of(whole).text(key)}" for i, key in fixed)
     ending = f"GROUP BY {listed} HAVING count(*) > 1{tests} ORDER BY {listed} LIMIT 1"
@@ -131,7 +135,7 @@ def merged_rows(
         numbers = [column for column in range(arity) if (predicate, column) in valued]
         try:
             row = _least_repeated(
-                [s.kept_table(arity, range(arity), workspace, numbers) for s in sources], atom, workspace
+                [s.kept_columns(arity, range(arity), workspace, numbers)[1] for s in sources], atom, workspace
             )
         except (DataError, UnsupportedError):  # The run reports it.
             continue

@@ -6,14 +6,16 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from enum import IntEnum, auto
+from functools import cache
 
 from wardlog.frontend.values.keys import MISSING_KEY, NUMBER_CELL
 from wardlog.frontend.values.types import XSD
 from wardlog.runners.sources.casting.columns import other_numbers
+from wardlog.runners.sources.cells import EMPTY
 from wardlog.runners.tables.by_key import dialect_of, match_sql, selected
 from wardlog.runners.tables.key_sql import starts_with_a_letter
-from wardlog.runners.tables.table import MemoryTable, Table
-from wardlog.runners.tables.typed_columns import IntegerTable
+from wardlog.runners.tables.table import StoredTable, Table, is_quick_in_python
+from wardlog.runners.tables.typed_columns import IntegerTable, integer_bounds
 from wardlog.runners.workspace.workspace import Workspace
 
 
@@ -72,19 +74,38 @@ _PATTERNS = {
     Shape.TERM: "[<@^_].*",
 }
 """The first that fits holds, and TEXT if none does."""
-_match = re.compile("|".join(f"({pattern})" for pattern in _PATTERNS.values())).fullmatch
 _SHAPES = [Shape.TEXT, *_PATTERNS]
-_are_integers = re.compile(r"(?:(?:[1-9][0-9]*+|0)\n)*+").fullmatch
-_are_words = re.compile(rf"(?:(?!(?:{'|'.join(_TRUTH_WORDS)})\n)[A-Za-z][^,\n]*+\n)*+").fullmatch
+_COMMON = {
+    Shape.NUMBER: NUMBER_CELL,
+    Shape.TEXT: rf"(?!(?:{'|'.join(_TRUTH_WORDS)})\n)[A-Za-z][^,\n]*+",
+    Shape.DATE: _DAY,
+}
+"""What fits one of these has that shape. Clean data seldom needs more, and `_PATTERNS` are slow to compile."""
+_match_common = re.compile("|".join(rf"((?:{key}\n)++)" for key in _COMMON.values())).fullmatch
+_COMMON_SHAPES = [None, *_COMMON]
 
 MOMENTS = frozenset(shape for shape in Shape if Shape.LOCAL_DATE <= shape <= Shape.DATE)
 TRUTHS = frozenset({Shape.BOOLEAN, Shape.TRUTH, Shape.CAPITAL_TRUTH})
 TEXTS = frozenset(shape for shape in Shape if Shape.NUMERAL <= shape <= Shape.TEXT)
 
 
-def shape_of(key: str) -> Shape:
-    match = _match(key)
+@cache
+def _any_shape() -> re.Pattern[str]:
+    return re.compile("|".join(f"({pattern})" for pattern in _PATTERNS.values()))
+
+
+def _matched_shape(key: str) -> Shape:
+    match = _any_shape().fullmatch(key)
     return _SHAPES[match.lastindex or 0] if match else Shape.TEXT
+
+
+def _common_shape(keys: Sequence[str]) -> Shape | None:
+    match = _match_common("\n".join([*keys, ""]))
+    return _COMMON_SHAPES[match.lastindex or 0] if match else None
+
+
+def shape_of(key: str) -> Shape:
+    return Shape.EMPTY if key == EMPTY else _common_shape([key]) or _matched_shape(key)
 
 
 def shape_sql(table: Table, column: int) -> str:
@@ -92,31 +113,41 @@ def shape_sql(table: Table, column: int) -> str:
     key, dialect = f"t.c{column}", dialect_of(table)
     is_word = starts_with_a_letter(key)
     truths = ", ".join(map(dialect.text, _TRUTH_WORDS))
+    patterns = {Shape.NUMBER: NUMBER_CELL, Shape.DATE: _DAY, **_PATTERNS}
     cases = [
         f"WHEN {is_word} AND {key} NOT IN ({truths}) AND NOT contains({key}, ',') THEN {Shape.TEXT}",
-        f"WHEN CAST(TRY_CAST({key} AS BIGINT) AS {dialect.value_type}) = {key} THEN {Shape.NUMBER}",
-        *(f"WHEN {match_sql(table, column, pattern)} THEN {shape}" for shape, pattern in _PATTERNS.items()),
+        *(f"WHEN {match_sql(table, column, pattern)} THEN {shape}" for shape, pattern in patterns.items()),
     ]
     return f"CASE {' '.join(cases)} ELSE {Shape.TEXT} END"
 
 
 def _of_keys(keys: Sequence[str]) -> Counter[Shape]:
-    lines = "\n".join([*keys, ""])
-    for shape, fits in ((Shape.NUMBER, _are_integers), (Shape.TEXT, _are_words)):
-        if keys and fits(lines):
-            return Counter({shape: len(keys)})
+    if shape := _common_shape(keys):
+        return Counter({shape: len(keys)})
     counts: Counter[Shape] = Counter()
     for key, count in Counter(keys).items():
-        counts[shape_of(key)] += count
+        counts[_matched_shape(key)] += count
     return counts
 
 
 def count_shapes(table: Table, columns: Sequence[int], workspace: Workspace) -> list[Counter[Shape]]:
-    """For each of the columns, in one pass."""
-    if isinstance(table, MemoryTable) or not columns:
-        return [_of_keys([row[column] for row in table.rows()]) for column in columns]
-    if isinstance(table, IntegerTable) and table.integers.keys() >= set(columns):
-        return [Counter({Shape.NUMBER: len(table)}) for _ in columns]
+    """For each of the columns."""
+    if not columns or is_quick_in_python(table):
+        rows = table.rows() if columns else ()
+        return [_of_keys([row[column] for row in rows]) for column in columns]
+    integers: set[int] = set()
+    if isinstance(table, StoredTable) and table.is_stored:  # A run that computes needs the bounds anyway.
+        integers.update(column for column in columns if integer_bounds(table, column, workspace) is not None)
+    elif isinstance(table, IntegerTable):
+        integers.update(table.integers)
+    others = iter(_counted_in_sql(table, [c for c in columns if c not in integers], workspace))
+    return [Counter({Shape.NUMBER: len(table)}) if c in integers else next(others) for c in columns]
+
+
+def _counted_in_sql(table: Table, columns: Sequence[int], workspace: Workspace) -> list[Counter[Shape]]:
+    """In one pass."""
+    if not columns:
+        return []
     as_text = f"CAST({{}} AS {dialect_of(table).value_type})".format
     values = [*(as_text(shape_sql(table, column)) for column in columns), as_text("count(*)")]
     groups = ", ".join(str(number) for number in range(1, len(values)))
