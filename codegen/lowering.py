@@ -43,6 +43,8 @@ class Lowered:
     """For some columns of the inputs, how many values they hold."""
     null_columns: frozenset[Position] = frozenset()
     """Without `shows_nulls`, the columns of outputs that hold Skolem terms all the same."""
+    disjunctions: tuple[Rule, ...] = ()
+    """For a solver alone: rules of which some head atom must hold. With none, the body must not."""
 
     def integers(self, predicate: str) -> list[bool]:
         return [(predicate, index) in self.integer_columns for index in range(self.arities[predicate])]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from wardlog.frontend.analysis.choices import refuse_choices
 from wardlog.frontend.analysis.equalities import (
     EqualityKind,
     as_constraint,
@@ -50,6 +51,7 @@ def state_problem(
         return drop_unused(state_goals(program, goals, checks, filled, nulls), whole_heads=nulls)
 
     ruleset = rules_for(constraints, merges)
+    refuse_choices(ruleset.rules, "here", "`wardlog run` solves it")  # An engine would take every branch.
     kinds = equality_kinds(program.equalities, ruleset.rules)
     if EqualityKind.MERGING in kinds and not nulls:
         rest = tuple(e for e in program.equalities if not holds_by_construction(e, ruleset.rules))

@@ -36,7 +36,7 @@ def split_bounds(skolemized: Skolemized, bounded_outputs: Collection[str]) -> Ru
         if rule.head[0].predicate in inexact:
             optimistic = rule._replace(head=upper(*rule.head), body=upper(*rule.body))
             stand_in = skolemized.stand_ins.get(index)
-            rules += _maybe_unequal(optimistic, upper(stand_in)[0], names) if stand_in else [optimistic]
+            rules += maybe_unequal(optimistic, upper(stand_in)[0], names) if stand_in else [optimistic]
     for rule in skolemized.past_the_guard:
         rules.append(rule._replace(head=upper(*rule.head), body=upper(*rule.body)))
 
@@ -55,7 +55,7 @@ def split_bounds(skolemized: Skolemized, bounded_outputs: Collection[str]) -> Ru
     return RuleSet(tuple(rules), ruleset.inputs, outputs)
 
 
-def _maybe_unequal(rule: Rule, stand_in: Atom, names: Names) -> Iterator[Rule]:
+def maybe_unequal(rule: Rule, stand_in: Atom, names: Names) -> Iterator[Rule]:
     """One stand-in stands for many nulls, so it may differ from itself."""
     inequalities = [test for test in rule.conditions if test.operator == "!="]
     on_variables = [test for test in inequalities if all(isinstance(term, Variable) for term in test.terms)]

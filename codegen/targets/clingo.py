@@ -40,7 +40,7 @@ def emit_clingo(program: Lowered, notes: Sequence[str] = (), *, number_nulls: bo
     """With `number_nulls`, outputs pass through `@key`, which the runner supplies to keep deep terms short."""
     program = list_groups(program)
     names = predicate_names(program, reserved=["not"])
-    rules = [_RuleText(rule, names).parts() for rule in program.ruleset.rules]
+    rules = [_RuleText(rule, names).parts() for rule in (*program.ruleset.rules, *program.disjunctions)]
 
     def declared(name: str) -> dict[str, object]:
         columns = [f"X{index}" for index in range(program.arities[name])]
@@ -53,6 +53,7 @@ def emit_clingo(program: Lowered, notes: Sequence[str] = (), *, number_nulls: bo
     source = render(
         "clingo.lp.jinja",
         notes=map(comment_text, notes),
+        is_disjunctive=bool(program.disjunctions),
         rules=rules,
         inputs=map(declared, program.ruleset.inputs),
         outputs=map(declared, program.ruleset.outputs),
@@ -66,14 +67,15 @@ class _RuleText:
     def __init__(self, rule: Rule, names: Identifiers) -> None:
         self._rule, self._names = rule, names
         # An aggregate is over a set of tuples, so it names every column.
-        self._variables = variable_names(rule._replace(head=rule.body) if aggregate_of(rule) else rule)
+        self._aggregates = bool(rule.head and aggregate_of(rule))
+        self._variables = variable_names(rule._replace(head=rule.body) if self._aggregates else rule)
         self._assignments: list[str] = []
         self._parts: dict[Term, str] = {}
 
     def parts(self) -> tuple[str, str, list[str]]:
         rule = self._rule
-        head = self._atom(rule.head[0])
-        atoms = rule.body[:-1] if aggregate_of(rule) else rule.body
+        head = " | ".join(map(self._atom, rule.head))
+        atoms = rule.body[:-1] if self._aggregates else rule.body
         body = [*map(self._atom, atoms), *(f"not {self._atom(atom)}" for atom in rule.negated)]
         return origin_comment(rule), head, [*body, *map(self._condition, rule.conditions), *self._assignments]
 

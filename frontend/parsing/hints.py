@@ -49,3 +49,26 @@ def hint_at(text: str, position: int) -> str | None:
         if any((found := match(text, start)) and found.end() > position for start in starts):
             return hint
     return None
+
+
+_TEXT_OR_COMMENT = r'"(?:[^"\\\n]|\\.)*"|<(?!-)[^\s<>"]*>|%.*'
+_LONGEST_STATEMENT = 5000
+
+
+def choice_hint(text: str, start: int, position: int) -> str | None:
+    """For `.wlog`, whose heads can have an `or`. The statement begins at `start`."""
+    before = re.sub(_TEXT_OR_COMMENT, "", text[start:position])
+    rest = re.sub(_TEXT_OR_COMMENT, "", text[position : position + _LONGEST_STATEMENT])
+    after = re.split(r"\.(?!\w)", rest)[0]
+    if "|" in before and after.startswith("<-"):
+        return "the head of a query is one atom; a choice stands in a rule, written with -> or :-"
+    if "|" in before and after.startswith("->") and "->" not in before:
+        return _OR
+    is_in_body = re.search(":-|<-", before) or re.search("->|<-", after)
+    ends_line = re.match(r";[ \t]*(?:\n|\Z)", rest)
+    if re.match(r"[;\u2228]|(?i:or|v)\s", after) and not is_in_body and not (ends_line and after == rest):
+        if before.count("(") > before.count(")"):
+            return None
+        choice = "a choice in a head is written with `|`, as in `bus(?X) | van(?X)`"
+        return f"a statement ends in a full stop, and {choice}" if ends_line else choice
+    return None

@@ -159,6 +159,10 @@ class Reader:
     def forget_statement(self) -> None:
         """Drops what a subclass has noted about a statement that turned out to be broken."""
 
+    def hint(self, position: int) -> str | None:
+        """For a syntax error in the statement that is being read."""
+        return hint_at(self.source.text, position)
+
     def _recover(self, error: UnexpectedInput, parser: Lark) -> None:
         text = self.source.text
         if isinstance(error, UnexpectedToken):
@@ -168,7 +172,7 @@ class Reader:
             span, expected = Span(self.source, error.pos_in_stream, error.pos_in_stream + 1), error.allowed
         found = f"`{span.text[:40]}`" if span.text else _TERMINAL_WORDS["$END"]
         starts_line = not text[span.start - span.column + 1 : span.start].strip()
-        hint = hint_at(text, span.start) if span.text else None
+        hint = self.hint(span.start) if span.text else None
         may_start_statement = not span.text or (starts_line and re.match(r"[\w@]", span.text))
         if "DOT" in expected and may_start_statement and hint is None:
             hint = "the statement before this may lack its full stop"

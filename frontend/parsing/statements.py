@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
+from wardlog.frontend.analysis.choices import choice_atoms
 from wardlog.frontend.analysis.safety import unsafe_variables
 from wardlog.frontend.analysis.strata import negation_cycles
 from wardlog.frontend.analysis.typos import suspected_typos
@@ -68,7 +69,7 @@ class Statements:
         self._facts = {} if facts is None else facts
         self._first_use: dict[str, Span] = {}
         self._labels: dict[str, str] = {}
-        self._projections = 0
+        self._projections = self._choices = 0
 
     def error(self, code: str, message: str, span: Span, hint: str | None = None) -> None:
         self.errors.append(Diagnostic(code, message, span, hint))
@@ -132,19 +133,13 @@ class Statements:
         trust_spelling: bool = False,
     ) -> None:
         """An empty head makes a constraint. `existentials` are the declared ones, if any were declared."""
-        rule = Rule(
-            tuple([part for part in head if isinstance(part, Atom)]),
-            tuple([part for part in body if isinstance(part, Atom)]),
-            tuple([part.atom for part in body if isinstance(part, Negation)]),
-            tuple([part for part in body if isinstance(part, Condition)]),
-            span,
-        )
+        rule = _sorted_rule(head, body, span)
         for atom in (*rule.head, *rule.body, *rule.negated):
             self._note_arity(atom.predicate, len(atom.terms), span)
         if len(body) > MAX_BODY:
             self.error("too-large", f"this body has {len(body)} parts; the limit is {MAX_BODY}", span)
             return
-        equated = tuple([Atom(_EQUATED, part.terms) for part in head if isinstance(part, Condition)])
+        equated = _equated(head)
         if problems := unsafe_variables(rule, equated, existentials, is_query=is_query):
             self.errors += problems
             return
@@ -162,6 +157,30 @@ class Statements:
                 self._facts.setdefault(atom.predicate, [])  # Empty, but not undefined.
         else:
             self._file(self._without_negated_wildcards(normal, span), is_constraint=not head)
+
+    def add_choice(
+        self,
+        branches: Sequence[Sequence[Atom | Condition]],
+        body: Sequence[Literal],
+        span: Span,
+        existentials: Sequence[Variable] | None,
+    ) -> None:
+        """Adds the plain rules that analysis/choices.py describes."""
+        head = [part for branch in branches for part in branch]
+        whole = _sorted_rule(head, body, span)
+        if problems := unsafe_variables(whole, _equated(head), existentials, is_query=False):
+            self.errors += problems
+            return
+        if existentials is None:
+            self.warnings += suspected_typos(whole)
+        bound = {*variables_of(whole.body), *whole.tested_variables}
+        frontier = tuple([v for v in variables_of([*whole.head, *_equated(head)]) if v in bound])
+        self._choices += 1
+        trigger, atoms = choice_atoms(self._choices, len(branches), frontier)
+        self.add_rule([trigger], body, span, trust_spelling=True)
+        for atom, branch in zip(atoms, branches, strict=True):
+            self.add_rule([atom], [trigger], span)
+            self.add_rule(branch, [atom], span, trust_spelling=True)
 
     def _file(self, rule: Rule, *, is_constraint: bool) -> None:
         atoms = tuple([atom for atom in rule.head if atom.predicate != _EQUATED])
@@ -206,6 +225,20 @@ class Statements:
                 span.narrowed_to(name),
                 "a predicate has one arity; use _ for an argument that does not matter",
             )
+
+
+def _sorted_rule(head: Sequence[Atom | Condition], body: Sequence[Literal], span: Span) -> Rule:
+    return Rule(
+        tuple([part for part in head if isinstance(part, Atom)]),
+        tuple([part for part in body if isinstance(part, Atom)]),
+        tuple([part.atom for part in body if isinstance(part, Negation)]),
+        tuple([part for part in body if isinstance(part, Condition)]),
+        span,
+    )
+
+
+def _equated(head: Sequence[Atom | Condition]) -> tuple[Atom, ...]:
+    return tuple([Atom(_EQUATED, part.terms) for part in head if isinstance(part, Condition)])
 
 
 def _arguments(count: int) -> str:

@@ -5,15 +5,26 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from decimal import Decimal
+from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 from lark import Token
 
 from wardlog.frontend.diagnostics import Source, Span, warning
 from wardlog.frontend.libraries import libraries
-from wardlog.frontend.model import Atom, Condition, Constant, Term, Variable, term_text, variables_of
+from wardlog.frontend.model import (
+    Atom,
+    Condition,
+    Constant,
+    Term,
+    Variable,
+    term_text,
+    variables_in,
+    variables_of,
+)
 from wardlog.frontend.parsing.formulas import MAX_NESTING, Call, Expression, Extractor, call
+from wardlog.frontend.parsing.hints import choice_hint
 from wardlog.frontend.parsing.plain_facts import (
     IRI,
     NUMBER,
@@ -28,6 +39,9 @@ from wardlog.frontend.parsing.statements import Literal, Negation, Statements
 from wardlog.frontend.values.keys import cell_key, encode, iri_key, literal_key, text_key
 
 from .input_options import input_spec
+
+_Branch: TypeAlias = tuple[Token | None, list[Literal]]
+"""Its `exists`, and its parts."""
 
 _FALSE = Atom("false", ())
 _DATE_LIKE = re.compile(
@@ -70,6 +84,9 @@ class WlogReader(Reader):
         self._capitalised, self._hyphenated, self._saw_question_mark = {}, [], False
         self._dates = {}
         self._extractor.atoms, self._extractor.faults = [], []
+
+    def hint(self, position: int) -> str | None:
+        return choice_hint(self.source.text, self._position, position) or super().hint(position)
 
     def _word(self, word: str) -> Term:
         if word[0] == "?":
@@ -282,31 +299,56 @@ class WlogReader(Reader):
             if not isinstance(part, Atom) or part == _FALSE:
                 self.statements.error("bad-head", "only an atom can be a fact", span)
             elif variables := variables_of([part]):
-                name = term_text(variables[0])
-                hint = f'a capitalised word is a variable; for text write "{name.removeprefix("?")}"'
-                message = f"a fact cannot have the variable {name}"
-                self.statements.error("variable-in-fact", message, span.narrowed_to(name), hint)
+                self._variable_in_fact(variables[0], span)
             else:
                 self.statements.add_fact(part, span)
 
+    def _variable_in_fact(self, variable: Variable, span: Span) -> None:
+        name = term_text(variable)
+        hint = f'a capitalised word is a variable; for text write "{name.removeprefix("?")}"'
+        message = f"a fact cannot have the variable {name}"
+        self.statements.error("variable-in-fact", message, span.narrowed_to(name), hint)
+
+    def branches(self, children: list[Any]) -> list[_Branch]:
+        return list(zip(children[::2], children[1::2], strict=True))
+
+    def choice(self, children: list[Any]) -> None:
+        first, others, stop = children
+        self._rule([(None, first), *others], [], stop)
+
     def forward(self, children: list[Any]) -> None:
-        body, exists, head, stop = children
-        self._rule(exists, head, body, stop)
+        body, exists, head, others, stop = children
+        self._rule([(exists, head), *(others or ())], body, stop)
 
     def backward(self, children: list[Any]) -> None:
-        self._rule(*children)
+        exists, head, others, body, stop = children
+        self._rule([(exists, head), *(others or ())], body, stop)
 
     def headless(self, children: list[Any]) -> None:
-        self._rule(None, [_FALSE], *children)
+        self._rule([(None, [_FALSE])], *children)
 
-    def _rule(self, exists: Token | None, head: list[Literal], body: list[Literal], stop: Token) -> None:
-        span = self.statement_span(stop)
-        head, body = self._finish(span, head, body)
-        declared = [Variable("?" + name) for name in re.findall(r"\w+", exists)[1:]] if exists else None
+    def _rule(self, branches: list[_Branch], body: list[Literal], stop: Token) -> None:
+        span, is_fact = self.statement_span(stop), not body
+        head, body = self._finish(span, [part for _, branch in branches for part in branch], body)
+        names = [name for exists, _ in branches if exists for name in re.findall(r"\w+", exists)[1:]]
+        declared = [Variable("?" + name) for name in names] or None
         parts = [p for p in head if isinstance(p, Atom) or (isinstance(p, Condition) and p.operator == "=")]
         if len(parts) < len(head) or (_FALSE in head and len(head) > 1):
             hint = "to forbid something, move it to the body and write false as the head"
             self.statements.error("bad-head", "a head is atoms and equalities, or false alone", span, hint)
+        elif len(branches) > 1:
+            unbound = [v for v in variables_in(t for part in parts for t in part.terms) if "Value#" not in v]
+            if any(map(self._is_aggregate, body)):
+                hint = "take the aggregate in a rule of its own, and choose from its result"
+                self.statements.error(
+                    "unsupported-choice", "an aggregate cannot stand in a choice", span, hint
+                )
+            elif is_fact and unbound and not declared:
+                self._variable_in_fact(unbound[0], span)
+            else:
+                rest = iter(parts)
+                heads = [list(islice(rest, len(branch))) for _, branch in branches]
+                self.statements.add_choice(heads, body, span, declared)
         elif any(self._is_aggregate(part) for part in body) and not all(isinstance(p, Atom) for p in parts):
             self.statements.error("bad-head", "an aggregate cannot stand beside an equality", span)
         else:

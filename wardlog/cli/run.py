@@ -100,6 +100,8 @@ def execute(arguments: Namespace, progress: Progress) -> int:
             progress.stop()
             _write_stdout(arguments, form, job, outcome, workspace)
             sys.stdout.flush()
+    if outcome.status == "inconsistent" and outcome.reason:
+        progress.say(outcome.reason)
     for violation in outcome.violations:
         progress.say(violation_text(violation))
     if outcome.status == "incomplete":

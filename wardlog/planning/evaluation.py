@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NoReturn
 
+from wardlog.frontend.analysis.choices import needed_choices
 from wardlog.frontend.analysis.staging import needed_faults
 from wardlog.frontend.diagnostics import DataError, Diagnostic, UnsupportedError
 from wardlog.frontend.model import Fault, Program
@@ -34,6 +35,10 @@ def evaluate_exactly(
     program: Program, queries: Mapping[str, int], data: Dataset, context: Context
 ) -> Outcome:
     """The answers with their quotients as fractions, for those who go on computing with them."""
+    if needed_choices(program, queries):
+        from .choices.run import ChoiceRun  # Most programs have none, and start sooner.
+
+        return ChoiceRun(program, queries, context, evaluate_exactly).outcome(data)
     if not program.computations:
         return solve(program, queries, data, context)
     from .stages import Stages, merges_in_every_stage  # Most programs compute nothing, and start sooner.

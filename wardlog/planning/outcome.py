@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Generic, Literal, TypeAlias, TypeVar
+from typing import Generic, Literal, NoReturn, TypeAlias, TypeVar
 
 from wardlog.frontend.diagnostics import Diagnostic
 from wardlog.frontend.model import Program, Rule, Variable
@@ -49,7 +49,7 @@ class Answers(Generic[Rows]):
     answers: Mapping[str, Rows]
     """Every row is right, whatever the status. An inconsistent program has no answers at all."""
     reason: str | None
-    """Why the status is `incomplete`, and what to try."""
+    """Why the status is `incomplete`, and what to try. If it is `inconsistent`, whether that takes choices."""
     possible: Mapping[str, int | None]
     """For each query that may have more rows, how many are still possible; None if that is unknown."""
     violations: tuple[Violation, ...]
@@ -63,6 +63,11 @@ class Answers(Generic[Rows]):
         if self.status == "inconsistent":
             raise KeyError(f"{query}: the program is inconsistent, so it has no answers; see `violations`")
         return self.answers[query]
+
+    def __iter__(self) -> NoReturn:
+        """Without this, Python would ask for the queries 0, 1 and so on."""
+        query = next(iter(self.answers), "query")
+        raise TypeError(f"a result is not iterable; iterate over result[{query!r}], or over result.answers")
 
 
 def column_titles(program: Program, query: str) -> Sequence[str]:

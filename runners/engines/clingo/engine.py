@@ -50,7 +50,7 @@ class Clingo(Engine):
     def write_folder(
         self, program: Lowered, data: Dataset, folder: Path, notes: Sequence[str], workspace: Workspace
     ) -> None:
-        _write(emit_clingo(program, notes), program, data, folder, workspace)
+        write_program(emit_clingo(program, notes), program, data, folder, workspace)
 
     def run(
         self, program: Lowered, data: Dataset, workspace: Workspace, trial: Workload | None = None
@@ -69,7 +69,7 @@ class Clingo(Engine):
     def _run(self, program: Lowered, data: Dataset, workspace: Workspace) -> Mapping[str, Table]:
         emitted = emit_clingo(program, number_nulls=program.shows_nulls)
         with workspace.scratch_folder() as folder:
-            _write(emitted, program, data, folder, workspace)
+            write_program(emitted, program, data, folder, workspace)
             printed = run_worker(folder, workspace, _ONE_MODEL).read_bytes()
         printed = printed.replace(b"\r\n", b"\n")
         if not (b"\n" + printed[-len(_END) - 1 :]).endswith(b"\n" + _END):
@@ -107,7 +107,9 @@ def _lines(atoms: bytes, name: str, integers: Sequence[bool]) -> bytes:
     return block[len(start) : -2].replace(between, b"\n").replace(b'","', b"\t") + b"\n"
 
 
-def _write(emitted: Emitted, program: Lowered, data: Dataset, folder: Path, workspace: Workspace) -> None:
+def write_program(
+    emitted: Emitted, program: Lowered, data: Dataset, folder: Path, workspace: Workspace
+) -> None:
     (folder / "program.lp").write_bytes(emitted.source.encode())
     with (folder / "facts.lp").open("wb") as stream:
         for name, tables in load_inputs(program, data, workspace).items():
