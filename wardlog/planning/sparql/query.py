@@ -31,6 +31,8 @@ from .evaluation import answer_to
 from .regimes.regime import Regime, with_facts
 from .warnings import absent_graphs, empty_default_graph, never_bound
 
+_WITH_IMPORTS = ("owl2ql", "owl2el", "owl")
+"""The regimes that give owl:imports a meaning."""
 _INCOMPLETE_REASON = "some axioms were not taken into account, so there may be more."
 UNSOUND_REASON = "some axioms were not taken into account, so rows may be missing, and rows may be wrong."
 
@@ -53,12 +55,21 @@ def tuned_for_sparql(job: Job, options: Options) -> Options:
     return options if job.program.rules else replace(options, disable=(*options.disable, "magic-sets"))
 
 
+def _with_imports(job: Job, data: Dataset, context: Context) -> Dataset:
+    data = job.graphs.with_imports(data, context.workspace)
+    known = set(job.input_files)
+    job.input_files += [file for file in job.graphs.imports.files if file not in known]
+    return data
+
+
 def start_regime(
     job: Job, clauses: Sequence[GraphClause], reading: Reading, context: Context, purpose: Purpose
 ) -> Regime:
     data = job.graphs.selected(job.data, clauses, context.workspace, strict=purpose is Purpose.RUN)
     if clauses and (stated := job.program.facts.get("triple")):  # FROM replaces only the data.
         data = data.extended({"triple": MemoryTable(stated, 3)})
+    if reading.entailment in _WITH_IMPORTS:
+        data = _with_imports(job, data, context)
     well_formed = job.graphs.well_formed and _derived(job).isdisjoint(RDF_ARITIES)
     kind = Regime
     if reading.entailment != "simple":
@@ -66,6 +77,8 @@ def start_regime(
     # A regime is imported when it is asked for, since the OWL translator is large.
     if reading.entailment == "rdfs":
         from .regimes.rdfs import Rdfs as kind
+    elif reading.entailment == "owl2rl":
+        from .regimes.owl2rl import Owl2Rl as kind
     elif reading.entailment != "simple":
         from .regimes.owl import Owl as kind
     return kind(reading.entailment, job.program, data, well_formed, context, purpose)

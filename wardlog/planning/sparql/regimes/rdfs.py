@@ -8,7 +8,7 @@ from dataclasses import replace
 from wardlog.frontend.diagnostics import Diagnostic, unsupported_error, warning
 from wardlog.frontend.model import Atom, Computation, Constant, Program, Rule, Variable
 from wardlog.frontend.owl import vocabulary as v
-from wardlog.frontend.owl.graph import Purpose, Row
+from wardlog.frontend.owl.graph import Graph, Purpose, Row
 from wardlog.frontend.owl.omissions import Omissions
 from wardlog.frontend.owl.read.axioms import CHARACTERISTICS
 from wardlog.frontend.owl.read.imports import report_imports
@@ -39,10 +39,10 @@ class Rdfs(Regime):
         return super().matcher()
 
     def with_own_rules(self, program: Program) -> tuple[Program, Dataset]:
-        writer, omissions = Writer(), Omissions()
+        writer = Writer()
         graph = StoredGraph(self.data, self.context.workspace)
-        report_imports(graph.schema, graph.files, omissions)
-        self.dropped, self.remarks = omissions.warnings(), _owl_remarks(graph.schema)
+        self.dropped, missing = file_warnings(graph.schema, graph)
+        self.remarks = [*missing, *_owl_remarks(graph.schema)]
         touching = {a.predicate for r in self.rules.statements for a in r.head + r.body + r.negated}
         patterns = [a.terms for rule in program.rules for a in rule.body if a.predicate == MATCHED]
         if patterns and "triple" not in touching and can_specialise(graph.schema, patterns):
@@ -84,6 +84,14 @@ def _reading_rdf_triples(rule: Rule) -> Rule:
     return _matched_by(triple, rule)._replace(negated=(*rule.negated, *negated))
 
 
+def file_warnings(schema: Sequence[Row], graph: Graph) -> tuple[list[Diagnostic], list[Diagnostic]]:
+    """What was lost in reading the files, and the missing imports, which cost no answer where they mean nothing."""
+    omissions = Omissions()
+    report_imports(schema, graph.files, omissions)
+    missing = [found for found in omissions.warnings() if found.code == "missing-import"]
+    return [found for found in omissions.warnings() if found not in missing], missing
+
+
 def _owl_remarks(schema: Sequence[Row]) -> list[Diagnostic]:
     """RDFS gives OWL's terms no meaning, so the answers are complete without it. But the user may expect one."""
     kinds: dict[str, list[Row]] = {}
@@ -99,5 +107,5 @@ def _owl_remarks(schema: Sequence[Row]) -> list[Diagnostic]:
         for kind, rows in sorted(kinds.items())
     ]
     message = "\n".join(["under rdfs, these triples of OWL imply nothing:", *lines])
-    hint = "--entailment owl2ql or owl2el gives them their meaning"
+    hint = "--entailment owl2rl or owl gives them their meaning, and so do owl2ql and owl2el in part"
     return [warning("owl-under-rdfs", message, None, hint)]

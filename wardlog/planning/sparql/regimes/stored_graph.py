@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 
 from wardlog.codegen.targets.sql.dialect import DUCKDB
@@ -12,6 +12,7 @@ from wardlog.frontend.owl.graph import Usage
 from wardlog.frontend.owl.translate.writer import BLANKS, LITERALS
 from wardlog.frontend.values.keys import iri_key
 from wardlog.runners.sources.dataset import Dataset
+from wardlog.runners.sources.rdf.imports.closure import FileRecord
 from wardlog.runners.sources.rdf.source import RdfSource
 from wardlog.runners.sources.source import read_source
 from wardlog.runners.tables.table import MemoryTable, RemoteTable, Row, StoredTable, Table
@@ -25,9 +26,12 @@ class StoredGraph:
 
     def __init__(self, data: Dataset, workspace: Workspace, derived: Collection[Row] = ()) -> None:
         self._workspace = workspace
-        self.files = {
-            iri_key(s.base): None for s in data.sources.get("triple", ()) if isinstance(s, RdfSource)
-        }
+        self.files: dict[str, str | None] = {}
+        for source in data.sources.get("triple", ()):
+            if isinstance(source, RdfSource):
+                self.files[iri_key(source.base)] = None
+            elif isinstance(source, FileRecord):
+                self.files.update(source.files)
         tables = [read_source(source, 3, range(3), workspace) for source in data.sources.get("triple", ())]
         self._rows = [*derived, *(row for t in tables if isinstance(t, MemoryTable) for row in t.rows())]
         bulk = [table for table in tables if not isinstance(table, MemoryTable)]
@@ -95,6 +99,32 @@ class StoredGraph:
         test = f"left(c2, 1) IN {self._listed(starts)}" if starts else _IS_LITERAL
         bulk = self._select("DISTINCT c2", f"WHERE c1 IN {self._listed(wanted)} AND {test}", 1)
         return found | {row[0] for row in bulk}
+
+    def typed_literals(self) -> set[str]:
+        """The objects that have a datatype in their key, which plain texts and numbers do not."""
+        bulk = self._select("DISTINCT c2", "WHERE left(c2, 1) = '^'", 1)
+        return {row[-1] for row in (*self._rows, *bulk) if row[-1][0] == "^"}
+
+    def triples_with_objects(self, among: Collection[str]) -> list[Row]:
+        rows = [row for row in self._rows if row[2] in among]
+        return [*rows, *self._select("*", f"WHERE c2 IN {self._listed(among)}")]
+
+    def renamed(self, renaming: Mapping[str, str], data: Dataset) -> Dataset:
+        """The data, with this graph for `triple` and each of its terms renamed."""
+        rows = dict.fromkeys(tuple([renaming.get(term, term) for term in row]) for row in self._rows)
+        data = data.replaced({"triple": MemoryTable(list(rows), 3)})
+        if not self._bulk:
+            return data
+        if self._remote:
+            pairs = (
+                f"SELECT * FROM (VALUES {', '.join(map(self._listed, renaming.items()))}) AS pairs(c0, c1)"
+            )
+        else:
+            pairs = MemoryTable(list(renaming.items()), 2).query(self._workspace)
+        columns = ", ".join(f"coalesce(r{i}.c1, t.c{i}) AS c{i}" for i in range(3))
+        joins = " ".join(f"LEFT JOIN ({pairs}) AS r{i} ON r{i}.c0 = t.c{i}" for i in range(3))
+        table = self._table(f"SELECT {columns} FROM ({self._bulk}) AS t {joins}", 3)
+        return data.extended({"triple": table.stored() if isinstance(table, StoredTable) else table})
 
     def with_kinds(
         self, program: Program, data: Dataset, kinds: Collection[str] = (LITERALS, BLANKS)
