@@ -10,7 +10,7 @@ public class Hermit {
         for (int number = 0; number < files.length; number++) {
             try {
                 System.out.print(implied(new File(files[number]), number + " "));
-            } catch (RuntimeException refusal) {
+            } catch (RuntimeException | StackOverflowError | OutOfMemoryError refusal) {
                 System.out.println(number + " refused");
             }
         }
@@ -31,6 +31,10 @@ public class Hermit {
         StringBuilder lines = new StringBuilder(mark + "consistent\n");
         Set<OWLNamedIndividual> names = ontology.getIndividualsInSignature();
         for (OWLClass one : ontology.getClassesInSignature()) {
+            if (one.toString().startsWith("<urn:x:Unless")) {
+                if (!reasoner.isSatisfiable(one)) lines.append(mark + one + " is empty\n");
+                continue;
+            }
             for (OWLNamedIndividual name : names)
                 if (!reasoner.isSatisfiable(make.getOWLObjectIntersectionOf(
                         make.getOWLObjectOneOf(name), make.getOWLObjectComplementOf(one))))
