@@ -122,6 +122,17 @@ def _on_strings(function: Callable[..., Term]) -> Callable[..., Term]:
     return apply
 
 
+def _on_numbers(function: Callable[..., Term]) -> Callable[..., Term]:
+    """SPARQL's operators also take dates, for which SWRL has other built-ins."""
+
+    @wraps(function)
+    def apply(*terms: Term) -> Term:
+        number_type(*terms)
+        return function(*terms)
+
+    return apply
+
+
 def _folded(term: Term) -> str:
     return simple_text(term).lower()
 
@@ -141,10 +152,10 @@ _TESTS: dict[str, Callable[..., Term]] = {
     "matches": _on_strings(FUNCTIONS["REGEX"]),
 }
 _FUNCTIONS: dict[str, Callable[..., Term]] = {
-    "add": lambda first, *rest: reduce(operators.add, rest, FUNCTIONS["PLUS"](first)),
-    "multiply": lambda first, *rest: reduce(operators.multiply, rest, FUNCTIONS["PLUS"](first)),
-    "subtract": operators.subtract,
-    "divide": operators.divide,
+    "add": _on_numbers(lambda first, *rest: reduce(operators.add, rest, first)),
+    "multiply": _on_numbers(lambda first, *rest: reduce(operators.multiply, rest, first)),
+    "subtract": _on_numbers(operators.subtract),
+    "divide": _on_numbers(operators.divide),
     "integerDivide": _truncated_quotient,
     "mod": _remainder,
     "pow": _power,

@@ -7,11 +7,13 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from wardlog.frontend.owl import datatypes
-from wardlog.frontend.owl.forms import Expression
+from wardlog.frontend.owl.forms import Expression, form
 from wardlog.frontend.owl.vocabulary import is_literal
+from wardlog.frontend.values.keys import literal_key, text_key
 
 from . import facets
-from .values import STRING, Value, value_of_literal
+from .patterns import all_matches
+from .values import STRING, URI, Value, value_of_literal
 
 
 class Cell(NamedTuple):
@@ -38,6 +40,8 @@ class Mentions:
     bounds: set[Value] = field(default_factory=set)
     lengths: set[int] = field(default_factory=set)
     patterns: set[str] = field(default_factory=set)
+    matches: set[str] = field(default_factory=set)
+    """Those of the patterns that have few. Each is listed too, as a string and as an IRI."""
     languages: set[str] = field(default_factory=set)
 
     def add(self, data_range: Expression) -> None:
@@ -59,6 +63,9 @@ class Mentions:
             self.lengths.add(length)
         elif facet == facets.PATTERN and limit.family == STRING:
             self.patterns.add(limit.content)
+            for text in sorted(all_matches(limit.content) or ()):
+                self.matches.add(text)
+                self.add(form("OneOf", text_key(text), literal_key(text, URI[1:-1])))
         elif facet == facets.LANGUAGE_RANGE and limit.family == STRING:
             self.languages.add(limit.content.lower())
 

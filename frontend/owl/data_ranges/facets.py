@@ -5,15 +5,13 @@ from __future__ import annotations
 import operator
 import re
 from collections.abc import Callable
-from functools import lru_cache, partial
+from functools import partial
 from typing import Any, TypeAlias
 
-from wardlog.frontend.diagnostics import WardlogError
 from wardlog.frontend.owl.vocabulary import key, keys
-from wardlog.frontend.sparql.evaluate.regexes import compiled
-from wardlog.frontend.sparql.evaluate.terms import NoValue
 
 from . import values as v
+from .patterns import all_matches, regex_of
 from .values import Value
 
 Test: TypeAlias = Callable[[Value], bool | None]
@@ -42,7 +40,7 @@ def facet_test(facet: str, literal: str) -> Test:
     if facet in LENGTHS and (length := as_length(limit)) is not None:
         return partial(_has_length, LENGTHS[facet], length)
     if facet == PATTERN and limit.family == v.STRING and (regex := regex_of(limit.content)):
-        return partial(_matches, regex)
+        return partial(_matches, regex, all_matches(limit.content) is not None)
     if facet == LANGUAGE_RANGE and limit.family == v.STRING:
         return partial(_has_language, limit.content.lower().split("-"))
     return lambda value: None
@@ -74,25 +72,11 @@ def _has_length(order: _Order, length: int, value: Value) -> bool | None:
     return bool(order(len(value.text) if value.length is None else value.length, length))
 
 
-@lru_cache(maxsize=256)
-def regex_of(pattern: str) -> re.Pattern[str] | None:
-    """XML Schema's expressions are XPath's without anchors, back-references and special groups."""
-    pieces, depth = re.findall(r"(?s)\\.|\(\?|.", pattern), 0
-    for place, piece in enumerate(pieces):
-        depth += (piece == "[") - (piece == "]")
-        if not depth and re.fullmatch(r"\\[0-9bB]|\(\?", piece):
-            return None
-        if not depth and piece in "^$":
-            pieces[place] = "\\" + piece
-    try:
-        return compiled("".join(pieces), "")
-    except (NoValue, WardlogError):
+def _matches(regex: re.Pattern[str], is_listed: bool, value: Value) -> bool | None:
+    if value.family not in _TEXTS:
         return None
-
-
-def _matches(regex: re.Pattern[str], value: Value) -> bool | None:
-    if value.family not in _TEXTS or (value.is_anonymous and value.length != 0):
-        return None
+    if value.length is not None:
+        return False if is_listed else None
     return regex.fullmatch(value.text) is not None
 
 

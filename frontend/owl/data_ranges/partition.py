@@ -19,8 +19,8 @@ from . import ordered, texts
 from . import values as v
 from .cells import Cell, Mentions, single
 from .membership import range_test
+from .patterns import witnesses
 from .values import Value
-from .witnesses import witnesses
 
 MAX_LISTED = 300
 _ENDLESS = sorted(keys("xsd", "time gYear gYearMonth") | keys("rdf", "XMLLiteral HTML"))
@@ -62,7 +62,8 @@ def regions(ranges: Sequence[Expression]) -> Regions:
     is_exhaustive = None not in groups and _is_understood(mentions)
     if None in groups:
         for cell in mentions.singles(_trial_literals(mentions)):
-            if inside(cell.example._replace(is_anonymous=True)) is None:
+            any_like_it = cell.example._replace(is_anonymous=True, length=len(cell.example.text))
+            if inside(any_like_it) is None:
                 groups.setdefault(inside(cell.example), []).append(cell)
     return Regions(
         [_joined(held, cells) for held, cells in groups.items() if held is not None], is_exhaustive
@@ -109,7 +110,7 @@ def _trial_literals(mentions: Mentions) -> Iterator[str]:
         start.ljust(length, rest) for length in sorted(lengths) for start in "aZ_:1! \t" for rest in "a0"
     ]
     for text in dict.fromkeys(chain(*map(witnesses, sorted(mentions.patterns)), plain)):
-        if text:
+        if text and text not in mentions.matches:
             yield from (text_key(text), literal_key(text, v.URI[1:-1]))
             yield from (literal_key(text, language=tag) for tag in texts.language_tags(mentions))
 

@@ -111,6 +111,7 @@ def covers_languages(mentions: Mentions) -> bool:
 def tagged_cells(mentions: Mentions) -> Iterator[Cell]:
     """Each is infinite, since a tag can be made longer."""
     for tag in language_tags(mentions):
-        yield Cell(Value(v.TAGGED, ("", tag), True, 0), None)
+        for text in sorted({"", *mentions.matches}):
+            yield Cell(Value(v.TAGGED, (text, tag), True), None)
         for length, _ in _lengths(mentions):
             yield Cell(Value(v.TAGGED, ("a", tag), True, length), None)

@@ -27,7 +27,7 @@ class Value(NamedTuple):
     is_anonymous: bool = False
     """Whether it stands for any of many like it, none of which a range lists."""
     length: int | None = None
-    """Of an anonymous one, whose content may be shorter."""
+    """Of an anonymous one that stands for any text of this length, other than the few that a pattern lists."""
 
     @property
     def text(self) -> Any:

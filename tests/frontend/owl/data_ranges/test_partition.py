@@ -32,6 +32,9 @@ NOON = "2020-01-01T12:00:00"
         (restricted("dateTime", minInclusive=f"{NOON}Z^dateTime", maxInclusive=f"{NOON}Z^dateTime"), 1681),
         (restricted("date", minInclusive="2020-01-01^date", maxInclusive="2020-01-02^date"), 2),
         (restricted("string", maxLength=0), 1),
+        (restricted("string", pattern="a(b|c)"), 2),
+        (restricted("NCName", pattern=r"[0-9a-c]{1,2}|x\.?"), 3 + 3 * 13 + 2),
+        (both(restricted("string", pattern="a?"), outside(restricted("string", pattern="[a-c]{0,1}"))), 0),
         (restricted("language", length=1), 52),
         (restricted("hexBinary", maxLength=1), 257),
         (both(restricted("string", length=1), outside(datatype("token"))), 4),
@@ -46,7 +49,9 @@ def test_size(data_range, size):
     assert [region.size for region in found.regions if region.inside] == ([size] if size != 0 else [])
 
 
-@pytest.mark.parametrize("pattern", [r"[0-9]{3}-\d{2}", r"(ab|c)+@\p{Lu}\.org", "[a-z-[aeiou]]?x"])
+@pytest.mark.parametrize(
+    "pattern", [r"[0-9]{3}-\d{2}", r"(ab|c)+@\p{Lu}\.org", "[a-z-[aeiou]]?x", "[0-9]{3}"]
+)
 def test_a_pattern_gets_values(pattern):
     data_range = form(
         "DatatypeRestriction",
@@ -155,7 +160,7 @@ def test_regions_agree_with_contains(seed):
             else region.size is None or region.size > 300
         )
         assert all(inside(value) == region.inside for value in region.values)
-    assert found.is_exhaustive or "pattern" in str(ranges) or "en-us" in str(ranges)
+    assert found.is_exhaustive or "a.*" in str(ranges) or "en-us" in str(ranges)
     unlisted = [region.inside for region in found.regions if not region.values]
     for value in LITERALS if found.is_exhaustive else ():
         assert value_of(value) in listed or inside(value) in unlisted, value

@@ -70,6 +70,7 @@ def call(text):
         ("add|1^int|a", None),
         ("multiply|1/3^owl:rational|3^int", "1.0^decimal"),
         ("subtract|1^int", None),
+        ("subtract|2020-01-02^date|2020-01-01^date", None),
         ("divide|1^int|0^int", None),
         ("integerDivide|-7^int|2^int", "-3^integer"),
         ("mod|-7^int|2^int", "-1^integer"),
