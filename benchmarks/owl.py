@@ -1,14 +1,16 @@
-"""Time `wardlog sparql --entailment owl2ql` on LUBM against reasonable and owlrl, and on ten times the data."""
+"""Time `wardlog sparql` against reasonable and owlrl: owl2ql on LUBM, and owl2rl on Brick and on ten times LUBM."""
 
 from __future__ import annotations
 
 import argparse
 import csv
+import gzip
 import os
 import platform
 import shutil
 import subprocess
 import sys
+from collections.abc import Callable
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
@@ -39,6 +41,12 @@ owlrl.DeductiveClosure(owlrl.OWLRL_Semantics).expand(graph)
 }
 _TARGETS = {"reasonable": 0.5, "owlrl": 0.02}
 """The greatest share of a rival's time."""
+_SENSORS = """PREFIX : <https://brickschema.org/schema/Brick#>
+SELECT ?ahu ?vav ?point {
+  ?ahu a :Air_Handling_Unit ; :feeds+ ?vav . ?point :isPointOf ?vav ; a :Temperature_Sensor
+}"""
+_CLOSURE = "CONSTRUCT WHERE { ?s ?p ?o }"
+Timer = Callable[..., Timing | Failure]
 
 
 def _write_triples(source: Path, target: Path, copies: int) -> int:
@@ -67,18 +75,17 @@ def _as_turtle(ontology: Path, target: Path) -> Path:
     return target
 
 
-def _own(query: Path, ontology: Path, data: Path) -> tuple[str, ...]:
-    files = ("--data", str(ontology), "--data", str(data))
-    return (
-        sys.executable,
-        "-m",
-        "wardlog",
-        "sparql",
-        str(query),
-        *files,
-        "--entailment=owl2ql",
-        "--format=tsv",
-    )
+def _own(query: Path, *files: Path, regime: str = "owl2ql", form: str = "tsv") -> tuple[str, ...]:
+    options = (*(f"--data={file}" for file in files), f"--entailment={regime}", f"--format={form}")
+    return sys.executable, "-m", "wardlog", "sparql", str(query), *options
+
+
+def _rows(arguments: tuple[str, ...]) -> set[str]:
+    return set(subprocess.run(arguments, capture_output=True, encoding="utf-8").stdout.splitlines()[1:])
+
+
+def _counted(rows: set[str], wanted: set[str]) -> str:
+    return f"{len(rows):,}" + ("" if rows == wanted else f", **not reasonable's {len(wanted):,}**")
 
 
 def _answers_of_reasonable(files: list[Path], queries: list[Path]) -> list[set[str]]:
@@ -113,6 +120,7 @@ def _parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.owl", description=__doc__)
     add = parser.add_argument
     add("--data", type=Path, default=os.environ.get("WARDLOG_TEST_DATA"), help="default: $WARDLOG_TEST_DATA")
+    add("--regime", choices=("owl2ql", "owl2rl"), help="default: both")
     add("--no-owlrl", action="store_true", help="it takes a minute or so")
     add("--repeat", type=int, default=3, metavar="N", help="runs of each command but owlrl's (default: 3)")
     add("--timeout", type=float, default=600, metavar="S", help="seconds for one run (default: 600)")
@@ -125,15 +133,71 @@ def _parse_arguments() -> argparse.Namespace:
     return options
 
 
+def _time_owl2ql(
+    files: list[Path],
+    ontology: Path,
+    queries: list[Path],
+    data: dict[Path, int],
+    timed: Timer,
+    with_owlrl: bool,
+) -> bool:
+    """Returns whether an answer was wrong, or a run failed. `data` has the small and the large file's triples."""
+    (small, large), counts, rivals, broken = data, list(data.values()), {}, False
+    for rival in (rival for rival in _RIVALS if rival != "owlrl" or with_owlrl):
+        arguments = (sys.executable, "-c", _RIVALS[rival], *map(str, files))
+        rivals[rival] = timed(arguments, 1) if rival == "owlrl" else timed(arguments)
+        print(f"- {rival} {version(rival)}, the closure of {counts[0]:,} triples: {_cell(rivals[rival])}")
+    header = ["Query", "Rows", f"{counts[0]:,} triples"]
+    header += [f"Share of {rival}'s (target {_TARGETS[rival]})" for rival in rivals]
+    header += [f"{counts[1]:,} triples", f"Growth (target {_GREATEST_GROWTH})"]
+    print(f"\n| {' | '.join(header)} |\n|{' --- |' * len(header)}")
+    for query, wanted in zip(queries, _answers_of_reasonable(files, queries), strict=True):
+        rows = _rows(_own(query, ontology, small))
+        own, grown = (timed(_own(query, ontology, file)) for file in (small, large))
+        broken |= rows != wanted or isinstance(own, Failure) or isinstance(grown, Failure)
+        cells = [query.stem, _counted(rows, wanted), _cell(own)]
+        cells += [_ratio(own, rivals[rival], _TARGETS[rival]) for rival in rivals]
+        print(f"| {' | '.join([*cells, _cell(grown), _ratio(grown, own, _GREATEST_GROWTH)])} |", flush=True)
+    return broken
+
+
+def _time_owl2rl(name: str, files: list[Path], queries: list[Path], closure: Path, timed: Timer) -> bool:
+    """Returns the same. reasonable only reasons: it neither answers a query nor writes its closure."""
+    rival, target = (
+        timed((sys.executable, "-c", _RIVALS["reasonable"], *map(str, files))),
+        _TARGETS["reasonable"],
+    )
+    print(f"\nowl2rl on {name}. reasonable {version('reasonable')}: {_cell(rival)}\n")
+    print(f"| Query | Rows | Wardlog | Share of reasonable's (target {target}) |\n|{' --- |' * 4}")
+    broken = False
+    for query, wanted in zip(queries, _answers_of_reasonable(files, queries), strict=True):
+        arguments = _own(query, *files, regime="owl2rl")
+        rows, own = _rows(arguments), timed(arguments)
+        broken |= rows != wanted or isinstance(own, Failure)
+        print(
+            f"| {query.stem} | {_counted(rows, wanted)} | {_cell(own)} | {_ratio(own, rival, target)} |",
+            flush=True,
+        )
+    own = timed(_own(closure, *files, regime="owl2rl", form="nt"))
+    print(f"| the closure, as N-Triples | | {_cell(own)} | {_ratio(own, rival, target)} |", flush=True)
+    return broken or isinstance(own, Failure)
+
+
+def _written(path: Path, content: bytes) -> Path:
+    path.write_bytes(content)
+    return path
+
+
 def main() -> int:
     options = _parse_arguments()
     work, university = options.work.resolve(), options.data.resolve() / "ontologies" / "university"
     work.mkdir(parents=True, exist_ok=True)
     small, large, ontology = work / "lubm.nt", work / "lubm-large.nt", university / "ontology.owl"
     tables = options.data / "chasebench" / "lubm" / "data"
-    counts = _write_triples(tables, small, 1), _write_triples(tables, large, _COPIES)
+    data = {small: _write_triples(tables, small, 1), large: _write_triples(tables, large, _COPIES)}
     # reasonable takes N-Triples only under the name of Turtle.
-    files = [_as_turtle(ontology, work / "university.ttl"), shutil.copyfile(small, work / "lubm.ttl")]
+    turtle = _as_turtle(ontology, work / "university.ttl")
+    queries, broken = [university / f"{name}.rq" for name in _QUERIES], False
 
     def timed(arguments: tuple[str, ...], runs: int = options.repeat) -> Timing | Failure:
         return repeat(partial(measure, Command(arguments), work, options.timeout), runs)
@@ -142,27 +206,20 @@ def main() -> int:
         f"Whole processes, loading counted. Median wall time of {options.repeat} (owlrl: 1) and peak memory. "
         f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}.\n"
     )
-    rivals = {}
-    for rival in (rival for rival in _RIVALS if rival != "owlrl" or not options.no_owlrl):
-        arguments = (sys.executable, "-c", _RIVALS[rival], *map(str, files))
-        rivals[rival] = timed(arguments, 1) if rival == "owlrl" else timed(arguments)
-        print(f"- {rival} {version(rival)}, the closure of {counts[0]:,} triples: {_cell(rivals[rival])}")
-    header = ["Query", "Rows", f"{counts[0]:,} triples"]
-    header += [f"Share of {rival}'s (target {_TARGETS[rival]})" for rival in rivals]
-    header += [f"{counts[1]:,} triples", f"Growth (target {_GREATEST_GROWTH})"]
-    print(f"\n| {' | '.join(header)} |\n|{' --- |' * len(header)}")
-    queries, broken = [university / f"{name}.rq" for name in _QUERIES], False
-    for query, wanted in zip(queries, _answers_of_reasonable(files, queries), strict=True):
-        printed = subprocess.run(_own(query, ontology, small), capture_output=True, encoding="utf-8").stdout
-        rows = set(printed.splitlines()[1:])
-        own, grown = (timed(_own(query, ontology, data)) for data in (small, large))
-        broken |= rows != wanted or isinstance(own, Failure) or isinstance(grown, Failure)
-        cells = [
-            query.stem,
-            f"{len(rows):,}" + ("" if rows == wanted else f", **not reasonable's {len(wanted):,}**"),
-        ]
-        cells += [_cell(own), *(_ratio(own, rivals[rival], _TARGETS[rival]) for rival in rivals)]
-        print(f"| {' | '.join([*cells, _cell(grown), _ratio(grown, own, _GREATEST_GROWTH)])} |", flush=True)
+    if options.regime != "owl2rl":
+        files = [turtle, shutil.copyfile(small, work / "lubm.ttl")]
+        broken |= _time_owl2ql(files, ontology, queries, data, timed, not options.no_owlrl)
+    if options.regime != "owl2ql":
+        brick = _written(
+            work / "brick.ttl", gzip.decompress((options.data / "owl-real/brick.nt.gz").read_bytes())
+        )
+        sensors, closure = (
+            _written(work / "sensors.rq", _SENSORS.encode()),
+            _written(work / "all.rq", _CLOSURE.encode()),
+        )
+        broken |= _time_owl2rl("Brick with Soda Hall", [brick], [sensors], closure, timed)
+        files = [turtle, shutil.copyfile(large, work / "lubm-large.ttl")]
+        broken |= _time_owl2rl(f"LUBM, {data[large]:,} triples", files, queries, closure, timed)
     return int(broken)
 
 
