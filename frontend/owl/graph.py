@@ -33,7 +33,10 @@ class Graph(Protocol):
 
     @property
     def files(self) -> Mapping[str, str | None]:
-        """The IRIs that lead to a file, each with None if that was read, or else with the reason."""
+        """The IRIs that lead to a file, each with None if that was read, or else with the reason.
+
+        Also the path of each file that says more than its triples do, with a warning.
+        """
 
     def triples(self, verbs: Collection[str]) -> Sequence[Row]: ...
 

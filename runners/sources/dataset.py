@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias, Union
 
 from wardlog.codegen.ruleset import Input
@@ -33,9 +34,13 @@ class MergedSources(list[Source]):
 
 class Dataset:
     def __init__(
-        self, sources: Mapping[str, Sequence[Source]], warnings: Callable[[], Sequence[Diagnostic]] = list
+        self,
+        sources: Mapping[str, Sequence[Source]],
+        warnings: Callable[[], Sequence[Diagnostic]] = list,
+        folders: Sequence[Path] = (),
     ) -> None:
-        self.sources, self.warnings = sources, warnings
+        """`folders` are those that were given as data."""
+        self.sources, self.warnings, self.folders = sources, warnings, folders
 
     def extended(self, tables: Mapping[str, Table]) -> Dataset:
         added = {name: [*self.sources.get(name, ()), TableSource(table)] for name, table in tables.items()}
@@ -48,7 +53,7 @@ class Dataset:
         """These take the place of the facts in the rule files, which are a predicate's first source."""
         first = {name: TableSource(MemoryTable(rows, arities[name])) for name, rows in facts.items()}
         changed = {name: [source, *self.sources[name][1:]] for name, source in first.items()}
-        return Dataset({**self.sources, **changed}, self.warnings)
+        return Dataset({**self.sources, **changed}, self.warnings, self.folders)
 
     def redirected(self, targets: Mapping[str, Sequence[str]]) -> Dataset:
         """The facts of each of these predicates go to its targets instead."""

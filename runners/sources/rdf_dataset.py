@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from urllib.parse import unquote
 
-from wardlog.frontend.diagnostics import data_error, nearest_name_hint, usage_error
+from wardlog.frontend.diagnostics import DataError, data_error, nearest_name_hint, usage_error
 from wardlog.frontend.model import Program
 from wardlog.frontend.sparql.algebra import GraphClause
 from wardlog.frontend.sparql.iris import has_illegal_character, is_absolute
@@ -15,6 +16,8 @@ from wardlog.runners.workspace.workspace import Workspace
 
 from .dataset import Data, Dataset
 from .gathering.gather import gather
+from .rdf.imports.closure import Document, Imports, Keep, Origin
+from .rdf.imports.header import Header, header_of
 from .rdf.moved_source import MovedSource
 from .rdf.source import RdfSource, rdf_sources
 from .source import Source, read_source
@@ -28,9 +31,12 @@ class SuppliedGraphs:
         self._files = {
             os.path.realpath(s.path): place for place, s in enumerate(triples) if isinstance(s, RdfSource)
         }
+        folders = list(data.folders)
         self.declared = [_graph_key(name) for name in named]
         for (name, given), key in zip(named.items(), self.declared, strict=True):
-            found = gather(Program(), given, {}).sources
+            gathered = gather(Program(), given, {})
+            found = gathered.sources
+            folders += gathered.folders
             if others := sorted(set(found) - {"triple", "quad"}):
                 raise usage_error(f"the graph {name} takes RDF, but {others[0]} is a table")
             for source in found.get("triple", ()):
@@ -40,6 +46,53 @@ class SuppliedGraphs:
                     quads.append(MovedSource(source, into=key))
                     self.well_formed = False
         self.data = Dataset({**data.sources, **({"quad": quads} if quads else {})})
+        self.imports = Imports(folders)
+        self._origins = {
+            (name, place): Origin.of(source.file)
+            for name, sources in (("triple", triples), ("quad", quads))
+            for place, source in enumerate(sources)
+            if isinstance(source, RdfSource)
+        }
+        self._headers: dict[tuple[str, int], Header] = {}
+
+    def with_imports(self, data: Dataset, workspace: Workspace) -> Dataset:
+        """Adds to the default graph of `data`, which `selected` gave, the local files that it imports."""
+        sources = data.sources.get("triple", ())
+        added = self.imports.closure(self._documents(sources, workspace), workspace)
+        return Dataset({**data.sources, "triple": [*sources, *added]}) if added else data
+
+    def read_imports(self, workspace: Workspace, keep: Keep) -> None:
+        """For a store, whose queries may come when the files are gone. A fault waits for one that needs the file."""
+        graphs = [self.data.sources.get("triple", ())]
+        for (name, place), origin in self._origins.items():
+            if name == "quad" and origin.file and origin.file.graph is not None:
+                graphs.append(
+                    [MovedSource(self.data.sources[name][place], out_of=iri_key(origin.file.graph))]
+                )
+        for sources in graphs:
+            with suppress(DataError):
+                self.imports.closure(self._documents(sources, workspace), workspace, keep)
+
+    def _documents(self, sources: Sequence[Source], workspace: Workspace) -> list[Document]:
+        # By place, since a store puts other sources there.
+        places = {
+            id(source): (name, place)
+            for name in ("triple", "quad")
+            for place, source in enumerate(self.data.sources.get(name, ()))
+        }
+        documents = []
+        for source in sources:
+            place = places.get(id(source.original if isinstance(source, MovedSource) else source))
+            origin = self._origins.get(place, Origin()) if place else Origin()
+            if place is None or place[0] == "quad":
+                header = header_of(source, workspace)
+            else:
+                header = self._headers[place] = self._headers.get(place) or header_of(source, workspace)
+            if isinstance(source, MovedSource) and source.out_of and origin.file:
+                is_whole = origin.file.graph is not None and iri_key(origin.file.graph) == source.out_of
+                origin = origin if is_whole else Origin(origin.homes)
+            documents.append(Document(source, header, origin))
+        return documents
 
     def selected(
         self, data: Dataset, clauses: Sequence[GraphClause], workspace: Workspace, *, strict: bool

@@ -71,6 +71,9 @@ class Snapshot:
                 saved[name] = MergedSources(parts, self._saved(tables, name, workspace))
         return Dataset(saved)
 
+    def of_triples(self, source: Source, workspace: Workspace) -> Source:
+        return self._saved([source.table(3, range(3), workspace)], "triple", workspace)
+
     def _saved(self, tables: Sequence[Table], predicate: str, workspace: Workspace) -> Source:
         arity = tables[0].arity
         if sum(map(len, tables)) < BULK_ROWS or not arity:

@@ -17,11 +17,12 @@ from wardlog.frontend.diagnostics import data_error
 class OutFolder(NamedTuple):
     path: Path
     inputs: Sequence[Path]
-    """The files that the output is made from."""
+    """The files that the output is made from. Imported ones join them as they are found."""
+    other_inputs: Sequence[Path] = ()
 
     def refuse_to_replace_inputs(self, names: Iterable[Path]) -> None:
         """`atomic_write` checks this too. Call it before long work whose file names are known."""
-        inputs = by_identity(self.inputs)
+        inputs = by_identity([*self.inputs, *self.other_inputs])
         for target in sorted(self.path / name for name in names):
             if replaced := inputs.get(identity(target)):
                 message = f"writing {target} would replace the input {replaced}"

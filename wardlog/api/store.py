@@ -6,6 +6,7 @@ import os
 from collections.abc import Mapping
 from contextlib import AbstractContextManager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
@@ -102,8 +103,10 @@ class Store:
         with self._job.context(Options(), Limits()) as context:
             self._job.inspect(context.workspace)
             self._job.data = self._snapshot.of(self._job.data, self._job.program.arities, context.workspace)
+            self._job.graphs.data = self._job.data  # The original sources may hold a connection.
+            keep = partial(self._snapshot.of_triples, workspace=context.workspace)
+            self._job.graphs.read_imports(context.workspace, keep)
         self._job.instance = self._snapshot.instance
-        self._job.graphs.data = self._job.data  # The original sources may hold a connection.
 
     @property
     def _job(self) -> Job:

@@ -23,7 +23,10 @@ def is_built_in(iri: str) -> bool:
 def report_imports(
     triples: Sequence[Sequence[str]], files: Mapping[str, str | None], omissions: Omissions
 ) -> None:
-    """`files` are the IRIs that lead to a file, each with None if that was read, or else with the reason."""
+    """`files` is `Graph.files`."""
+    for name, loss in files.items():
+        if loss and name[0] != "<":
+            omissions.warn("dropped-axiom", loss)
     versions = [name for _, verb, name in triples if verb == v.VERSION]
     ontologies = [name for name, verb, kind in triples if verb == v.TYPE and kind == v.ONTOLOGY]
     read = [name for name, reason in files.items() if reason is None]
@@ -33,5 +36,8 @@ def report_imports(
         count = "1 ontology was" if len(missing) == 1 else f"{len(missing):,} ontologies were"
         lines = [f"owl:imports: {count} not supplied, such as {v.short(missing[0])}"]
         lines += [f"    {v.short(name)}: {files[name]}" for name in missing if files.get(name)][:_MAX_REASONS]
-        hint = "Wardlog fetches nothing; put each file beside the one that imports it, or give it with --data"
+        hint = (
+            "Wardlog fetches nothing; give each file with --data. Under owl2ql, owl2el and owl, "
+            "it may also lie beside the file that imports it, or be listed in a catalog-v001.xml there"
+        )
         omissions.warn("missing-import", "\n".join(lines), hint)

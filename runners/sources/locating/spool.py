@@ -31,6 +31,7 @@ _TRIPLE = rf"{_NODE}[ \t]+{_NODE}[ \t]+(?:{_NODE}|{_LITERAL})[ \t]*"
 _RDF_MARKS = (
     (rf"(?:{_COMMENTS}{_TRIPLE}\.)*+{_COMMENTS}{_TRIPLE}{_NODE}[ \t]*\.", ".nq"),
     (rf"{_COMMENTS}(?:(?i:@?(?:prefix\s+[\w.-]*:|base)\s*<)|{_TRIPLE}\.|{_NODE} +(?:{_NODE}|a) )", ".trig"),
+    (r"\s*format-version:", ".obo"),
     (r"\s*<(?:\?xml|!DOCTYPE|rdf:RDF)\s", ".rdf"),
     (r'\s*(?:\[\s*)?\{(?s:.*)"@(?:context|graph)"\s*:', ".jsonld"),
 )

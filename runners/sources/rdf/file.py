@@ -42,7 +42,7 @@ if TYPE_CHECKING:
 _PIECE = 1 << 16
 
 
-class _Feed(io.RawIOBase):
+class Feed(io.RawIOBase):
     """Pieces of text as a stream of UTF-8."""
 
     def __init__(self, pieces: Iterator[str]) -> None:
@@ -83,6 +83,11 @@ class RdfFile(TextFile):
             name = os.path.relpath(name)
         return "." + hashlib.blake2s(ascii((name, self.graph)).encode(), digest_size=6).hexdigest()
 
+    @cached_property
+    def loss(self) -> str | None:
+        """What the file says and its triples do not, in the words of a warning."""
+        return None
+
     def _pieces(self, by_line: bool) -> Iterator[str]:
         self._lines_read = 0
         with open_text(self.path, self.encoding) as text:
@@ -101,7 +106,7 @@ class RdfFile(TextFile):
             guarded = without_deep_triple_terms
         pieces = guarded(self._pieces(by_line))
         syntax = pyoxigraph.RdfFormat.from_extension(EXTENSIONS[self.syntax])
-        return pyoxigraph.parse(cast(IO[bytes], _Feed(pieces)), syntax, base_iri=self.base)
+        return pyoxigraph.parse(cast(IO[bytes], Feed(pieces)), syntax, base_iri=self.base)
 
     @contextmanager
     def quads(self) -> Iterator[Iterator[Quad]]:

@@ -12,7 +12,7 @@ from wardlog.runners.workspace.workspace import Workspace
 
 class MovedSource:
     def __init__(self, source: Source, *, out_of: str | None = None, into: str | None = None) -> None:
-        self.original, self._out_of, self._into = source, out_of, into
+        self.original, self.out_of, self._into = source, out_of, into
         self.original_arity = 4 if out_of else 3
 
     def arity(self) -> int:
@@ -23,14 +23,14 @@ class MovedSource:
 
     def query(self, original: str, literal: Callable[[str], str]) -> str:
         added = f", {literal(self._into)} AS c3" if self._into else ""
-        chosen = f" WHERE c3 = {literal(self._out_of)}" if self._out_of else ""
+        chosen = f" WHERE c3 = {literal(self.out_of)}" if self.out_of else ""
         return f"SELECT c0, c1, c2{added} FROM ({original}){chosen}"
 
     def table(self, arity: int, columns: Sequence[int], workspace: Workspace) -> Table:
         table = self.original.table(self.original_arity, range(self.original_arity), workspace)
         name = (self._into,) if self._into else ()
         if isinstance(table, MemoryTable):
-            rows = [row[:3] + name for row in table.rows() if not self._out_of or row[3] == self._out_of]
+            rows = [row[:3] + name for row in table.rows() if not self.out_of or row[3] == self.out_of]
             return MemoryTable(rows, arity).projected(columns)
         query = self.query(table.query(workspace), DUCKDB.text)
         return StoredTable(workspace, query, arity, len(table)).projected(columns)

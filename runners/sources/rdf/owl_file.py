@@ -5,14 +5,13 @@ from __future__ import annotations
 import importlib.util
 import re
 from collections.abc import Iterator
-from functools import cached_property
 from itertools import accumulate, combinations
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from wardlog.frontend.diagnostics import DataError, data_error, unsupported_error
 
 from .file import RdfFile
+from .owl_mending import functional_with_stand_ins, mended, put_stand_ins
 from .syntax import OWL_EXTENSIONS
 
 if TYPE_CHECKING:
@@ -24,16 +23,11 @@ _MAX_DEPTH = 200
 _OWL, _XML = "{http://www.w3.org/2002/07/owl#}", "{http://www.w3.org/XML/1998/namespace}"
 
 
-def opened(path: Path, graph: str | None, base: str | None) -> RdfFile:
-    file = RdfFile(path, graph, base)
-    if file.syntax not in OWL_EXTENSIONS:
-        return file
-
-    if not importlib.util.find_spec("pyhornedowl"):
-        message = f"{path} is written in {file.syntax}, which needs py-horned-owl"
-        hint = "pip install py-horned-owl, or save it as Turtle or RDF/XML"
+def require_library(file: RdfFile, module: str, package: str) -> None:
+    if not importlib.util.find_spec(module):
+        message = f"{file.path} is written in {file.syntax}, which needs {package}"
+        hint = f"pip install {package}, or save it as Turtle or RDF/XML"
         raise unsupported_error("unsupported-format", message, hint=hint)
-    return OwlFile(path, graph, base or path.absolute().as_uri())
 
 
 class OwlFile(RdfFile):
@@ -73,23 +67,23 @@ class OwlFile(RdfFile):
                 element.set(name, whole(element.attrib[name]))
             if element.tag in ("IRI", "Import"):
                 element.text = whole((element.text or "").strip())
+        put_stand_ins(root)
         root.set("xmlns", _OWL[1:-1])
         rewritten = ElementTree.tostring(root, encoding="unicode")
         return re.sub(r"(<Literal\b[^<>]*) />", r"\1></Literal>", rewritten)
 
-    @cached_property
-    def _rdf_xml(self) -> str:
+    def _rdf_xml(self, text: str, extension: str, within: str | None) -> str:
         import pyhornedowl
         from pyhornedowl.model import DisjointClasses
 
-        text = self._text()
-        if self.syntax == "OWL/XML":
+        if extension == "owx":
             text = self._plain_xml(text)
         else:
             marks = re.findall(r'"(?:[^"\\]|\\.)*"|<[^>]*>|#.*|([()])', text)
             self._check_depth(1 if mark == "(" else -1 for mark in marks if mark)
+            text = functional_with_stand_ins(text)
         try:
-            ontology = pyhornedowl.open_ontology_from_string(text, OWL_EXTENSIONS[self.syntax])  # type: ignore[arg-type]
+            ontology = pyhornedowl.open_ontology_from_string(text, extension)  # type: ignore[arg-type]
             # Of three or more disjoint classes, the library writes only the pairs with the first.
             for axiom in ontology.get_axioms():
                 if isinstance(group := axiom.component, DisjointClasses) and len(group.first) > 2:
@@ -99,15 +93,22 @@ class OwlFile(RdfFile):
         except BaseException as error:
             if not isinstance(error, ValueError) and type(error).__name__ != "PanicException":
                 raise
+            if within:
+                raise self._invalid(f"{within} is not OWL functional syntax") from None
             if place := re.search(r"line_col: \w+\(\((\d+), ", str(error)):
                 raise self._invalid("the parser stops here", int(place[1])) from None
             raise self._invalid(str(error).removeprefix("Failed to open ontology: ")) from None
 
-    def _parse(self, by_line: bool = False) -> Iterator[Quad]:
-        import pyoxigraph
+    def _quads_of(self, text: str, extension: str, within: str | None = None) -> list[Quad]:
+        """`within` names the part of the file that has the text, unless that is all of it."""
+        from pyoxigraph import RdfFormat, parse
 
+        rdf_xml = self._rdf_xml(text, extension, within)
         try:
-            quads = pyoxigraph.parse(self._rdf_xml, pyoxigraph.RdfFormat.RDF_XML, base_iri=self.base)
-            return iter(list(quads))
+            quads = list(parse(rdf_xml, RdfFormat.RDF_XML, base_iri=self.base, rename_blank_nodes=True))
         except SyntaxError as error:
             raise self._invalid(error.msg) from None
+        return list(mended(quads))
+
+    def _parse(self, by_line: bool = False) -> Iterator[Quad]:
+        return iter(self._quads_of(self._text(), OWL_EXTENSIONS[self.syntax]))

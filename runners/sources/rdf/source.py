@@ -16,7 +16,7 @@ from wardlog.runners.tables.table import MemoryTable, Row, StoredTable, Table
 from wardlog.runners.workspace.workspace import Workspace
 
 from .file import RdfFile, newer_feature
-from .owl_file import opened
+from .opening import opened
 from .syntax import DATASET_SYNTAXES
 
 if TYPE_CHECKING:

@@ -17,8 +17,10 @@ EXTENSIONS = {
     "RDF/XML": "rdf",
 }
 OWL_EXTENSIONS = {"OWL/XML": "owx", "OWL functional syntax": "ofn"}
+OBO = "the OBO format"
 _BY_SUFFIX = {f".{ending}": syntax for syntax, ending in EXTENSIONS.items() if ending != "rdf"} | {
-    ".n3": "Turtle"
+    ".n3": "Turtle",
+    ".obo": OBO,
 }
 _BY_CONTENT = (".rdf", ".rdfs", ".owl", ".xml", ".owx", ".ofn", ".omn")
 RDF_SUFFIXES = (*_BY_SUFFIX, *_BY_CONTENT)
@@ -27,14 +29,16 @@ DATASET_SYNTAXES = ("N-Quads", "TriG", "JSON-LD")
 
 _COMMENTS = r"(?:\s|#[^\r\n]*+)*+"
 _XML_PROLOG = r"(?:\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*+(?:\[.*?\]\s*)?>)*+"
+_CATALOG = "an XML catalog"
 _MARKS = (
     ("OWL/XML", _XML_PROLOG + r"<(?:\w+:)?Ontology\s(?![^>]*:about\s*=)"),
+    (_CATALOG, _XML_PROLOG + r"<(?:\w+:)?catalog\s[^>]*entity:xmlns:xml:catalog"),
     ("TriX", _XML_PROLOG + r"<(?:\w+:)?(?i:TriX)[\s>]"),
     ("HTML", r"\s*(?i:<!DOCTYPE html|<html[\s>])"),
     ("RDF/XML", r"\s*<(?:\?xml|!--|!DOCTYPE|[\w:.-]+\s)"),
     ("OWL functional syntax", _COMMENTS + r"(?:Prefix|Ontology)\s*\("),
     ("Manchester syntax", _COMMENTS + r"(?:Prefix|Ontology|Class):\s(?![^\r\n]*\s[.;][ \t]*[\r\n])"),
-    ("the OBO format", r"\s*format-version:"),
+    (OBO, r"(?:\s|![^\r\n]*+)*+format-version:"),
     ("JSON-LD", r"\s*(?:\[\s*)?\{"),
 )
 
@@ -50,11 +54,14 @@ def syntax_of(path: Path, start: bytes) -> str:
     text = _text(start)
     default = "RDF/XML" if suffix == ".xml" else "Turtle"
     syntax = next((name for name, mark in _MARKS if re.match(mark, text, re.DOTALL)), default)
+    if syntax == _CATALOG:
+        hint = "give the ontology; a catalog-v001.xml beside it is read for its imports"
+        raise unsupported_error("unsupported-format", f"{path} is {_CATALOG}, not data", hint=hint)
     if syntax == "RDF/XML" and suffix == ".xml" and not mentions_rdf(start):
         syntax = "XML that is not RDF/XML"
     if syntax == "JSON-LD" and not re.search(r'"@(?:context|id|graph|type)"', text):
         syntax = "JSON that is not JSON-LD"
-    if syntax not in (*EXTENSIONS, *OWL_EXTENSIONS):
+    if syntax not in (*EXTENSIONS, *OWL_EXTENSIONS, OBO):
         message = f"{path} is written in {syntax}, which is not supported"
         hint = "save it as Turtle or RDF/XML; for an ontology, Protégé and `robot convert` can"
         raise unsupported_error("unsupported-format", message, hint=hint)
@@ -62,7 +69,9 @@ def syntax_of(path: Path, start: bytes) -> str:
 
 
 def mentions_rdf(start: bytes) -> bool:
-    return "http://www.w3.org/1999/02/22-rdf-syntax-ns#" in _text(start)
+    text = _text(start)
+    is_catalog = re.match(dict(_MARKS)[_CATALOG], text, re.DOTALL)
+    return "http://www.w3.org/1999/02/22-rdf-syntax-ns#" in text and not is_catalog
 
 
 def declared_encoding(start: bytes) -> str | None:

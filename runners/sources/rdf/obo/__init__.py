@@ -1,0 +1,1 @@
+"""The OBO format, as the triples of its mapping to OWL. fastobo parses it."""
