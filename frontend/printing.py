@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import count
 
+from .analysis.choices import refuse_choices
 from .model import (
     Atom,
     Constant,
@@ -74,6 +75,7 @@ def rules_text(rules: Sequence[Rule]) -> str:
 
 def program_text(program: Program) -> str:
     """Source that reads back as the same program."""
+    refuse_choices(program.rules, "in the rule file of an ontology", "leave out --rules")
     names = apart([*program.facts, *_symbols(program.statements), *program.outputs], name_text)
     lines = [
         f"{Atom(names[name], tuple(map(Constant, row)))} ."

@@ -42,8 +42,13 @@ def _as(role: str, *atoms: Atom) -> tuple[Atom, ...]:
     return tuple([Atom(f"{atom.predicate}#{role}", atom.terms) for atom in atoms])
 
 
-def _taken(atoms: Sequence[Atom]) -> tuple[Atom, ...]:
-    return tuple([_as("taken", atom)[0] if is_branch(atom.predicate) else atom for atom in atoms])
+def taken(atom: Atom) -> Atom:
+    return _as("taken", atom)[0] if is_branch(atom.predicate) else atom
+
+
+def with_every_branch(rules: Sequence[Rule]) -> tuple[Rule, ...]:
+    """The links become plain rules."""
+    return tuple([r._replace(head=tuple(map(taken, r.head)), body=tuple(map(taken, r.body))) for r in rules])
 
 
 def gap_program(split: Split) -> Gap:
@@ -72,7 +77,7 @@ def gap_program(split: Split) -> Gap:
 
     # A function's table is filled by the rules as they are, with every branch taken.
     program = split.program
-    own = [rule._replace(head=_taken(rule.head), body=_taken(rule.body)) for rule in program.rules]
+    own = with_every_branch(program.rules)
     atoms = [a for rule in (*own, *rules) for a in rule.head + rule.body + rule.negated]
     guards = [each.guard for each in (*split.rules, *ends) if each.is_guarded]
     return Gap(

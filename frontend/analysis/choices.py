@@ -28,6 +28,10 @@ def choice_atoms(number: int, count: int, frontier: tuple[Term, ...]) -> tuple[A
     return Atom(name, frontier), [Atom(f"{name}#branch{index + 1}", frontier) for index in range(count)]
 
 
+def trigger_of(branch: str) -> str:
+    return branch.rpartition("#")[0]
+
+
 def is_link(rule: Rule) -> bool:
     return bool(rule.head and is_branch(rule.head[0].predicate))
 
@@ -60,6 +64,12 @@ def refuse_choices(rules: Iterable[Rule], where: str, hint: str | None = None) -
         raise unsupported_error("unsupported-choice", f"a choice (`|`) is not supported {where}", place, hint)
 
 
+def without_choices(program: Program) -> Program:
+    """No branch is taken. What follows then holds in every model."""
+    rules = tuple([rule for rule in program.rules if not is_link(rule)])
+    return program if len(rules) == len(program.rules) else replace(program, rules=rules)
+
+
 def with_all_branches(program: Program) -> Program:
     """Each choice as one rule that has the atoms of all branches. It has the choice's shape, but not its meaning."""
     if not any(map(is_link, program.rules)):
@@ -70,7 +80,7 @@ def with_all_branches(program: Program) -> Program:
     for rule in program.rules:
         if not (rule.body and is_branch(rule.body[0].predicate)):
             rules += [] if is_link(rule) else [rule]
-        elif (name := rule.body[0].predicate.rpartition("#")[0]) in triggers:
+        elif (name := trigger_of(rule.body[0].predicate)) in triggers:
             frontier = dict(zip(rule.body[0].terms, triggers[name].head[0].terms, strict=True))
             heads[name] += rule.substituted(frontier).head
     merged = [rule._replace(head=tuple(heads.get(rule.head[0].predicate) or rule.head)) for rule in rules]

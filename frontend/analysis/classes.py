@@ -43,7 +43,8 @@ def rules_and_queries(program: Program) -> tuple[list[Rule], list[Rule]]:
     return rules, asked
 
 
-def classify(program: Program) -> dict[str, Breach | None]:
+def classify(program: Program, choices: Sequence[Rule] = ()) -> dict[str, Breach | None]:
+    """Takes a program `with_all_branches`, and its choices."""
     rules, queries = rules_and_queries(program)
     affected = Affected(rules)
 
@@ -55,8 +56,10 @@ def classify(program: Program) -> dict[str, Breach | None]:
     warded = first(lambda rule: _unwarded(rule, affected))
     negation_on_nulls = first(lambda rule: _negated_null(rule, affected, ()), [*rules, *program.checks])
     in_queries = first(lambda rule: _negated_null(rule, affected, variables_of(rule.head)), queries)
+    choice = Breach(choices[0], "it offers a choice") if choices else None
     return {
-        "datalog": first(_invents),
+        "datalog": first(_invents) or choice,
+        **({"disjunctive-datalog": first(_invents)} if choices else {}),
         "linear": first(_joins),
         "multi-linear": first(_not_multi_linear),
         "guarded": first(_unguarded("variables", lambda rule: variables_of(rule.body))),
@@ -67,8 +70,8 @@ def classify(program: Program) -> dict[str, Breach | None]:
         "warded": warded,
         "weakly-acyclic": _weakly_cyclic(rules),
         "jointly-acyclic": _jointly_cyclic(rules),
-        "triq-1.0": weakly_frontier_guarded,
-        "triq-lite-1.0": warded or negation_on_nulls or in_queries,
+        "triq-1.0": weakly_frontier_guarded or choice,
+        "triq-lite-1.0": warded or negation_on_nulls or in_queries or choice,
     }
 
 

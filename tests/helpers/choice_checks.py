@@ -1,8 +1,11 @@
 """Compares Wardlog with the brute-force oracle on a generated program with choices."""
 
+import clingo
+
 import wardlog
 from tests.oracle.choices import TooManyWays, generate, text_of, truth_of
 from tests.oracle.syntax import Program
+from wardlog.frontend.values.keys import decode
 
 DEPTH = 3
 
@@ -51,3 +54,76 @@ def check_choices(family, seed, engine="clingo"):
         problem = "incomplete"
     assert problem is None, f"{family} {seed}: {problem}\n{text}"
     return result.status + " with rows" * any(result.answers.values())
+
+
+def cautious_rows(source):
+    """What bare clingo finds in every model, by predicate. None if there is no model."""
+    control, atoms = clingo.Control(["--enum-mode=cautious", "--warn=none", "0"]), None
+    control.add("base", [], source)
+    control.ground([("base", [])])
+    with control.solve(yield_=True) as models:
+        for model in models:
+            atoms = model.symbols(shown=True)
+    if atoms is None:
+        return None
+    rows = {}
+    for atom in atoms:
+        values = [
+            a.number if a.type == clingo.SymbolType.Number else decode(a.string) for a in atom.arguments
+        ]
+        rows.setdefault(atom.name, set()).add(tuple(values))
+    return rows
+
+
+def check_exports(family, seed):
+    """Both targets must say what a run says."""
+    text = choice_case(family, seed)[0]
+    program = wardlog.Program.from_text(text)
+    try:
+        result = program.run(max_depth=DEPTH)
+        again = wardlog.Program.from_text(program.compile("wlog")).run(max_depth=DEPTH)
+        assert (again.status, again.answers) == (result.status, result.answers), text
+        source = program.compile("clingo", max_depth=DEPTH)
+    except wardlog.UnsupportedError:
+        return "refused"
+    if result.status == "incomplete" or "--enum-mode" not in source:
+        return "not compared"
+    rows, is_cut = cautious_rows(source), "followed to depth" in source
+    if rows is None or result.status == "inconsistent":
+        assert (rows is None) == (result.status == "inconsistent") or (is_cut and rows is not None), text
+        return "inconsistent"
+    for query, answer in result.answers.items():
+        found = rows.get(query, set())
+        assert found <= set(answer) if is_cut else found == set(answer), f"{query}\n{text}"
+    return "compared"
+
+
+def check_proofs(family, seed):
+    """Each answer has a proof, in which all that is supposed is the subject of a case around it."""
+    text = choice_case(family, seed)[0]
+    program = wardlog.Program.from_text(text)
+    try:
+        result = program.run(max_depth=DEPTH)
+    except wardlog.UnsupportedError:
+        return "refused"
+    facts = [(query, row) for query, rows in result.answers.items() for row in rows[:1]]
+    verdict = "plain"
+    for fact in [None] if result.status == "inconsistent" else facts:
+        explanation = program.explain(fact, max_depth=DEPTH)
+        if not explanation.steps:
+            assert "invented value" in explanation.reason, f"{explanation}\n{text}"
+            return "about nulls"
+        assert "choice#" not in explanation.to_json() + str(explanation), text
+        assert not _undischarged(explanation.steps), f"{explanation}\n{text}"
+        verdict = "by cases" if explanation.steps[-1].kind == "cases" else verdict
+    return verdict
+
+
+def _undischarged(steps):
+    supposed = []
+    for step in steps:
+        own = {text for premise in step.premises for text in supposed[premise]}
+        if step.kind == "supposition" and "_:null" not in step.text:
+            own = {step.text}
+        supposed.append({text for text in own if step.kind != "case" or text not in step.text})
+    return supposed[-1]

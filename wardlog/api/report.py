@@ -13,8 +13,9 @@ from wardlog.codegen.ruleset import base_name
 from wardlog.codegen.strategies import Strategy, choose_strategy
 from wardlog.formats.json import diagnostic_json
 from wardlog.frontend.analysis.affected import Affected, Step
+from wardlog.frontend.analysis.choices import choices_in, needed_choices, with_all_branches
 from wardlog.frontend.analysis.classes import Breach, classify, position_text, rules_and_queries
-from wardlog.frontend.analysis.equalities import EqualityKind
+from wardlog.frontend.analysis.equalities import EqualityKind, equality_kinds
 from wardlog.frontend.analysis.guards import Unguarded
 from wardlog.frontend.analysis.staging import links, stages
 from wardlog.frontend.analysis.strata import rule_strata
@@ -33,6 +34,7 @@ DRAWINGS = ("predicates", "nulls")
 
 _CLASS_MEANINGS = {
     "datalog": "no value is invented",
+    "disjunctive-datalog": "heads offer choices, and no value is invented",
     "linear": "each body is one atom",
     "multi-linear": "the atoms of each body have the same variables",
     "guarded": "one atom of each body has all its variables",
@@ -57,6 +59,10 @@ _WAYS = {
     "skolem": "its chase ends",
 }
 _STILL_RIGHT = "Every answer printed is still right, and the status says whether more may exist."
+_CHOICES = "The answers are complete on any data: clingo solves its choices, which may take exponential time."
+_ENDLESS_CHOICES = (
+    f"A run may end `incomplete`: choices meet invented values whose chase may not end. {_STILL_RIGHT}"
+)
 
 
 class Report:
@@ -65,19 +71,40 @@ class Report:
     def __init__(
         self, program: Program, warnings: Sequence[Diagnostic], _inputs: Sequence[Input] = ()
     ) -> None:
-        self._program, self._inputs = program, _inputs
-        self._breaches = classify(program)
+        self._whole, self._program, self._inputs = program, with_all_branches(program), _inputs
+        self._choices = choices_in(program.rules)
+        self._breaches = classify(self._program, self._choices)
         self.warnings = tuple(warnings)
         self.classes: Mapping[str, bool] = {name: breach is None for name, breach in self._breaches.items()}
         self._unguarded: Unguarded | None = None
+        self._kinds: Sequence[EqualityKind] = ()
         self.always_complete, self._guarantee = self._find_guarantee()
 
     def _find_guarantee(self) -> tuple[bool, str]:
         """Asks the compiler itself, as if every predicate had data, so the promise is one that `run` keeps."""
-        program = self._program
+        program, queries = self._whole, chosen_queries(self._whole, Dataset({}), None)
+        if not needed_choices(program, queries):
+            return self._guarantee_for(program, queries)
+        from wardlog.codegen.choices.gap import gap_program, sure
+        from wardlog.codegen.choices.split import split_at_choices
+
+        try:
+            split = split_at_choices(program, queries)
+        except UnsupportedError as error:
+            is_complete, text = False, _refused(error)
+        else:
+            gap = gap_program(split)
+            asked = {sure(program.labels.get(q, q)) if q in split.goals else q: n for q, n in queries.items()}
+            is_complete, text = self._guarantee_for(gap.program, {**asked, **gap.inputs})
+            if is_complete:
+                is_complete, text = not split.is_endless, _ENDLESS_CHOICES if split.is_endless else _CHOICES
+        self._kinds = equality_kinds(program.equalities, program.statements)
+        return is_complete, text
+
+    def _guarantee_for(self, program: Program, queries: Mapping[str, int]) -> tuple[bool, str]:
         problem = state_problem(
             program,
-            chosen_queries(program, Dataset({}), None),
+            queries,
             set(program.arities) - {name for c in program.computations for name in c.predicates},
             nulls=False,
         )
@@ -85,7 +112,7 @@ class Report:
         try:
             strategy = choose_strategy(problem, "auto", projecting=True, checkpoint=lambda: None)
         except UnsupportedError as error:
-            return False, f"`wardlog run` refuses this program: {error.diagnostics[0].message}."
+            return False, _refused(error)
         self._unguarded, way = strategy.unguarded, _WAYS[strategy.name]
         if strategy.guarded:
             if obstacle := _blocking_obstacle(program, strategy):
@@ -124,6 +151,7 @@ class Report:
                 {**_place_json(equality.when), "kind": kind.value}
                 for equality, kind in zip(program.equalities, self._kinds, strict=True)
             ],
+            **({"choices": list(map(_place_json, self._choices))} if self._choices else {}),
             "recursive_aggregates": [
                 {
                     "predicate": base_name(c.result),
@@ -147,9 +175,7 @@ class Report:
         from wardlog.proofs.drawing.predicate_graph import predicates_dot
 
         require_choice("the drawing", drawing, DRAWINGS)
-        return (
-            nulls_dot(self._program, self._breaches) if drawing == "nulls" else predicates_dot(self._program)
-        )
+        return nulls_dot(self._program, self._breaches) if drawing == "nulls" else predicates_dot(self._whole)
 
     def __str__(self) -> str:
         return "\n".join(self._lines())
@@ -171,8 +197,12 @@ class Report:
             why = _CLASS_MEANINGS[name] if breach is None else f"{breach.rule.origin}: {breach.reason}"
             yield printable(f"  {'no ' if breach else 'yes'}  {name:<24} {why}")
         for title, name in (("Not warded", "warded"), ("Negation sees nulls", "triq-lite-1.0")):
-            if (breach := self._breaches[name]) and (name == "warded" or self.classes["warded"]):
-                assert breach.variable is not None and breach.rule.origin is not None
+            if (
+                (breach := self._breaches[name])
+                and breach.variable
+                and (name == "warded" or self.classes["warded"])
+            ):
+                assert breach.rule.origin is not None
                 place = breach.rule.origin.narrowed_to(breach.variable)
                 yield ""
                 yield str(Diagnostic(name, f"{title}: {breach.reason}", place, severity="note"))
@@ -194,6 +224,9 @@ class Report:
             )
         if self._program.faults:
             yield "  A run checks that no term of such a sum, and no factor of a value that moves, is negative."
+        if self._choices:
+            yield "\nChoices (a class says `yes` if the rules have its shape with every branch taken):"
+        yield from (printable(f"  {rule.origin}: {len(rule.head)} branches") for rule in self._choices)
         if self._kinds:
             yield "\nEquality rules:"
         for equality, kind in zip(self._program.equalities, self._kinds, strict=True):
@@ -229,8 +262,12 @@ def _blocking_obstacle(program: Program, strategy: Strategy) -> str | None:
     except OverBudget as obstacle:
         return f"A run may end `incomplete` (cannot fold or block: {obstacle})."
     except UnsupportedError as error:
-        return f"`wardlog run` refuses this program: {error.diagnostics[0].message}."
+        return _refused(error)
     return None
+
+
+def _refused(error: UnsupportedError) -> str:
+    return f"`wardlog run` refuses this program: {error.diagnostics[0].message}."
 
 
 def _trend(formula: Monotone) -> str:

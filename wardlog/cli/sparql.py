@@ -27,6 +27,12 @@ if TYPE_CHECKING:
 SUMMARY = "answer a SPARQL query over RDF data"
 QUERY_SUFFIXES = (".rq", ".sparql", ".ru")
 _GRACE_SECONDS = 2
+_QUERY_HELP = "a file with the query, or - for standard input; without one, writes all that --entailment implies"
+_CLOSURE = """PREFIX rdf: <http://www.w3.org/1999/02/22-rdf-syntax-ns#>
+PREFIX rdfs: <http://www.w3.org/2000/01/rdf-schema#>
+PREFIX owl: <http://www.w3.org/2002/07/owl#>
+PREFIX xsd: <http://www.w3.org/2001/XMLSchema#>
+CONSTRUCT WHERE { ?subject ?predicate ?object }"""
 
 
 def _named_graph(text: str) -> tuple[str, str]:
@@ -52,7 +58,7 @@ def add_reading(command: _ActionsContainer) -> None:
 
 def add_arguments(command: ArgumentParser) -> None:
     add = command.add_argument
-    add("file", type=Path, metavar="QUERY", help="a file with the query, or - for standard input")
+    add("file", type=Path, nargs="?", metavar="QUERY", help=_QUERY_HELP)
     add("--data", action="append", default=[], metavar="[NAME=]PATH", help=DATA_HELP)
     add_reading(command)
     add_engine(command)
@@ -73,9 +79,13 @@ def reading(arguments: Namespace) -> Reading:
     return Reading(arguments.entailment, arguments.anonymous, arguments.accept_dropped)
 
 
-def load(file: Path, rules: Sequence[Path], arguments: Namespace, progress: Progress) -> tuple[Query, Job]:
+def load(file: Path | None, rules: Sequence[Path], arguments: Namespace, progress: Progress) -> tuple[Query, Job]:
     from wardlog.frontend.sparql.read.parser import load_query, parse_query
 
+    if file is None:
+        if arguments.entailment == "simple":
+            raise usage_error("no QUERY was given", "or give --entailment, to write the closure of the graph")
+        return parse_query(_CLOSURE, "<closure>"), load_job(arguments, progress, rules, [])
     progress.phase("reading the query")
     with alarm(arguments.timeout):
         if str(file) == "-":
@@ -127,6 +137,8 @@ def execute(arguments: Namespace, progress: Progress) -> int:
             print_answer(answer, form, arguments.raw, workspace)
     for warning in answer.warnings:
         progress.say(str(warning))
+    if outcome.status == "inconsistent" and outcome.reason:
+        progress.say(outcome.reason)
     for violation in outcome.violations:
         place = f"the rule at {ONTOLOGY_SOURCE}:{violation.line}"
         progress.say(violation_text(violation).replace(place, "this axiom", 1))

@@ -17,6 +17,7 @@ from wardlog.codegen.passes.state_goals import answer_predicate
 from wardlog.codegen.problem import Problem, state_problem
 from wardlog.codegen.ruleset import Input, RuleSet, base_name
 from wardlog.codegen.strategies import Strategy
+from wardlog.frontend.analysis.choices import needed_choices
 from wardlog.frontend.analysis.staging import links, needed_computations, needed_faults
 from wardlog.frontend.diagnostics import Diagnostic, UnsupportedError, printable, require_choice, usage_error
 from wardlog.frontend.model import Atom, Computation, Constant, Fault, Program, Rule, Term, name_text
@@ -31,6 +32,8 @@ from wardlog.runners.engines.registry import EXPORTERS
 from wardlog.runners.sources.dataset import Dataset
 from wardlog.runners.workspace.out_folder import OutFolder
 from wardlog.runners.workspace.resources import Limits
+
+from .choices import as_plain_rules, choice_notes, choice_strategy, with_disjunctions
 
 TARGETS = (*EXPORTERS, "sql-query", "sparql", "rules", "wlog")
 """`rules` shows the compiled program in Wardlog's own notation, and `wlog` the program as it was written."""
@@ -62,6 +65,8 @@ def export(
     if target == "wlog":
         hint = "the target rules shows the rules of a SPARQL query or an ontology"
         raise usage_error("the target wlog takes only rule files", hint)
+    if choices := needed_choices(program, queries):
+        program, context = as_plain_rules(program, queries, choices, target, context)
     computations = needed_computations(program, queries)
     if computations and target in ("sparql", "sql-query"):
         raise _inexpressible(
@@ -90,9 +95,10 @@ def export(
         raise UnsupportedError(
             Diagnostic("unsupported-export", message, equality.when.origin, "`wardlog run` does it")
         )
-    strategy = context.strategy_for(problem)
+    strategy = choice_strategy(problem, context) if choices else context.strategy_for(problem)
     depth = DEFAULT_DEPTH if context.options.max_depth is None else context.options.max_depth
-    notes = [*_notes(problem, strategy, depth), *remarks, *map(_fault_note, faults)]
+    notes = choice_notes(strategy, depth) if choices else _notes(problem, strategy, depth)
+    notes += [*remarks, *map(_fault_note, faults)]
     if strategy.name == "block" and OPEN in strategy.at_depth(depth).outputs:
         if target in EXPORTERS:
             message = "these nodes inherit atoms, so blocking takes several runs of an engine"
@@ -114,6 +120,7 @@ def export(
             )
         else:
             lowered = context.lowered(problem, strategy, strategy.at_depth(depth), data)
+        lowered = with_disjunctions(lowered, choices, problem) if choices else lowered
         return _written(engine, lowered, data, [*notes, *_rank_notes(lowered)], out, context)
     except Inexpressible as refusal:
         raise _inexpressible(refusal.reasons, program, target) from None

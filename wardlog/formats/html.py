@@ -76,7 +76,8 @@ def section(parts: Iterable[str]) -> str:
 
 
 def result_html(result: Answers[ValueRows]) -> str:
-    reason = f": every row is right, but {escaped(result.reason)}" if result.reason else ""
+    preface = "every row is right, but " * (result.status == "incomplete")
+    reason = f": {preface}{escaped(result.reason)}" if result.reason else ""
     return section(
         [
             f"<p>Status: <b>{result.status}</b>{reason}</p>",

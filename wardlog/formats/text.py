@@ -94,7 +94,8 @@ def _shown_value(value: Value | None) -> str:
 
 
 def result_text(result: Answers[ValueRows]) -> str:
-    reason = f": every row is right, but {result.reason}" if result.reason else ""
+    preface = "every row is right, but " * (result.status == "incomplete")
+    reason = f": {preface}{result.reason}" if result.reason else ""
     lines = [f"{result.status}{reason}", *map(violation_text, result.violations), *map(str, result.warnings)]
     for query, rows in result.answers.items():
         names = result.columns.get(query, ())

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import NamedTuple
 
+from wardlog.frontend.analysis.choices import chosen_predicates, without_choices
 from wardlog.frontend.analysis.graphs import reachable
 from wardlog.frontend.analysis.staging import links, needed_computations, needed_faults
 from wardlog.frontend.analysis.strata import dependencies
@@ -21,10 +22,12 @@ from wardlog.planning.job import Job
 from wardlog.planning.options import Options
 from wardlog.planning.outcome import Outcome
 from wardlog.runners.sources.dataset import Dataset
+from wardlog.runners.tables.sorting import python_value
 from wardlog.runners.workspace.resources import Limits
 
 from .assumptions import place_of
 from .budget import OutOfEffort
+from .cases import Cases, NoCases, PlainProofs, Steps
 from .explanation import Explanation
 from .prover import GOAL, Prover
 from .spelling import Question, Spelling
@@ -57,11 +60,13 @@ def explain(
             if explanation.status != "false":
                 break
             refuted.append(exact)
-        if explanation.status == "false":
+        if explanation.status == "false" and chosen_predicates(program).isdisjoint(
+            f.predicate for f in refuted
+        ):
             from .why_not.diagnosis import why_not
 
             seconds = time.monotonic() - started if limits.timeout is None else None
-            steps = why_not(refuted, program, job.data, context, effort, seconds)
+            steps = why_not(refuted, without_choices(program), job.data, context, effort, seconds)
             explanation = replace(explanation, why_not=steps)
     return replace(explanation, warnings=job.warnings)
 
@@ -117,9 +122,21 @@ class _Explainer(NamedTuple):
         if outcome.status == "inconsistent":
             found = self.of_consistency(outcome)
             return replace(found, reason=f"{found.reason} Everything follows from that, {text} too.")
-        holds = len(outcome.tables[GOAL]) > 0
+        holds, is_chosen = len(outcome.tables[GOAL]) > 0, fact.predicate in chosen_predicates(program)
+        if holds and is_chosen:
+            known = [None if isinstance(t, Variable) else python_value(str(t)) for t in fact.terms]
+            name = Spelling(program).labels.get(fact.predicate, fact.predicate)
+            conclusion = Step(kind="cases", text=text, predicate=name, values=tuple(known))
+            steps, obstacle = self._by_cases([goal], conclusion)
+            if steps:
+                return Explanation(status="proved", reason=f"{text} holds.", steps=steps)
+            return Explanation(status="unexplained", reason=f"{text} holds in every model, but {obstacle}.")
         if not holds and outcome.status == "complete":
             reason = f"{text} does not follow from the rules and facts. The run was complete."
+            if is_chosen:
+                reason += (
+                    " It depends on a choice, and some model lacks it; a why-not cannot show that model."
+                )
             return Explanation(status="false", reason=reason)
         share = effort if holds else effort // _SHARE_WHEN_UNDECIDED
         is_worth_a_search = holds or (_has_time(context) and not _aggregates_in_a_recursion(asking))
@@ -140,13 +157,46 @@ class _Explainer(NamedTuple):
             return Explanation(status="consistent", reason=reason)
         if outcome.status == "incomplete":
             return Explanation(status="unknown", reason=f"No inconsistency was found, but {outcome.reason}")
+        first = outcome.violations[0]
+        if outcome.reason:  # Only the solver gives one.
+            steps, obstacle = self._by_cases([], Step(kind="cases", text="false"))
+            fault = f"each way of choosing breaks a rule, such as the one at {first.file}:{first.line}"
+        else:
+            steps, obstacle = self._of_violations(outcome)
+            fault = f"the rule at {first.file}:{first.line} is broken"
+        detail = "" if steps else f": {fault}, but {obstacle}"
+        return Explanation(status="inconsistent", reason=f"{_INCONSISTENT}{detail}.", steps=steps)
+
+    def _of_violations(self, outcome: Outcome) -> tuple[Steps, str]:
         places = [(violation.file, violation.line) for violation in outcome.violations]
         violated = [rule for rule in self.program.constraints if place_of(rule) in places]
         goals = [rule._replace(head=(Atom(GOAL, ()),)) for rule in violated]
         broken = [equality for equality in self.program.equalities if place_of(equality.when) in places]
-        steps, obstacle = self._search(goals, broken, self.effort)
-        detail = "" if steps else f": the rule at {places[0][0]}:{places[0][1]} is broken, but {obstacle}"
-        return Explanation(status="inconsistent", reason=f"{_INCONSISTENT}{detail}.", steps=steps)
+        return self._search(goals, broken, self.effort)
+
+    def _by_cases(self, goals: list[Rule], conclusion: Step) -> tuple[Steps, str]:
+        """A plain proof, if no choice is needed. Without `goals`, of the inconsistency."""
+
+        def required(steps: Steps, obstacle: str) -> Steps:
+            if not steps:
+                raise NoCases(obstacle)
+            return steps
+
+        def of_body(goal: Rule, data: Dataset) -> Steps:
+            return required(*self._replace(data=data)._search([goal], (), self.effort))
+
+        def of_outcome(outcome: Outcome, data: Dataset) -> Steps:
+            if outcome.status == "inconsistent":
+                return required(*self._replace(data=data)._of_violations(outcome))
+            return of_body(goals[0], data)
+
+        asking = replace(self.program, rules=(*self.program.rules, *goals))
+        try:
+            return Cases(asking, self.data, self.context, PlainProofs(of_outcome, of_body)).proof(
+                conclusion
+            ), ""
+        except NoCases as obstacle:
+            return (), str(obstacle)
 
     def _search(
         self, goals: list[Rule], broken: Sequence[Equality], effort: int
@@ -155,7 +205,8 @@ class _Explainer(NamedTuple):
         self.context.observer.phase("searching for a proof")
         try:
             with _collector_paused():
-                steps = Prover(self.program, goals, broken, self.data, self.context, effort).prove()
+                program = without_choices(self.program)
+                steps = Prover(program, goals, broken, self.data, self.context, effort).prove()
         except OutOfEffort:
             return (), f"no proof was found in {effort:,} matches; raise --effort"
         except UnsupportedError as refusal:

@@ -20,6 +20,9 @@ Kind = Literal[
     "contribution",
     "total",
     "bound",
+    "cases",
+    "case",
+    "supposition",
     "attempt",
     "match",
     "failure",
@@ -50,4 +53,4 @@ class Step:
     bounds: Mapping[int, str] = field(default_factory=dict)
     """The positions in `values` that are not final, each with "at least", "at most" or "any"."""
     note: str | None = None
-    """In a why-not, what was found out about the text."""
+    """In a why-not or a proof by cases, what was found out about the text."""

@@ -76,7 +76,7 @@ class StepWriter:
         for predicate, steps in self._given.items():
             for row, (file, line) in self._setting.given.places(predicate, steps).items():
                 self._steps[steps[row]] = replace(self._steps[steps[row]], file=file, line=line)
-        return _used_by(reply[0], self._steps)
+        return used_by(reply[0], self._steps)
 
     def _shown(self, keys: Iterable[str]) -> list[str]:
         """Numbers the nulls in the order in which the proof invents them."""
@@ -318,7 +318,7 @@ def source_of(span: Span | None) -> dict[str, Any]:
     return {"rule": span.text, "file": span.source.name, "line": span.line} if span else {}
 
 
-def _used_by(root: int, steps: Sequence[Step]) -> tuple[Step, ...]:
+def used_by(root: int, steps: Sequence[Step]) -> tuple[Step, ...]:
     """A fact can be reached again inside its own derivation, after a merge. The outer steps are then spare."""
     used = {root}
     for index in range(root, -1, -1):

@@ -20,10 +20,14 @@ class _GaveUp(Exception):
 
 
 class Search:
+    """Goals and flaws go by their numbers, since each look at a symbol is a slow call into clingo."""
+
     def __init__(self, control: clingo.Control) -> None:
         self._control = control
-        self._goals, self._flaws = self._atoms("goal"), self._atoms("flaw")
-        self._cases = self._atoms("case")
+        self._symbols: list[clingo.Symbol] = []
+        self._texts: dict[int, str] = {}
+        self._goals, self._flaws = self._literals("goal"), self._literals("flaw")
+        self._cases = self._literals("case")
         with control.backend() as backend:
             self._flawless = backend.add_atom()
             backend.add_rule([self._flawless], choice=True)
@@ -31,32 +35,44 @@ class Search:
                 backend.add_rule([], [self._flawless, flaw])
                 backend.add_heuristic(flaw, clingo.HeuristicType.False_, 1, _FLAW_LEVEL, [])
 
-    def _atoms(self, name: str) -> dict[clingo.Symbol, int]:
-        atoms = self._control.symbolic_atoms.by_signature(name, 1)
-        return {atom.symbol: literal for atom in atoms if (literal := atom.literal)}
+    def _literals(self, name: str) -> dict[int, int]:
+        literals = {}
+        for atom in self._control.symbolic_atoms.by_signature(name, 1):
+            if literal := atom.literal:
+                literals[len(self._symbols)] = literal
+                self._symbols.append(atom.symbol)
+        return literals
+
+    def _text(self, number: int) -> str:
+        if number not in self._texts:
+            self._texts[number] = str(self._symbols[number]).partition("(")[2][:-1]
+        return self._texts[number]
 
     def run(self) -> None:
-        cases: Sequence[clingo.Symbol | None] = sorted(self._cases) or [None]
+        cases: Sequence[int | None] = sorted(self._cases, key=self._symbols.__getitem__) or [None]
         for case in cases:
             assumed = [literal if other == case else -literal for other, literal in self._cases.items()]
-            self._settle("" if case is None else str(case.arguments[0]), assumed)
+            self._settle("" if case is None else self._text(case), assumed)
 
     def _settle(self, case: str, assumed: list[int]) -> None:
-        def report(kind: str, atoms: Collection[clingo.Symbol] = ()) -> None:
-            print(json.dumps([case, kind, [str(atom.arguments[0]) for atom in atoms]]), flush=True)
+        def report(kind: str, atoms: Collection[int] = ()) -> None:
+            print(json.dumps([case, kind, list(map(self._text, atoms))]), flush=True)
 
-        possible = None
+        possible, is_hard = None, False
         try:
             for possible, _ in self._shrinking([*assumed, self._flawless], None):  # noqa: B007 - the last counts
                 pass
         except _GaveUp:
+            is_hard = True
             report("hard")
         if possible is not None:
             report("possible", possible)
         assumed = [*assumed, -self._flawless]
-        sure, flaws = possible, set[clingo.Symbol]()
+        sure, flaws = possible, set[int]()
         try:
-            for sure, found in self._shrinking(assumed, possible):  # noqa: B007 - the last counts
+            # Where nothing can be a flaw, the first search has seen every answer set.
+            is_over = not self._flaws and not is_hard
+            for sure, found in () if is_over else self._shrinking(assumed, possible):  # noqa: B007 - likewise
                 flaws |= found
             if sure is None:
                 report("inconsistent")
@@ -69,9 +85,7 @@ class Search:
             report("hard")
         report("flaws", flaws)
 
-    def _shrinking(
-        self, assumed: list[int], common: set[clingo.Symbol] | None
-    ) -> Iterator[tuple[set[clingo.Symbol], set[clingo.Symbol]]]:
+    def _shrinking(self, assumed: list[int], common: set[int] | None) -> Iterator[tuple[set[int], set[int]]]:
         """The goals common to more and more answer sets, each time with the flaws of the latest.
 
         It ends when no answer set lacks any of them.
@@ -81,8 +95,8 @@ class Search:
             yield common, flaws
 
     def _other_flaws(
-        self, assumed: list[int], doubted: set[clingo.Symbol] | None, known: set[clingo.Symbol]
-    ) -> Iterator[set[clingo.Symbol]]:
+        self, assumed: list[int], doubted: set[int] | None, known: set[int]
+    ) -> Iterator[set[int]]:
         """Those of answer sets that lack a doubted goal, and have none of the flaws found so far."""
         avoided = set(known)
         while model := self._lacking([*assumed, *(-self._flaws[flaw] for flaw in avoided)], doubted):
@@ -91,9 +105,7 @@ class Search:
             avoided |= model[1]
             yield model[1]
 
-    def _lacking(
-        self, assumed: list[int], goals: set[clingo.Symbol] | None
-    ) -> tuple[set[clingo.Symbol], set[clingo.Symbol]] | None:
+    def _lacking(self, assumed: list[int], goals: set[int] | None) -> tuple[set[int], set[int]] | None:
         """An answer set with few of the goals, and not all: those that it has, and its flaws. None for any goals."""
         control = self._control
         literals = self._goals if goals is None else {goal: self._goals[goal] for goal in goals}

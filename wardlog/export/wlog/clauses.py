@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+from wardlog.frontend.analysis.choices import is_branch, trigger_of
 from wardlog.frontend.diagnostics import Span
 from wardlog.frontend.model import (
     Aggregate,
@@ -30,6 +31,8 @@ class Clause:
     needs_a_match: bool = False
     """It aggregates, and gives no row if the body has no match."""
     origin: Span | None = field(default=None, compare=False)
+    branches: tuple[int, ...] = ()
+    """For a choice, how many parts of the head each branch has."""
 
     def with_terms(self, change: Callable[[Term], Term]) -> Clause:
         """Changes each term, from the outside in. It does not look into what a change has put in."""
@@ -60,6 +63,20 @@ def terms_of(parts: Sequence[Literal]) -> list[Term]:
 def predicates_of(parts: Sequence[Literal]) -> list[str]:
     atoms = [part.atom if isinstance(part, Negation) else part for part in parts]
     return [atom.predicate for atom in atoms if isinstance(atom, Atom)]
+
+
+def with_whole_choices(written: Sequence[WrittenRule]) -> Iterator[tuple[WrittenRule, tuple[int, ...]]]:
+    """Puts together the rules that the reader made of a choice. Each rule comes with its `branches`."""
+    heads: dict[str, list[tuple[Atom | Condition, ...]]] = {}
+    others = []
+    for rule in written:
+        if branch := next(filter(is_branch, predicates_of(rule.body)), None):
+            heads.setdefault(trigger_of(branch), []).append(rule.head)
+        elif not any(map(is_branch, predicates_of(rule.head))):
+            others.append(rule)
+    for rule in others:
+        branches = next((heads[name] for name in predicates_of(rule.head) if name in heads), [])
+        yield rule._replace(head=sum(branches, ()) or rule.head), tuple(map(len, branches))
 
 
 def with_plain_negations(rule: WrittenRule, number: int) -> Iterator[WrittenRule]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from functools import cache
+from itertools import islice
 
 from wardlog.frontend.input_spec import InputSpec
 from wardlog.frontend.model import Aggregate, Apply, Atom, Term, Variable, term_text
@@ -93,7 +94,10 @@ class Notation:
         return f"{self.name(predicate)}({', '.join(map(self.value, row))}) ."
 
     def clause(self, clause: Clause, *, is_query: bool) -> str:
-        head = ", ".join(map(self.literal, clause.head)) or "false"
+        parts = map(self.literal, clause.head)
+        head = (
+            " | ".join(", ".join(islice(parts, n)) for n in clause.branches or [len(clause.head)]) or "false"
+        )
         if named := [variable for variable in clause.existentials if not variable.is_anonymous]:
             # The list would run on into a head that starts like a variable.
             end = ":" if re.match(r"[?A-Z]", head) else ""

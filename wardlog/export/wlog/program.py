@@ -26,7 +26,7 @@ from wardlog.frontend.parsing.loaded import LoadedProgram
 from wardlog.frontend.values.keys import decode, source_text, text_key
 from wardlog.frontend.values.types import quoted
 
-from .clauses import Clause, clause_of, predicates_of, terms_of, with_plain_negations
+from .clauses import Clause, clause_of, predicates_of, terms_of, with_plain_negations, with_whole_choices
 from .names import predicate_names, with_plain_variables
 from .notation import Notation, is_plain_iri
 
@@ -62,9 +62,11 @@ def write_program(
 
 
 def _clauses(program: LoadedProgram) -> Iterator[Clause]:
-    for number, written in enumerate(program.written, 1):
-        for rule in with_plain_negations(written, number):
-            yield clause_of(rule, program.written_formulas)
+    for number, (written, branches) in enumerate(with_whole_choices(program.written), 1):
+        *helpers, own = (
+            clause_of(r, program.written_formulas) for r in with_plain_negations(written, number)
+        )
+        yield from (*helpers, replace(own, branches=branches))
 
 
 def _is_odd_iri(key: Term | str) -> bool:
@@ -89,7 +91,8 @@ def _is_computed_fact(clause: Clause) -> bool:
     for term in terms:
         if isinstance(term, Apply):
             computed_atom(formulas, term)
-    return bool(formulas) and not any(lacks_a_value(formula.expression) for formula in formulas.values())
+    is_stated = bool(formulas or clause.branches)
+    return is_stated and not any(lacks_a_value(formula.expression) for formula in formulas.values())
 
 
 def _finished(clause: Clause) -> Clause:

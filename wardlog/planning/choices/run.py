@@ -45,35 +45,35 @@ class ChoiceRun:
     ) -> None:
         """`evaluate` answers a program that has no choices."""
         self._queries, self._context, self._evaluate = queries, context, evaluate
-        self.split = split_at_choices(program, queries)
-        self._gap = gap_program(self.split)
-        self._sure = {query: sure(program.labels.get(query, query)) for query in self.split.goals}
+        self._split = split_at_choices(program, queries)
+        self._gap = gap_program(self._split)
+        self._sure = {query: sure(program.labels.get(query, query)) for query in self._split.goals}
         self._depth = 0
         self._check_options(program)
 
     def _check_options(self, program: Program) -> None:
         options = self._context.options
-        if self.split.has_nulls and options.strategy in ("fold", "block"):
+        if self._split.has_nulls and options.strategy in ("fold", "block"):
             message = f"cannot {options.strategy}: invented values meet a choice"
             hint = "--strategy auto takes another way"
             raise unsupported_error(f"unsupported-{options.strategy}", message, None, hint)
         with_nulls = {name for name, _ in NullFlow(program.rules).at} if options.nulls else set()
-        for query in self.split.goals:
+        for query in self._split.goals:
             if program.labels.get(query, query) in with_nulls:
                 message = f"{query} depends on a choice, so its invented values differ from model to model"
                 raise unsupported_error("unsupported-choice", message, None, "leave out --nulls")
 
-    def narrowed(self, data: Dataset) -> Outcome:
+    def _narrowed(self, data: Dataset) -> Outcome:
         """The closed queries, the sure rows of the others, and the solver's inputs."""
         program = self._gap.program
-        stated = [name for name in self.split.open if name in data.sources and name not in program.given_to]
+        stated = [name for name in self._split.open if name in data.sources and name not in program.given_to]
         data = Dataset({**data.sources, **{sure(name): data.sources[name] for name in stated}})
         asked = {self._sure.get(query, query): arity for query, arity in self._queries.items()}
         return self._evaluate(program, {**asked, **self._gap.inputs}, data, self._context)
 
     def outcome(self, data: Dataset) -> Outcome:
-        first = self.narrowed(data)
-        if self.split.has_nulls:
+        first = self._narrowed(data)
+        if self._split.has_nulls:
             first = replace(first, strategy="skolem")
         if first.status == "inconsistent":
             return first
@@ -88,7 +88,7 @@ class ChoiceRun:
 
     @cached_property
     def _search(self) -> SearchProgram:
-        return SearchProgram(self.split, self._gap.inputs)
+        return SearchProgram(self._split, self._gap.inputs)
 
     def _solved(self, program: Lowered, inputs: Mapping[str, Table], conflicts: int | None = None) -> Bounds:
         workspace = self._context.workspace
@@ -98,7 +98,7 @@ class ChoiceRun:
 
     def _bounds(self, inputs: Mapping[str, Table], is_whole: bool) -> tuple[Bounds, str]:
         """With what kept them apart. Part of the gap gives only sure rows, unless the solver negates it."""
-        split, context = self.split, self._context
+        split, context = self._split, self._context
         ends = [*split.goals.values(), *split.constraints]
         if not any(len(inputs[each.guard.predicate]) for each in ends):
             context.observer.decision("no solver: no choice bears on an answer or a constraint")
@@ -131,9 +131,11 @@ class ChoiceRun:
         limit = context.options.max_depth
         depths = deepening.depths(deepening.limit if limit is None else limit)
         best, deadline, seconds = Bounds(), None, 0.0
-        for number, depth in enumerate(depths if self.split.is_endless else [0]):
+        for number, depth in enumerate(depths if self._split.is_endless else [0]):
             self._depth = depth
-            context.observer.phase("solving the choices" + f" at depth {self._depth}" * self.split.is_endless)
+            context.observer.phase(
+                "solving the choices" + f" at depth {self._depth}" * self._split.is_endless
+            )
             started = time.monotonic()
             spent = LimitError(Diagnostic("time-limit", f"going deeper passed its budget of {seconds:.0f} s"))
             with context.workspace.time_budget(deadline - started, spent) if deadline else nullcontext():
@@ -150,7 +152,7 @@ class ChoiceRun:
         tables = {query: first.tables[self._sure.get(query, query)] for query in self._queries}
         possible = {query: count for query, count in first.possible.items() if query in tables}
         points = []
-        for number, query in enumerate(self.split.goals):
+        for number, query in enumerate(self._split.goals):
             tables[query] = with_rows(tables[query], found.get(number, ()), self._context.workspace)
             if doubted is None:
                 possible[query] = None
@@ -169,7 +171,7 @@ class ChoiceRun:
 
     def _violations(self, inputs: Mapping[str, Table], seconds: float) -> tuple[Violation, ...]:
         """Each is broken in some way of choosing that breaks as little as it can."""
-        context, checks = self._context, self.split.constraints
+        context, checks = self._context, self._split.constraints
         context.observer.phase("finding the values that break a constraint")
         late = LimitError(Diagnostic("time-limit", "the example takes too long"))
         flaws: frozenset[str] = frozenset()

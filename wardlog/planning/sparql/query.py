@@ -7,9 +7,10 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import NamedTuple
 
+from wardlog.frontend.analysis.choices import refuse_choices
 from wardlog.frontend.analysis.graphs import reachable
 from wardlog.frontend.analysis.staging import links
-from wardlog.frontend.analysis.strata import dependencies
+from wardlog.frontend.analysis.strata import dependants, dependencies
 from wardlog.frontend.diagnostics import Diagnostic, UnsupportedError
 from wardlog.frontend.model import Constant, Program
 from wardlog.frontend.owl.graph import Purpose
@@ -17,6 +18,8 @@ from wardlog.frontend.sparql.algebra import GraphClause, Query
 from wardlog.frontend.sparql.read.parser import within_limits
 from wardlog.frontend.sparql.translate.graphs import Graphs
 from wardlog.frontend.sparql.translate.query import Translation, require_rdf_arities, translate
+from wardlog.planning.choices.sparql import require_certain_rows
+from wardlog.frontend.sparql.translate.relations import is_of_the_query
 from wardlog.planning.context import Context
 from wardlog.planning.job import RDF_ARITIES, Job
 from wardlog.planning.options import Options, Reading
@@ -73,6 +76,7 @@ def start_regime(
     well_formed = job.graphs.well_formed and _derived(job).isdisjoint(RDF_ARITIES)
     kind = Regime
     if reading.entailment != "simple":
+        refuse_choices(job.program.rules, f"in the rules under the regime {reading.entailment}")
         require_rdf_arities(job.program, {"triple": 3})
     # A regime is imported when it is asked for, since the OWL translator is large.
     if reading.entailment == "rdfs":
@@ -90,12 +94,13 @@ def prepare(job: Job, query: Query, reading: Reading, context: Context, purpose:
     context.observer.phase("translating the query")
     graphs = Graphs(regime.matcher(), list(map(Constant, job.graphs.declared)), reading.anonymous)
     translation = translate(query, job.program, graphs, reading.blank_prefix)
+    require_certain_rows(translation, query.select.span)
     program, data = regime.with_own_rules(translation.program)
     is_sound = not regime.dropped or _is_monotone(translation.program)
     if not is_sound and not reading.accept_dropped:
         message = (
             "some axioms cannot be taken into account, and this query could then give wrong rows: "
-            "it depends on negation, OPTIONAL, an aggregate, LIMIT or OFFSET"
+            "it depends on negation, OPTIONAL, an aggregate, OFFSET, or LIMIT with ORDER BY"
         )
         hint = "--accept-dropped answers it from the other axioms"
         refusal = Diagnostic("unsupported-axioms", message, query.select.span, hint)
@@ -141,11 +146,15 @@ def derived_graph(
 
 
 def _is_monotone(program: Program) -> bool:
-    """Whether more triples can only give more rows."""
-    rules = [*program.rules, *links(program)]
+    """Whether each row stays right if there are more triples."""
+    rules = [*program.rules, *links(program, for_sure_rows=True)]
     checks = program.checks
     goals = [*program.outputs, *(atom.predicate for check in checks for atom in check.body)]
     needed = reachable(dependencies(rules), goals)
     if any(check.negated for check in checks):
         return False
-    return not any(rule.negated and atom.predicate in needed for rule in rules for atom in rule.head)
+    # The query's own tables, such as those of VALUES and NOT IN, do not grow.
+    read = {atom.predicate for rule in rules for atom in rule.body + rule.negated}
+    growing = reachable(dependants(rules), [name for name in read if not is_of_the_query(name)])
+    negating = (rule for rule in rules if any(atom.predicate in growing for atom in rule.negated))
+    return not any(atom.predicate in needed for rule in negating for atom in rule.head)

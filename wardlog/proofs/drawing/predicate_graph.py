@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 from wardlog.codegen.targets.rendering import render
+from wardlog.frontend.analysis.choices import choices_in, with_all_branches
 from wardlog.frontend.analysis.graphs import strong_components
 from wardlog.frontend.analysis.staging import links
 from wardlog.frontend.analysis.strata import negated_through, rule_strata
@@ -31,6 +32,8 @@ def predicate_strata(program: Program) -> dict[str, int]:
 
 
 def predicates_dot(program: Program) -> str:
+    choosing = {choice.origin for choice in choices_in(program.rules)}
+    program = with_all_branches(program)
     spelling, strata = Spelling(program), predicate_strata(program)
     recursive, program = aggregated_in(program), as_written(program)
     outputs = {program.labels.get(name, name) for name in program.outputs}
@@ -58,6 +61,8 @@ def predicates_dot(program: Program) -> str:
         for source, way in reads[rule.origin]:
             if way == "plain" and (source, "aggregated") in reads[rule.origin]:
                 continue  # A function reads it on the way to the aggregate.
+            if way == "plain" and rule.origin in choosing:
+                way = "choosing"
             edges[source, target, "inventing" if invents and way == "plain" else way] = None
 
     for rule in program.rules:

@@ -12,6 +12,9 @@ from wardlog.proofs.text import remark, rule_text
 from .dot import label
 
 _DRAWN_AS = {
+    "cases": "rule",
+    "case": "rule",
+    "supposition": "absence",
     "attempt": "rule",
     "match": "fact",
     "failure": "contradiction",
