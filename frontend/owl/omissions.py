@@ -25,6 +25,13 @@ class Omissions:
     def axiom(self, reason: Outside, axiom: object) -> None:
         self._axioms.setdefault((reason.kind, reason.hint), set()).add(axiom)
 
+    @property
+    def axioms(self) -> set[object]:
+        return set().union(*self._axioms.values())
+
+    def forget_axioms(self) -> None:
+        self._axioms.clear()
+
     def warn(self, code: str, message: str, hint: str | None = None) -> None:
         self._others[warning(code, message, None, hint)] = None
 

@@ -64,6 +64,9 @@ class Resources:
         """The limit is on finding the answers. Once they are found, they are delivered whole."""
         self._deadlines = []
 
+    def seconds_left(self) -> float:
+        return min((deadline for deadline, _ in self._deadlines), default=float("inf")) - time.monotonic()
+
     def _overdue(self) -> LimitError | None:
         return next((error for deadline, error in self._deadlines if time.monotonic() > deadline), None)
 

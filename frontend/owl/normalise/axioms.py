@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from itertools import combinations, pairwise
 
 from wardlog.frontend.owl import vocabulary as v
@@ -15,14 +15,17 @@ from .classes import ClassNormaliser
 from .definitions import Definitions
 from .normal_form import ANYTHING, Chain, Inclusion, Lookup
 
+_TRUE_OF_TOP = ("TransitiveProperty", "SymmetricProperty", "ReflexiveProperty")
+
 
 class Normaliser(ClassNormaliser):
-    def __init__(self, ontology: Ontology, regime: str, omissions: Omissions) -> None:
+    def __init__(self, ontology: Ontology, axioms: Iterable[Form], regime: str, omissions: Omissions) -> None:
         definitions = Definitions(ontology)
         super().__init__(regime, omissions, {*ontology.of_kind(v.DATATYPE), *definitions.parts})
         self.normal.definitions = definitions.parts
         self._annotations = ontology.annotations
-        for self.axiom in ontology.axioms:
+        self._prepare(ontology)
+        for self.axiom in axioms:
             try:
                 if not definitions.axioms or self.axiom not in definitions.axioms:
                     self._add(self.axiom)
@@ -36,6 +39,9 @@ class Normaliser(ClassNormaliser):
         normal.data_properties |= {name for name in ontology.of_kind(v.DATA_PROPERTY) if name[0] == "<"}
         normal.object_properties |= {name for name in ontology.of_kind(v.OBJECT_PROPERTY) if name[0] == "<"}
         normal.properties |= (normal.data_properties | normal.object_properties) - {v.TOP_DATA, v.TOP_OBJECT}
+
+    def _prepare(self, ontology: Ontology) -> None:
+        """Looks at the whole before any axiom is taken apart."""
 
     def forbid_empty(self, used: Collection[str]) -> None:
         """Adds the axioms that go without saying, for the reserved names that are `used`."""
@@ -51,6 +57,8 @@ class Normaliser(ClassNormaliser):
         normal, (kind, parts) = self.normal, axiom
         if kind in ("SubClassOf", "PropertyDomain", "PropertyRange") and parts[1] == v.RESOURCE:
             return  # RDFS's way of saying that anything will do.
+        if kind in _TRUE_OF_TOP and parts[0].name == v.TOP_OBJECT:
+            return
         if kind != "PropertyRange" and any(isinstance(p, str) and p in normal.definitions for p in parts):
             raise Outside("a second definition of a datatype, or a datatype in place of a class")
         if kind == "SubClassOf":
@@ -79,6 +87,8 @@ class Normaliser(ClassNormaliser):
             self.include(form("SomeValuesFrom", self.role(parts[0]), THING), parts[1])
         elif kind == "PropertyRange":
             self.include(THING, Form("AllValuesFrom", parts))
+        elif kind == "Rule":
+            raise Outside("a SWRL rule", "--entailment owl covers it")
         elif len(parts) == 1 and kind.endswith("Property"):
             self._characteristic(kind, parts[0])
         else:
@@ -94,7 +104,7 @@ class Normaliser(ClassNormaliser):
 
     def _between_properties(self, axiom: Form) -> None:
         normal, (kind, parts) = self.normal, axiom
-        if kind == "SubPropertyOf" and parts[1].name in (v.TOP_OBJECT, v.TOP_DATA, *self._annotations):
+        if kind == "SubPropertyOf" and (parts[1].name in v.TOPS or parts[1].name in self._annotations):
             if isinstance(parts[0], Role) and not v.is_reserved(parts[0].name):
                 self.role(parts[0])
         elif isinstance(parts[0], Form):

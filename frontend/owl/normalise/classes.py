@@ -8,7 +8,15 @@ from wardlog.frontend.owl.forms import Expression, Form, Role, form
 from wardlog.frontend.owl.omissions import Omissions, Outside
 from wardlog.frontend.owl.vocabulary import LITERAL, NOTHING, THING
 
-from .normal_form import ANYTHING, Demand, Inclusion, Lookup, NormalForm
+from .normal_form import ANYTHING, TO_HUB, Chain, Demand, Inclusion, Lookup, NormalForm
+
+_TRY_OWL = "--entailment owl covers it"
+_CLASSES_OF_RDF = (
+    v.keys("rdf", "List Bag Seq Alt Statement Property")
+    | v.keys("rdfs", "Class Container Datatype")
+    | v.keys("owl", "Class Ontology ObjectProperty DatatypeProperty AnnotationProperty")
+)
+"""Published vocabularies use these as superclasses, domains and ranges."""
 
 
 def _is_union_of_one(expression: Form) -> bool:
@@ -27,10 +35,11 @@ class ClassNormaliser:
         self._is_query = False
 
     def needs_el(self, kind: str) -> None:
-        if self.regime != "owl2el":
+        if self.regime == "owl2ql":
             raise Outside(f"{kind}, outside OWL 2 QL", "--entailment owl2el covers it")
 
-    def leave_out(self, reason: Outside) -> None:
+    def leave_out(self, reason: Outside, premises: tuple[str, ...] | None = None) -> None:
+        """With `premises`, what is left out speaks only of their common members."""
         if self._is_query:
             raise reason
         self._left_out += 1
@@ -38,7 +47,9 @@ class ClassNormaliser:
 
     def role(self, role: Role, filler: Expression = ANYTHING) -> Role:
         """Notes the property, and what its use says of its kind."""
-        if role.name in (v.TOP_OBJECT, v.TOP_DATA):
+        if role.name == v.TOP_OBJECT:
+            return self._top()
+        if role.name == v.TOP_DATA:
             raise Outside(v.short(role.name))
         if v.is_reserved(role.name) and "#bottom" not in role.name:
             raise Outside("a reserved IRI in place of a property", "--entailment rdfs gives these a meaning")
@@ -53,12 +64,20 @@ class ClassNormaliser:
             self.normal.object_properties.add(role.name)
         return role
 
+    def _top(self) -> Role:
+        self.needs_el(v.short(v.TOP_OBJECT))
+        normal, top = self.normal, Role(v.TOP_OBJECT)
+        if not normal.universal:
+            normal.chains.append(Chain((TO_HUB, TO_HUB.inverse), top, self.axiom))
+        normal.universal.append(self.axiom)
+        return top
+
     def _holds_literals(self, filler: Expression) -> bool:
         if isinstance(filler, str):
             return is_datatype(filler) or filler in self._own_datatypes
         if filler.kind == "OneOf":
             return any(map(v.is_literal, filler.parts))
-        is_boolean = filler.kind in ("IntersectionOf", "UnionOf")
+        is_boolean = filler.kind in ("IntersectionOf", "UnionOf", "ComplementOf")
         return filler.kind.startswith("Data") or (is_boolean and any(map(self._holds_literals, filler.parts)))
 
     def _defined(self, expression: Expression) -> Expression:
@@ -98,7 +117,8 @@ class ClassNormaliser:
 
     def asked(self, expression: Expression, *, as_superclass: bool) -> str:
         """A class for an expression of the query, which may be any of ELI. Raises Outside, and omits nothing."""
-        regime, self.regime, self._is_query = self.regime, "owl2el", True
+        regime, self._is_query = self.regime, True
+        self.regime = "owl2el" if regime == "owl2ql" else regime
         self.axiom = form("Query", expression)
         try:
             return self.tested(expression) if as_superclass else self.asserted(expression)
@@ -146,7 +166,7 @@ class ClassNormaliser:
             self.needs_el(kind)
             normal.loop_tests.append((self.role(parts[0], NOTHING), name, self.axiom))
         else:
-            raise Outside(f"{kind} in a subclass")
+            raise Outside(f"{kind} in a subclass", _TRY_OWL)
 
     def _look_up(self, role: Role, filler: Expression, conclusion: str) -> None:
         if self._holds_anything(filler):
@@ -166,6 +186,9 @@ class ClassNormaliser:
             helper = self.normal.helper()
             self.normal.typed[helper] = (self._named(name), self.axiom)
             return helper
+        if name in _CLASSES_OF_RDF:
+            self.normal.reserved_classes.add(name)
+            return name
         return self.normal.clash(self.axiom) if name == NOTHING else self._named(name)
 
     def asserted(self, expression: Expression) -> str:
@@ -183,7 +206,7 @@ class ClassNormaliser:
         normal = self.normal
         try:
             if isinstance(expression, str):
-                if expression not in (THING, LITERAL):
+                if expression not in (THING, LITERAL, v.RESOURCE):
                     normal.inclusions.append(Inclusion(premises, self._conclusion(expression)))
             elif expression.kind == "IntersectionOf" or _is_union_of_one(expression):
                 for part in expression.parts:
@@ -196,7 +219,7 @@ class ClassNormaliser:
             else:
                 self._restrict(premises[0], expression)
         except Outside as reason:
-            self.leave_out(reason)
+            self.leave_out(reason, premises)
 
     def _restrict(self, premise: str, expression: Form) -> None:
         normal, (kind, parts) = self.normal, expression
@@ -223,8 +246,13 @@ class ClassNormaliser:
             normal.loops.append((premise, self.role(parts[0], NOTHING)))
         elif kind.endswith("Cardinality"):
             self._count(premise, kind, *parts)
+        elif kind == "OneOf" and len(parts) == 1 and not v.is_literal(parts[0]):
+            self.needs_el(kind)
+            normal.singletons.append((premise, parts[0], self.axiom))
+        elif kind == "Unreadable":
+            raise parts[0]
         else:
-            raise Outside(f"{kind} in a superclass")
+            raise Outside(f"{kind} in a superclass", _TRY_OWL)
 
     def _count(self, premise: str, kind: str, count: int, role: Role, filler: Expression) -> None:
         some = form("SomeValuesFrom", role, filler)
@@ -237,4 +265,4 @@ class ClassNormaliser:
         elif count == 1 and premise == THING and filler in (THING, LITERAL):
             self.normal.functional.append((self.role(role), self.axiom))
         else:
-            raise Outside(f"{kind} in a superclass")
+            raise Outside(f"{kind} in a superclass", _TRY_OWL)

@@ -6,10 +6,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from wardlog.frontend.owl.forms import Form, Role
+from wardlog.frontend.owl.forms import Expression, Form, Role
+from wardlog.frontend.owl.omissions import Outside
 
 ANYTHING = "#anything"
 """As a filler: any individual or value."""
+HUB, TO_HUB = "_:hub.owl", Role("#to hub")
+"""Every individual has this link to the hub, so that owl:topObjectProperty is the way there and back."""
 
 
 class Inclusion(NamedTuple):
@@ -33,6 +36,32 @@ class Demand(NamedTuple):
     premise: str
     role: Role
     filler: str
+
+
+class Choice(NamedTuple):
+    """What is in all the premises is in one of the branches."""
+
+    premises: tuple[str, ...]
+    branches: tuple[str, ...]
+    axiom: Form
+
+
+class Cardinality(NamedTuple):
+    """What is in the premise has at least, or at most, so many values of a `role` in `filler`."""
+
+    premise: str
+    number: int
+    role: Role
+    filler: str
+    axiom: Form
+
+
+class SafeRule(NamedTuple):
+    """A SWRL rule, with a name for each class expression. Its variables take no invented individual."""
+
+    body: tuple[Form, ...]
+    head: tuple[Form, ...]
+    axiom: Form
 
 
 class Chain(NamedTuple):
@@ -81,7 +110,33 @@ class NormalForm:
     """The ontology's own datatypes, each with the built-in ones that it is the intersection of."""
     data_properties: set[str] = field(default_factory=set)
     object_properties: set[str] = field(default_factory=set)
+    reserved_classes: set[str] = field(default_factory=set)
+    """Those such as rdf:List that the axioms give members to."""
     helpers: int = 0
+
+    # No rule can stand for the rest, so only the reasoner reads it.
+    singletons: list[tuple[str, str, Form]] = field(default_factory=list)
+    """What is in the class is this individual."""
+    universal: list[Form] = field(default_factory=list)
+    """The axioms that use owl:topObjectProperty."""
+    choices: list[Choice] = field(default_factory=list)
+    at_least: list[Cardinality] = field(default_factory=list)
+    """From two upwards."""
+    at_most: list[Cardinality] = field(default_factory=list)
+    ranged: dict[str, tuple[Expression, Form]] = field(default_factory=dict)
+    """As `typed`, for any data range."""
+    range_tests: dict[str, Expression] = field(default_factory=dict)
+    """Classes that hold every value of a data range."""
+    rules: list[SafeRule] = field(default_factory=list)
+    irregular_chains: list[Chain] = field(default_factory=list)
+    unread: dict[str, tuple[Outside, Form]] = field(default_factory=dict)
+    """Classes that stand for what could not be read. A model is known only if it leaves them empty."""
+
+    @property
+    def needs_reasoner(self) -> bool:
+        counting = (self.singletons, self.universal, self.choices, self.at_least, self.at_most)
+        others = (self.ranged, self.range_tests, self.rules, self.irregular_chains, self.unread)
+        return any(counting) or any(others)
 
     @property
     def compared_roles(self) -> list[Role]:

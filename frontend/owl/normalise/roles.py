@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from functools import cache
+
 from wardlog.frontend.analysis.graphs import reachable
-from wardlog.frontend.owl.forms import Role
+from wardlog.frontend.owl.forms import Form, Role
 from wardlog.frontend.owl.omissions import Omissions, Outside
 from wardlog.frontend.owl.vocabulary import THING
 
@@ -11,9 +13,9 @@ from .normal_form import ANYTHING, Chain, Inclusion, Lookup, NormalForm
 
 
 class Roles:
-    """The role hierarchy. It drops the chains that are not regular, since they make reasoning undecidable."""
+    """The role hierarchy. It sets aside the chains that are not regular, since no automaton stands for them."""
 
-    def __init__(self, normal: NormalForm, omissions: Omissions) -> None:
+    def __init__(self, normal: NormalForm) -> None:
         self._normal = normal
         self._up: dict[Role, list[Role]] = {}
         self._down: dict[Role, list[Role]] = {}
@@ -26,20 +28,24 @@ class Roles:
         self._canonical: dict[Role, Role] = {}
         self._index_chains()
         if irregular := [chain for chain in normal.chains if not self._is_regular(chain)]:
-            for chain in irregular:
-                omissions.axiom(Outside("PropertyChain that is not regular"), chain.axiom)
+            normal.irregular_chains = [*normal.irregular_chains, *irregular]
             normal.chains = [chain for chain in normal.chains if chain not in irregular]
             self._index_chains()
 
-    def report_misuse(self, omissions: Omissions) -> None:
-        """These axioms are applied to single links alone, which is sound."""
+    def misused(self) -> list[Form]:
+        """The axioms that OWL 2 allows only of simple properties, and that are about others."""
         normal = self._normal
         needing_simple = [*normal.functional, *((role, axiom) for role, _, axiom in normal.loop_tests)]
         needing_simple += [(role, axiom) for *pair, axiom in normal.disjoint_roles for role in pair]
-        for role, axiom in needing_simple:
-            if not self.is_simple(role):
-                reason = Outside("a constraint or HasSelf on a property that is transitive or has a chain")
-                omissions.axiom(reason, axiom)
+        return [axiom for role, axiom in needing_simple if not self.is_simple(role)]
+
+    def report_misuse(self, omissions: Omissions) -> None:
+        """For rules, which apply the misused axioms to single links alone. That is sound."""
+        for chain in self._normal.irregular_chains:
+            omissions.axiom(Outside("PropertyChain that is not regular"), chain.axiom)
+        for axiom in self.misused():
+            reason = Outside("a constraint or HasSelf on a property that is transitive or has a chain")
+            omissions.axiom(reason, axiom)
 
     def _index_chains(self) -> None:
         self._chains: dict[Role, dict[Chain, None]] = {}
@@ -137,9 +143,25 @@ class Roles:
                     walk(inner, start, start)
             return start
 
+        superclasses: dict[str, list[str]] = {}
+        for premises, conclusion in normal.inclusions:
+            superclasses.setdefault(premises[0], []).extend([conclusion] * (len(premises) == 1))
+        domains: dict[Role, list[str]] = {}
+        for role, filler, conclusion in normal.lookups:
+            domains.setdefault(role, []).extend([conclusion] * (filler == ANYTHING))
+
+        @cache
+        def implied_domains(role: Role) -> set[str]:
+            return reachable(
+                superclasses, (name for sup in self.above(role) for name in domains.get(sup, ()))
+            )
+
+        def follows_from_first_step(role: Role, domain: str) -> bool:
+            return all(domain in implied_domains(chain.steps[0]) for chain in self.chains_into(role))
+
         for lookup in normal.lookups:
             role, filler, conclusion = lookup
-            if self.is_simple(role) or (filler == ANYTHING and self.is_only_transitive(role)):
+            if self.is_simple(role) or (filler == ANYTHING and follows_from_first_step(role, conclusion)):
                 lookups.append(lookup)
             else:
                 walk((role,), conclusion, filler)

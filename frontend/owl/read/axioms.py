@@ -10,6 +10,7 @@ from wardlog.frontend.owl.omissions import Omissions, Outside
 from wardlog.frontend.owl.vocabulary import is_blank, key, keys, short
 
 from .expressions import ExpressionReader
+from .swrl import read_rule
 
 _BETWEEN_CLASSES = {
     v.SUB_CLASS: "SubClassOf",
@@ -68,7 +69,10 @@ class Ontology:
                 ):
                     raise Outside(f"malformed OWL ({short(verb)} without the rdf:type of its axiom)")
             except Outside as reason:
-                omissions.axiom(reason, form("Triple", subject, verb, object))
+                if verb == v.SUB_CLASS and subject[0] == "<":  # It may not matter, if the class is empty.
+                    self.axioms.append(form("SubClassOf", subject, form("Unreadable", reason)))
+                else:
+                    omissions.axiom(reason, form("Triple", subject, verb, object))
         for node in reader.nodes:
             if node[0] == "<" and reader.is_defined(node):
                 try:
@@ -145,7 +149,7 @@ class Ontology:
             verb, source, value = (read.one(node, key(f"owl:{part}")) for part in parts)
             return form("NegativePropertyAssertion", read.role(verb), source, value)
         if name == "swrl:Imp":
-            raise Outside("a SWRL rule", "write it as a rule, and give it with --rules")
+            return read_rule(read, node)
         if name.startswith("swrl:"):
             return None
         raise Outside(f"{name}, which is not a class of OWL 2", "check its spelling")

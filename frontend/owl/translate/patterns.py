@@ -10,6 +10,7 @@ from wardlog.frontend.model import Atom, Constant, Rule, Term, Variable, variabl
 from wardlog.frontend.owl import vocabulary as v
 from wardlog.frontend.owl.forms import Expression, Form, Role, form
 from wardlog.frontend.owl.normalise.classes import ClassNormaliser
+from wardlog.frontend.owl.normalise.normal_form import HUB
 from wardlog.frontend.owl.omissions import Outside
 from wardlog.frontend.owl.read.expressions import ExpressionReader
 from wardlog.frontend.sparql.translate.relations import is_hidden
@@ -123,11 +124,38 @@ def _leaf(
         if atom.predicate != MATCHED or atom.terms.count(node) > 1:
             return None
         _, verb, object = atom.terms
-        is_class = isinstance(object, Constant) and object[0] in "<#" and not v.is_reserved(object)
         if verb in properties:
             links.append(atom.terms)
-        elif verb == IS_A and is_class:
+        elif verb == IS_A and _is_class(object):
             classes.append(str(object))
         else:
             return None
     return (node, links[0], tuple(classes)) if len(links) == 1 else None
+
+
+def rolled_to_names(
+    rule: Rule, normaliser: ClassNormaliser, properties: set[str], data_properties: set[str]
+) -> Rule | None:
+    """With only named terms in its patterns. A tree that hangs from no name becomes a class that all or none are in."""
+    rule = rolled_up(rule, normaliser, properties, backwards=False)
+    rule = rolled_up(rule, normaliser, properties - data_properties, backwards=True)
+    patterns = [atom for atom in rule.body if atom.predicate == MATCHED]
+    others = [atom for atom in rule.body if atom.predicate != MATCHED]
+    used = {*variables_of([*rule.head, *others]), *rule.tested_variables}
+    for node in (node for node in variables_of(patterns) if node not in named_terms(rule)):
+        own = [atom.terms for atom in patterns if node in atom.terms]
+        if all(terms[0] != node and (terms[1] == node or terms[1] == IS_A) for terms in own):
+            continue  # A class or a property is never invented.
+        if node in used or not all(verb == IS_A and _is_class(name) for _, verb, name in own):
+            return None
+        filler = Form("IntersectionOf", tuple([str(name) for _, _, name in own]))
+        somewhere = form("SomeValuesFrom", Role(v.TOP_OBJECT), filler)
+        patterns = [atom for atom in patterns if node not in atom.terms]
+        others.append(
+            Atom(MATCHED, (Constant(HUB), IS_A, Constant(normaliser.asked(somewhere, as_superclass=True))))
+        )
+    return rule._replace(body=(*patterns, *others)) if set(patterns) | set(others) != set(rule.body) else rule
+
+
+def _is_class(term: Term) -> bool:
+    return isinstance(term, Constant) and term[0] in "<#" and (term == v.THING or not v.is_reserved(term))

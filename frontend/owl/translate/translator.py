@@ -3,200 +3,210 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
-from wardlog.frontend.analysis.graphs import reachable
-from wardlog.frontend.diagnostics import warning
 from wardlog.frontend.input_spec import InputSpec
-from wardlog.frontend.model import Constant, Program, Rule, Term, Variable
+from wardlog.frontend.model import Constant, Rule, Variable
 from wardlog.frontend.owl import vocabulary as v
 from wardlog.frontend.owl.forms import Role
-from wardlog.frontend.owl.graph import Graph, Purpose, Usage
-from wardlog.frontend.owl.normalise.axioms import Normaliser
-from wardlog.frontend.owl.normalise.normal_form import ANYTHING
+from wardlog.frontend.owl.graph import Purpose
+from wardlog.frontend.owl.normalise.full import is_variable
+from wardlog.frontend.owl.normalise.normal_form import HUB
 from wardlog.frontend.owl.normalise.roles import Roles
 from wardlog.frontend.owl.omissions import Omissions
 from wardlog.frontend.owl.read.axioms import Ontology
 from wardlog.frontend.owl.read.imports import report_imports
+from wardlog.frontend.owl.reason.individuals import Clash
+from wardlog.frontend.owl.reason.reasoner import Facts, Reasoner
+from wardlog.frontend.owl.reason.terminology import terms_in
 
+from .as_facts import AsFacts
 from .as_predicates import AsPredicates
-from .as_tables import AsTables, fits_tables
+from .as_tables import AsTables
 from .built_ins import BuiltIns
 from .encoding import Encoding
 from .functional import needs_merging, write_functional
 from .identity import Identity, write_differences, write_keys
 from .literals import Literals, relate_datatypes
 from .loading import load_tables, load_triples
-from .patterns import MATCHED, hangs_by_one_link, rolled_up, with_named_expressions
-from .schema import IMPLIED_VERBS, Schema
+from .method import Method, plan_for
+from .patterns import MATCHED
+from .schema import Schema
+from .theory import Task, Theory, patterns_in
 from .views import Views
-from .writer import IS_A, Writer, X, Y
+from .writer import IS_A, Writer, X, Y, Z
 
-MANY_LOOKUPS = 300
-"""From here on, the fixed rules over tables are quicker than folding a rule for each axiom."""
-_MAX_REMARKS = 5
 _DATA_NOTES = (
     "What is known of literals, blank nodes and owl:sameAs is for this data. For other data, compile again.",
     "The values in the tables are not checked against datatypes.",
 )
 
 
-def _patterns(rules: Sequence[Rule], predicate: str) -> Iterator[tuple[Term, ...]]:
-    return (a.terms for rule in rules for a in rule.body + rule.negated if a.predicate == predicate)
-
-
 class Translator:
-    """`program` has the user's rules, which read and write `triple`, and the query's, which read MATCHED."""
+    encoding: Encoding
+    identity: Identity
+    literals: Literals
 
-    def __init__(
-        self,
-        program: Program,
-        graph: Graph,
-        regime: str,
-        purpose: Purpose,
-        checkpoint: Callable[[], None],
-        built_ins: BuiltIns,
-    ) -> None:
-        self.graph, self._purpose, self.constants = graph, purpose, built_ins.constants
+    def __init__(self, task: Task, built_ins: BuiltIns) -> None:
+        program, graph, purpose = task.program, task.graph, task.purpose
+        self.graph, self._task, self.constants = graph, task, built_ins.constants
         self.omissions, self.writer = Omissions(), Writer()
         self.notes: list[str] = []
         self.ontology = Ontology(graph.schema, self.omissions)
         report_imports(graph.schema, graph.files, self.omissions)
-        checkpoint()
-        self._normaliser = Normaliser(self.ontology, regime, self.omissions)
-        self._normal = normal = self._normaliser.normal
-        self._roles = Roles(normal, self.omissions)
-        self._find_vocabulary(program)
-        self._normaliser.forbid_empty({*graph.classes, *self.properties})
-        checkpoint()
-        rules = [with_named_expressions(rule, self._normaliser) for rule in program.rules]
-        rules, as_tables = self._shaped(rules, program)
-        self._roles.report_misuse(self.omissions)
-        asks_schema = any(verb in IMPLIED_VERBS for _, verb, _ in _patterns(rules, MATCHED))
-        if asks_schema or any(demand.role.name in normal.data_properties for demand in normal.demands):
-            relate_datatypes(normal, self.omissions)
-        self.identity = Identity(normal, self._roles, graph)
-        normal.values = [(name, role, self.identity.chosen(value)) for name, role, value in normal.values]
+        self.is_fully_read = not self.omissions.warnings()
+        task.checkpoint()
+        self.theory = theory = Theory(task, self.ontology, self.ontology.axioms, task.regime, self.omissions)
+        self.classes, self.properties = theory.classes, theory.properties
+        self.misuses_literals, self.rules_read_names = theory.misuses_literals, task.regime == "owl"
+        self.method, self.normal, self._rules, needs_equal_names = plan_for(theory)
+        self._questions = theory.questions(self._rules)
+        self._questions.same |= needs_equal_names
         self.schema = Schema(
-            normal, self._roles, self.classes, self.properties, checkpoint, built_ins.in_play(graph)
+            theory.normal, self.classes, self.properties, built_ins.in_play(graph), lambda: self._reasoner
         )
-        self._follow_built_ins(program, built_ins)
-        self.encoding: Encoding = (AsTables if as_tables else AsPredicates)(normal, self._roles, self.writer)
-        checkpoint()
-        self.literals = Literals(self.encoding, graph, self.omissions)
-        self._compare_literals(rules)
-        self.literals.check_datatypes()
-        self._state_individuals()
-        self._constrain(program)
+        self._has_clash = False
+        if self.method is Method.REASONER:
+            self._write_facts(self._facts())
+        else:
+            self._write_rules(self._facts().same if needs_equal_names else [])
+        self._follow_built_ins(built_ins)
         inputs = self._load()
         views = Views(self)
         program = replace(
             program,
-            rules=tuple([views.for_query(views.for_user(rule)) for rule in rules]),
+            rules=tuple([views.for_query(views.for_user(rule)) for rule in self._rules]),
             constraints=tuple(map(views.for_user, program.constraints)),
             equalities=tuple([e._replace(when=views.for_user(e.when)) for e in program.equalities]),
             inputs=(*program.inputs, *inputs),
         )
         if purpose is Purpose.READ:
             self._describe_properties()
-        if purpose is not Purpose.RUN and (normal.datatypes or normal.functional or self.identity.aliases):
+        if purpose is not Purpose.RUN and (
+            self.normal.datatypes or self.normal.functional or self.identity.aliases
+        ):
             self.notes.append(_DATA_NOTES[purpose is Purpose.TABLES])
         self.program = self.writer.added_to(program)
 
-    def _follow_built_ins(self, program: Program, built_ins: BuiltIns) -> None:
+    @cached_property
+    def _reasoner(self) -> Reasoner:
+        return self.theory.reasoner(self._questions)
+
+    def _facts(self) -> Facts:
+        try:
+            return self._reasoner.facts()
+        except Clash as clash:
+            self._write_clash(clash)
+            return Facts()
+
+    def implied_pairs(self, verb: str, subject: str | None, object: str | None) -> list[tuple[str, str]]:
+        if self._task.purpose is not Purpose.RUN and (self.normal.values or self.normal.singletons):
+            message = f"{v.short(verb)} may hold of more names on other data, by owl:hasValue or owl:oneOf"
+            self.omissions.warn("undecided", message)
+        try:
+            return [] if self._has_clash else self.schema.pairs(verb, subject, object)
+        except Clash as clash:
+            self._write_clash(clash)
+            return []
+
+    def _write_clash(self, clash: Clash) -> None:
+        self._has_clash = True
+        terms = tuple([term for term in clash.terms if term != HUB])
+        self.writer.forbid(clash.axiom, self.writer.table("clash#owl", [terms], *(X, Y, Z)[: len(terms)]))
+
+    def _write_facts(self, facts: Facts) -> None:
+        self.encoding = encoding = AsFacts(self.normal, self.writer)
+        self.identity = Identity(replace(encoding.normal, same=facts.same), encoding.roles, self.graph)
+        chosen = self.identity.chosen
+        of_the_hub = {name for subject, _, name in self.theory.patterns(self._rules) if subject == HUB}
+        for name, members in facts.members.items():
+            encoding.add_members(name, set(map(chosen, members if name in of_the_hub else members - {HUB})))
+        for subject, verb, value in sorted(facts.links):
+            self.writer.fact(encoding.link(Role(verb), Constant(chosen(subject)), Constant(chosen(value))))
+        self.literals = Literals(encoding, self.graph, self.omissions)
+        self._compare_literals([value for _, _, value in facts.links if v.is_literal(value)])
+        self._state_individuals()
+
+    def _write_rules(self, same: Sequence[tuple[str, str]]) -> None:
+        # The reasoner may yet be asked about the schema, and takes the axioms as they were.
+        normal = self.normal = replace(
+            self.normal, inclusions=list(self.normal.inclusions), clashes=dict(self.normal.clashes)
+        )
+        normal.helpers = self.theory.normal.helpers
+        roles = Roles(normal)
+        roles.report_misuse(self.omissions)
+        if any(demand.role.name in normal.data_properties for demand in normal.demands):
+            relate_datatypes(normal, self.omissions)
+        normal.same = [*normal.same, *same]
+        self.identity = Identity(normal, roles, self.graph)
+        normal.values = [(name, role, self.identity.chosen(value)) for name, role, value in normal.values]
+        self.encoding = (AsTables if self.method is Method.TABLES else AsPredicates)(
+            normal, roles, self.writer
+        )
+        self._task.checkpoint()
+        self.literals = Literals(self.encoding, self.graph, self.omissions)
+        self._compare_literals()
+        self.literals.check_datatypes()
+        self._state_individuals()
+        graph = self.graph
+        has_none = self.classes.isdisjoint(graph.classes) and self.properties.isdisjoint(graph.verbs)
+        if has_none and self._task.purpose is Purpose.RUN and self.method is Method.PREDICATES:
+            something = self.writer.table("world#owl", [(v.THING,)], Y)  # No model is empty.
+            self.writer.rules.append(Rule((self.encoding.member(v.THING, X),), (something,)))
+        self._constrain()
+
+    def _follow_built_ins(self, built_ins: BuiltIns) -> None:
         """What rdfs:subPropertyOf gives to a variable, the other patterns must match too."""
         tops_and_bottoms = self.schema.tops_and_bottoms
-        for terms in {t for name in (MATCHED, "triple") for t in _patterns(program.statements, name)}:
+        for terms in set(patterns_in(self._task.program.statements, MATCHED, "triple")):
             if terms[1] == v.SUB_PROPERTY:
                 given = [str(end) if isinstance(end, Constant) else None for end in terms[::2]]
-                for pair in self.schema.pairs(v.SUB_PROPERTY, *given):
+                for pair in self.implied_pairs(v.SUB_PROPERTY, *given):
                     tops_and_bottoms.update(name for name in pair if name in v.TOPS + v.BOTTOMS)
         for top in map(v.short, sorted(tops_and_bottoms & built_ins.unmatched)):
             message = f"a variable in place of a property may be {top}, whose pairs are not listed"
             self.omissions.warn("undecided", message, f"rule it out beside the pattern: FILTER(?p != {top})")
 
     def _describe_properties(self) -> None:
+        roles = self.encoding.roles
         for name in sorted(self.properties):
             link = self.encoding.implied_link(Role(name), X, Y, between_names=False)
-            if not self._roles.is_simple(Role(name)) or self._roles.canonical(Role(name)).name != name:
+            if not roles.is_simple(Role(name)) or roles.canonical(Role(name)).name != name:
                 self.notes.append(f"?X {v.short(name)} ?Y is {link}.")
 
-    def _find_vocabulary(self, program: Program) -> None:
-        normal, graph = self._normal, self.graph
-        verbs, classes = set(graph.verbs), set(graph.classes)
-        if self._purpose is not Purpose.RUN:  # Other data may have what this graph lacks.
-            for _, verb, object in _patterns(program.rules, MATCHED):
-                verbs |= {str(verb)} if isinstance(verb, Constant) else set()
-                classes |= {str(object)} if verb == IS_A and isinstance(object, Constant) else set()
-        verbs -= set() if self._purpose is Purpose.TABLES else self.ontology.annotations
-        self.classes = normal.classes | {c for c in classes if c[0] == "<" and not v.is_schema_class(c)}
-        self.classes.discard(v.INDIVIDUAL)
-        own = {p for p in verbs if p[0] == "<" and p != v.TYPE and not v.is_schema_verb(p)}
-        self.properties = normal.properties | {p for p in own if not v.is_container_index(p)}
-        related: dict[str, list[str]] = {}
-        for sub, sup in normal.sub_roles:
-            related.setdefault(sub.name, []).append(sup.name)
-            related.setdefault(sup.name, []).append(sub.name)
-        valued = {name for name in self.properties if graph.verbs.get(name, Usage()).literals}
-        objects = normal.object_properties = set(reachable(related, normal.object_properties))
-        data = set(reachable(related, normal.data_properties))
-        normal.data_properties = set(reachable(related, data | (valued - objects)))
-        self.misuses_literals = not objects.isdisjoint(valued | data)
-        linking = {name for name in data if graph.verbs.get(name, Usage()).resources}
-        for name in sorted(objects & (valued | data) | linking)[:_MAX_REMARKS]:
-            fault = "is used as an object property and as a data property, which OWL 2 forbids"
-            hint = "its axioms are applied to all its values, but no answer has a literal for its subject"
-            self.omissions.remarks.append(warning("mixed-property", f"{v.short(name)} {fault}", None, hint))
-
-    def _shaped(self, rules: list[Rule], program: Program) -> tuple[list[Rule], bool]:
-        """The query in the shape that suits the ontology, and whether that is to be written as tables."""
-        normal = self._normal
-        is_large = sum(lookup.filler != ANYTHING for lookup in normal.lookups) >= MANY_LOOKUPS
-        if not is_large and not normal.chains:
-            return rules, False
-        links = self.properties - normal.data_properties
-        rules = [rolled_up(rule, self._normaliser, links, backwards=False) for rule in rules]
-        used = {a.predicate for rule in program.statements for a in rule.head + rule.body + rule.negated}
-        may_share = "triple" not in used and all(map(hangs_by_one_link, rules))
-        is_compiled = self._purpose in (Purpose.RUN, Purpose.EXPORT)
-        if is_large and may_share and is_compiled and fits_tables(normal, self._roles):
-            return rules, True
-        return [rolled_up(rule, self._normaliser, links, backwards=True) for rule in rules], False
-
-    def _compare_literals(self, rules: Sequence[Rule]) -> None:
+    def _compare_literals(self, implied: Sequence[str] = ()) -> None:
         asked: set[str] = set()
         constants: set[str] = set()
-        for rule in rules:
-            patterns = [terms for terms in _patterns([rule], MATCHED) if terms[1] != IS_A]
+        for rule in self._rules:
+            patterns = [terms for terms in patterns_in([rule], MATCHED) if terms[1] != IS_A]
             uses = Counter(object for _, _, object in patterns)
             for _, verb, object in patterns:
                 is_literal = isinstance(object, Constant) and v.is_literal(object)
                 constants |= {str(object)} if is_literal else set()
                 if is_literal or uses[object] > 1:
                     asked |= self.properties if isinstance(verb, Variable) else {str(verb)}
-        self.literals.compare(asked, constants)
+        self.literals.compare(asked, constants.union(implied) if asked else constants)
 
     def _state_individuals(self) -> None:
-        normal, chosen = self._normal, self.identity.chosen
+        normal, chosen = self.theory.normal, self.identity.chosen
         members = [*normal.members, *((name, value) for value, name in normal.nominals.items())]
         others = [name for pair in normal.same for name in pair] + [value for _, _, value in normal.values]
         others += [name for axiom in normal.different for name in axiom.parts]
+        others += [name for _, name, _ in normal.singletons]
+        atoms = (atom for rule in normal.rules for atom in (*rule.body, *rule.head))
+        others += [term for atom in atoms for term in terms_in(atom) if not is_variable(term)]
         for name, individual in (*members, *((v.THING, name) for name in others)):
             if not v.is_literal(individual):
                 self.encoding.state(name, chosen(individual))
                 self.encoding.state(v.THING, chosen(individual))
-        graph = self.graph
-        has_none = self.classes.isdisjoint(graph.classes) and self.properties.isdisjoint(graph.verbs)
-        if has_none and self._purpose is Purpose.RUN and isinstance(self.encoding, AsPredicates):
-            something = self.writer.table("world#owl", [(v.THING,)], Y)  # No model is empty.
-            self.writer.rules.append(Rule((self.encoding.member(v.THING, X),), (something,)))
 
-    def _constrain(self, program: Program) -> None:
-        encoding, normal = self.encoding, self._normal
+    def _constrain(self) -> None:
+        encoding, normal, program = self.encoding, self.normal, self._task.program
         derives = any(atom.predicate == "triple" for rule in program.rules for atom in rule.head)
         invents = derives and any(rule.existentials for rule in program.rules)
-        as_keys = invents or self._purpose is Purpose.READ or needs_merging(normal, self._roles)
+        as_keys = invents or self._task.purpose is Purpose.READ or needs_merging(normal, encoding.roles)
         write_functional(encoding, self.literals.same_value, as_keys=as_keys)
         write_keys(encoding, self.literals.by_value)
         write_differences(encoding, self.identity)
@@ -207,13 +217,13 @@ class Translator:
             self.writer.forbid(axiom, encoding.link(one, X, Y), second)
 
     def _load(self) -> list[InputSpec]:
-        graph, classes = self.graph, set(self.classes)
+        graph, classes, purpose = self.graph, set(self.classes), self._task.purpose
         properties = self.properties
-        if self._purpose is Purpose.RUN:
+        if purpose is Purpose.RUN:
             classes, properties = classes.intersection(graph.classes), properties.intersection(graph.verbs)
         else:
             classes -= {v.THING, v.NOTHING}.difference(graph.classes)
-        if self._purpose is not Purpose.TABLES:
+        if purpose is not Purpose.TABLES:
             load_triples(self.encoding, graph, classes, properties, self.identity.aliases)
             return []
         inputs, self.notes = load_tables(self.encoding, graph, classes, properties)

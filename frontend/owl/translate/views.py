@@ -11,6 +11,7 @@ from wardlog.frontend.owl import vocabulary as v
 from wardlog.frontend.owl.datatypes import BUILT_IN_DATATYPES
 from wardlog.frontend.owl.forms import Role
 from wardlog.frontend.owl.graph import Graph
+from wardlog.frontend.owl.normalise.normal_form import NormalForm
 from wardlog.frontend.owl.omissions import Omissions
 from wardlog.frontend.owl.read.axioms import CHARACTERISTICS, Ontology
 
@@ -30,6 +31,7 @@ class Translated(Protocol):
     """What is known once the ontology and the data are rules."""
 
     graph: Graph
+    normal: NormalForm
     ontology: Ontology
     omissions: Omissions
     writer: Writer
@@ -42,6 +44,10 @@ class Translated(Protocol):
     constants: set[str]
     """Those that the query and the rules name."""
     misuses_literals: bool
+    rules_read_names: bool
+    """Whether the user's rules see no invented individual."""
+
+    def implied_pairs(self, verb: str, subject: str | None, object: str | None) -> list[tuple[str, str]]: ...
 
 
 class Views:
@@ -78,7 +84,9 @@ class Views:
             head, is_new = self._writer.helper(general, "read", *general.terms)
             if is_new:
                 self._writer.rule(head, general)
-                self._writer.rule(head, self._matches(general, (), rule, by_value=False))
+                named = general.terms if self._of.rules_read_names else ()
+                tests = [is_constant(term) for term in named if isinstance(term, Variable)]
+                self._writer.rule(head, self._matches(general, named, rule, by_value=False), conditions=tests)
             return Atom(head.predicate, atom.terms)
 
         return rule._replace(body=tuple(map(read, rule.body)), negated=tuple(map(read, rule.negated)))
@@ -137,7 +145,7 @@ class Views:
 
     def _different(self) -> Atom:
         chosen = self._of.identity.chosen
-        groups = [list(map(chosen, axiom.parts)) for axiom in self._encoding.normal.different]
+        groups = [list(map(chosen, axiom.parts)) for axiom in self._of.normal.different]
         pairs = ((one, other) for group in groups for one in group for other in group if one != other)
         return self._writer.table("different#owl", pairs, X, Y)
 
@@ -156,7 +164,7 @@ class Views:
 
     def _declared(self) -> dict[str, set[str]]:
         """What is declared or used as each kind of entity. OWL 2 declares the built-in ones itself."""
-        of, normal = self._of, self._encoding.normal
+        of, normal = self._of, self._of.normal
         properties = of.properties | of.schema.tops_and_bottoms
         data = properties & {*normal.data_properties, v.TOP_DATA, v.BOTTOM_DATA}
         datatypes = {name for name in of.ontology.of_kind(v.DATATYPE) if name[0] == "<"}
@@ -187,15 +195,18 @@ class Views:
             return head
         if name[0] == "#" or name in of.classes:
             return self._under_all_names(encoding.member(name, X))
+        if name in of.normal.reserved_classes:
+            head, is_new = writer.helper(name, "view", X)
+            if is_new:
+                writer.rule(head, triple(X, IS_A, name))
+                writer.rule(head, self._under_all_names(encoding.member(name, X)))
+            return head
         return triple(X, IS_A, C)
 
     def _axioms(self, subject: Term, verb: str, object: Term) -> Atom:
         of = self._of
         given = [str(term) if isinstance(term, Constant) else None for term in (subject, object)]
-        if obstacle := of.schema.undecided(verb):
-            message = f"{v.short(verb)} may hold of more names, since the ontology has {obstacle}"
-            of.omissions.warn("undecided", message)
-        defined = self._encoding.normal.definitions
+        defined = of.normal.definitions
         if verb in (v.SUB_CLASS, DISJOINT) and defined and of.constants & {*defined, *BUILT_IN_DATATYPES}:
             of.omissions.warn("undecided", f"{v.short(verb)} is not decided for a datatype")
         stated = [
@@ -204,7 +215,7 @@ class Views:
             if p == verb and s[0] == o[0] == "<" and given[0] in (s, None) and given[1] in (o, None)
         ]
         places = [place for place in (0, 1) if given[place] is None]
-        pairs = (*of.schema.pairs(verb, *given), *stated)
+        pairs = (*of.implied_pairs(verb, *given), *stated)
         rows = (tuple([pair[place] for place in places]) for pair in pairs)
         name = self._writer.name((verb, *given), v.short(verb).split(":")[1])
         return self._writer.table(name, rows, *((subject, object)[place] for place in places))

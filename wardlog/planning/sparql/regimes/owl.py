@@ -1,4 +1,4 @@
-"""The regimes `owl2ql` and `owl2el`."""
+"""The regimes `owl2ql`, `owl2el` and `owl`."""
 
 from __future__ import annotations
 
@@ -12,12 +12,16 @@ from wardlog.frontend.owl.datatypes import has_known_value
 from wardlog.frontend.owl.forms import ONTOLOGY_SOURCE
 from wardlog.frontend.owl.graph import Purpose, Row
 from wardlog.frontend.owl.translate.built_ins import built_ins
+from wardlog.frontend.owl.translate.relevance import cannot_matter
+from wardlog.frontend.owl.translate.theory import Task
 from wardlog.frontend.owl.translate.translator import Translator
 from wardlog.frontend.owl.translate.writer import P, Writer, X, Y
 from wardlog.frontend.values.keys import decode, encode
 from wardlog.planning.evaluation import evaluate
 from wardlog.planning.outcome import Outcome, Violation
+from wardlog.planning.owl.model_search import ModelSearch
 from wardlog.runners.sources.dataset import Dataset
+from wardlog.runners.workspace.resources import time_limit_error
 
 from .regime import Regime, with_facts
 from .stored_graph import StoredGraph
@@ -25,6 +29,7 @@ from .stored_graph import StoredGraph
 _INVENTED = Constant("'invented")
 """No value has this key, since that text needs no quote."""
 _DERIVED, _BLAMED, _NAMED = "derived#owl", "blamed#owl", "not_invented#owl"
+_RELEVANCE_SECONDS = 12.0
 _COUNTING = ("FunctionalProperty", "InverseFunctionalProperty", "MaxCardinality", "ExactCardinality")
 
 
@@ -36,21 +41,40 @@ class Owl(Regime):
         derived: set[Row] = set()
         warnings: list[Diagnostic] = []
         used = built_ins(self.select, self.rules)
+        search = ModelSearch(self.context)
         while True:
             self.context.observer.phase("translating the ontology")
             graph = StoredGraph(self.data, workspace, derived)
-            self._translator = Translator(program, graph, self.name, self.purpose, workspace.checkpoint, used)
+            task = Task(program, graph, self.name, self.purpose, workspace.checkpoint, search)
+            self._translator = Translator(task, used)
+            self.context.observer.decision(f"the ontology goes to {self._translator.method.value}")
             whole = self._translator.program
             self._extended_data = graph.with_kinds(whole, self.data)
             if not derives or derived >= (found := self._derived_triples(len(program.rules), warnings)):
                 break
             derived |= found
+        if self._left_out_cannot_matter():
+            self._translator.omissions.forget_axioms()
         self.dropped = [*self._translator.omissions.warnings(), *warnings[-1:]]
         self.remarks, self.notes = self._translator.omissions.remarks, self._translator.notes
         if self.purpose is Purpose.TABLES and self._translator.identity.aliases:
             message = "owl:sameAs is not supported in one SQL query over your own tables"
             raise unsupported_error("unsupported-rewriting", message)
         return whole, self._extended_data
+
+    def _left_out_cannot_matter(self) -> bool:
+        """To know it only improves the status, so it gets a short time."""
+        translator, workspace = self._translator, self.context.workspace
+        left_out = translator.omissions.axioms
+        if not (left_out and translator.is_fully_read and self.purpose is Purpose.RUN and self.name != "owl"):
+            return False
+        self.context.observer.phase("checking whether the axioms that were left out can matter")
+        seconds = min(_RELEVANCE_SECONDS, workspace.seconds_left() / 3)
+        try:
+            with workspace.time_budget(seconds, time_limit_error(seconds)):
+                return cannot_matter(translator.theory, left_out, translator.schema.tops_and_bottoms)
+        except (LimitError, UnsupportedError):
+            return False  # If the limit is the user's, the run meets it too.
 
     def _ask(self, writer: Writer, queries: Mapping[str, int]) -> Outcome:
         program = writer.added_to(replace(self._translator.program, constraints=()))
@@ -80,6 +104,10 @@ class Owl(Regime):
         for subject, verb, object in rows:
             is_schema = verb == "#" or v.is_schema_verb(verb)
             is_schema |= verb == v.TYPE and (object == "#" or v.is_schema_class(object))
+            if self.name == "owl" and "#" in (subject, verb, object):
+                message = "under owl, rules cannot derive a triple with an invented value in it"
+                hint = "say it with owl:someValuesFrom, or use --entailment owl2el"
+                raise unsupported_error("unsupported-invented-axiom", message, hint=hint)
             if is_schema and "#" in (subject, verb, object):
                 message = "the rules derive an axiom, a class or a property with an invented value in it"
                 hint = "state it in the data, with a blank node for the invented value"
@@ -99,7 +127,7 @@ class Owl(Regime):
 
     def _blamed(self, violation: Violation) -> Violation:
         """Follows the links from the invented individual that breaks an axiom back to a named one."""
-        if any(value is not None for value in violation.values.values()):
+        if not violation.values or any(value is not None for value in violation.values.values()):
             return violation
         writer, encoding = Writer(), self._translator.encoding
         for rule in self._translator.program.constraints:

@@ -1,0 +1,1 @@
+"""Runs the reasoner of the OWL regimes."""
