@@ -7,6 +7,8 @@ from collections.abc import Callable
 from decimal import Decimal
 from functools import partial
 
+from wardlog.frontend.values.dates import FIELDS
+from wardlog.frontend.values.durations import DAY_TIME, DURATION_TYPES, YEAR_MONTH, Duration
 from wardlog.frontend.values.floats import shortest_digits
 from wardlog.frontend.values.keys import exact_key, iri_key, printed_key
 from wardlog.frontend.values.numbers import INTEGER_RANGES, Number, ceiling, floor
@@ -14,6 +16,7 @@ from wardlog.frontend.values.numbers import INTEGER_RANGES, Number, ceiling, flo
 from . import terms
 from .operators import truth
 from .terms import DECIMAL, DOUBLE, FLOAT, Kind, NoValue, Term, boolean, number, string, typed
+from .times import duration_term, moment_term
 
 
 def _valid(text: str, datatype: str) -> Term:
@@ -68,18 +71,33 @@ def _to_string(term: Term) -> Term:
 def _to_moment(datatype: str, term: Term) -> Term:
     if term.kind is Kind.STRING:
         return _valid(term.text, datatype)
-    if term.kind not in (Kind.DATE, Kind.DATE_TIME):
+    if term.kind is Kind.OPAQUE:
         raise NoValue
-    if term.kind is Kind.DATE_TIME and datatype == terms.DATE_TIME:
+    if datatype == (terms.DATE_TIME if term.kind is Kind.DATE_TIME else term.datatype):
         return typed(term.text, datatype)
-    moment = term.value
-    day = f"{'-' * (moment.year < 0)}{abs(moment.year):04}-{moment.month:02}-{moment.day:02}"
-    return typed(day + ("T00:00:00" if datatype == terms.DATE_TIME else "") + moment.zone, datatype)
+    is_midnight = term.kind is Kind.DATE and datatype == terms.DATE_TIME
+    has_fields = term.kind is Kind.DATE_TIME or set(FIELDS[datatype]) <= set(FIELDS.get(term.datatype, ()))
+    if not (has_fields or is_midnight):
+        raise NoValue
+    return moment_term(term.value.local_time, term.value.zone, datatype)
+
+
+def _to_duration(datatype: str, term: Term) -> Term:
+    """Keeps the parts that the datatype has."""
+    if term.kind is Kind.STRING:
+        term = _valid(term.text, datatype)
+    if term.kind is not Kind.DURATION:
+        raise NoValue
+    months, seconds = term.value
+    return duration_term(
+        Duration(months * (datatype != DAY_TIME), seconds * (datatype != YEAR_MONTH)), datatype
+    )
 
 
 CASTS: dict[str, Callable[[Term], Term]] = {
     **{iri_key(name): partial(_to_number, name) for name in (*INTEGER_RANGES, DECIMAL, FLOAT, DOUBLE)},
-    **{iri_key(name): partial(_to_moment, name) for name in (terms.DATE, terms.DATE_TIME)},
+    **{iri_key(name): partial(_to_moment, name) for name in FIELDS},
+    **{iri_key(name): partial(_to_duration, name) for name in DURATION_TYPES},
     iri_key(terms.BOOLEAN): _to_boolean,
     iri_key(terms.STRING): _to_string,
 }

@@ -7,19 +7,16 @@ import math
 import operator
 import re
 from collections.abc import Callable
-from decimal import Decimal
 from typing import Any
 from urllib.parse import quote
 
 from wardlog.frontend.sparql.read.triples import RDF
 from wardlog.frontend.values import numbers
-from wardlog.frontend.values.dates import Moment, zone_as_duration
-from wardlog.frontend.values.types import XSD
 
-from . import operators
+from . import operators, times
 from .casts import CASTS
 from .regexes import compiled, replaced
-from .terms import DECIMAL, Kind, NoValue, Term, boolean, iri, number, plain_digits, string, typed
+from .terms import Kind, NoValue, Term, boolean, iri, number, string, typed
 
 _EMPTY = string("")
 _is_language = re.compile(r"[A-Za-z]+(?:-[A-Za-z0-9]+)*").fullmatch
@@ -104,15 +101,15 @@ def _replace(text: Term, pattern: Term, replacement: Term, flags: Term = _EMPTY)
     return string(replaced(_text(text), *map(simple_text, (pattern, replacement, flags))), text.language)
 
 
-def _moment(term: Term, *, or_date: bool = True) -> Moment:
-    _require(term.kind is Kind.DATE_TIME or (or_date and term.kind is Kind.DATE))
-    moment: Moment = term.value
-    return moment
+def _arithmetic(
+    on_numbers: Callable[[Term, Term], Term], on_times: Callable[[Term, Term], Term]
+) -> Callable[[Term, Term], Term]:
+    return lambda left, right: (on_numbers if left.kind is right.kind is Kind.NUMBER else on_times)(
+        left, right
+    )
 
 
-def _timezone(term: Term) -> Term:
-    _require(_moment(term).zone)
-    return typed(zone_as_duration(term.value), XSD + "dayTimeDuration")
+_negate_number = operators.signed(numbers.negate, operator.neg)
 
 
 def _digest(algorithm: str) -> Callable[[Term], Term]:
@@ -133,12 +130,12 @@ FUNCTIONS: dict[str, Callable[..., Term]] = {
     ">": _comparison(operator.gt),
     "<=": _comparison(operator.le),
     ">=": _comparison(operator.ge),
-    "+": operators.add,
-    "-": operators.subtract,
-    "*": operators.multiply,
-    "/": operators.divide,
+    "+": _arithmetic(operators.add, times.add),
+    "-": _arithmetic(operators.subtract, times.subtract),
+    "*": _arithmetic(operators.multiply, times.multiply),
+    "/": _arithmetic(operators.divide, times.divide),
     "PLUS": operators.signed(lambda value: value, float),
-    "NEGATE": operators.signed(numbers.negate, operator.neg),
+    "NEGATE": lambda term: (times.negate if term.kind is Kind.DURATION else _negate_number)(term),
     "ABS": operators.signed(numbers.absolute, abs),
     "CEIL": operators.ceiling,
     "FLOOR": operators.floor,
@@ -168,14 +165,10 @@ FUNCTIONS: dict[str, Callable[..., Term]] = {
     "CONCAT": _concatenation,
     "REGEX": _matches,
     "REPLACE": _replace,
-    "YEAR": lambda term: number(_moment(term).year),
-    "MONTH": lambda term: number(_moment(term).month),
-    "DAY": lambda term: number(_moment(term).day),
-    "HOURS": lambda term: number(_moment(term, or_date=False).hours),
-    "MINUTES": lambda term: number(_moment(term, or_date=False).minutes),
-    "SECONDS": lambda term: typed(plain_digits(Decimal(_moment(term, or_date=False).seconds)), DECIMAL),
-    "TIMEZONE": _timezone,
-    "TZ": lambda term: string(_moment(term).zone),
+    **times.ACCESSORS,
+    "TIMEZONE": times.timezone,
+    "TZ": times.zone_as_written,
+    "ADJUST": times.adjust,
     **{name: _digest(name.lower()) for name in ("MD5", "SHA1", "SHA256", "SHA384", "SHA512")},
     **CASTS,
 }

@@ -10,15 +10,16 @@ from typing import Any
 
 from wardlog.frontend.sparql.algebra import UNBOUND
 from wardlog.frontend.values import numbers
+from wardlog.frontend.values.dates import WIDEST_ZONE
+from wardlog.frontend.values.durations import Duration
 from wardlog.frontend.values.floats import as_float
 from wardlog.frontend.values.keys import exact_key
 from wardlog.frontend.values.numbers import INTEGER_RANGES, Number
 
 from . import terms
-from .terms import DECIMAL, DOUBLE, FLOAT, Kind, NoValue, Term, number, number_type, typed
+from .terms import DECIMAL, DOUBLE, FLOAT, MOMENTS, Kind, NoValue, Term, number, number_type, typed
 
-_WIDEST_ZONE = 14 * 3600
-_ORDERED = (Kind.NUMBER, Kind.STRING, Kind.BOOLEAN, Kind.DATE_TIME, Kind.DATE)
+_ORDERED = (Kind.NUMBER, Kind.STRING, Kind.BOOLEAN, Kind.DURATION, *MOMENTS)
 
 
 def exact_value(term: Term) -> Number:
@@ -47,17 +48,35 @@ def comparable(left: Term, right: Term) -> tuple[Any, Any]:
         raise NoValue
     if left.kind is Kind.NUMBER and (datatype := number_type(left, right)) in (FLOAT, DOUBLE):
         return as_float(left.value, datatype), as_float(right.value, datatype)
-    if left.kind not in (Kind.DATE_TIME, Kind.DATE):
+    if left.kind is Kind.DURATION:
+        return _comparable_durations(left.value, right.value)
+    if left.kind not in MOMENTS:
         return left.value, right.value
     first, second = left.value, right.value
-    one_zone = left.kind is Kind.DATE and bool(first.zone) != bool(second.zone)
-    if one_zone and abs(first.instant - second.instant) <= _WIDEST_ZONE:
+    one_zone = left.kind is not Kind.DATE_TIME and bool(first.zone) != bool(second.zone)
+    if _are_other_parts(left, right) or (one_zone and abs(first.instant - second.instant) <= WIDEST_ZONE):
         raise NoValue
     return first.instant, second.instant
 
 
+def _are_other_parts(left: Term, right: Term) -> bool:
+    return left.kind is Kind.PARTIAL_DATE and left.datatype != right.datatype
+
+
+def _comparable_durations(first: Duration, second: Duration) -> tuple[Any, Any]:
+    """A month is longer than 27 days, but neither longer nor shorter than 30."""
+    if first.months == second.months or first.seconds == second.seconds:
+        return first, second
+    pairs = list(zip(first.lengths(), second.lengths(), strict=True))
+    if all(one < other for one, other in pairs) or all(one > other for one, other in pairs):
+        return pairs[0]
+    raise NoValue
+
+
 def equal(left: Term, right: Term) -> bool:
-    if left.kind is right.kind and left.kind in _ORDERED:
+    if left.kind is right.kind is Kind.DURATION:
+        return bool(left.value == right.value)
+    if left.kind is right.kind and left.kind in _ORDERED and not _are_other_parts(left, right):
         return bool(operator.eq(*comparable(left, right)))
     if left.key == right.key:
         return True
@@ -77,8 +96,10 @@ def sort_key(key: str) -> tuple[Any, ...]:
             return Kind.OPAQUE, term.text, term.datatype
         # Floats compare quickly, and the exact value settles what they cannot.
         return term.kind, as_float(term.value, DOUBLE), exact_value(term)
-    if term.kind in (Kind.DATE_TIME, Kind.DATE):
-        return term.kind, term.value.instant
+    if term.kind in MOMENTS:
+        return term.kind, term.datatype if term.kind is Kind.PARTIAL_DATE else "", term.value.instant
+    if term.kind is Kind.DURATION:
+        return term.kind, term.value.lengths()[0], term.value.months
     if term.kind is Kind.BOOLEAN:
         return term.kind, term.value
     if term.kind in (Kind.STRING, Kind.TAGGED):

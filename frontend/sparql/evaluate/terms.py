@@ -11,7 +11,15 @@ from typing import Any, NamedTuple
 
 from wardlog.frontend.sparql.algebra import UNBOUND
 from wardlog.frontend.values import keys
-from wardlog.frontend.values.dates import DATE_TIME_TYPES, parse_moment
+from wardlog.frontend.values.dates import (
+    DATE_TIME_TYPES,
+    PARTIAL_DATE_TYPES,
+    TIME,
+    parse_moment,
+    parse_partial_date,
+    parse_time,
+)
+from wardlog.frontend.values.durations import DURATION_TYPES, parse_duration
 from wardlog.frontend.values.floats import as_float, shortest_digits
 from wardlog.frontend.values.numbers import INTEGER_RANGES, Number, parse_xsd_number
 from wardlog.frontend.values.types import IRI, XSD, BlankNode, Literal
@@ -38,8 +46,16 @@ class Kind(IntEnum):
     DATE = 6
     STRING = 7
     TAGGED = 8
-    OPAQUE = 9
+    TIME = 9
+    PARTIAL_DATE = 10
+    """Such as an xsd:gYear."""
+    DURATION = 11
+    OPAQUE = 12
     """A literal of an unknown datatype, or one that its datatype does not allow."""
+
+
+MOMENTS = (Kind.DATE_TIME, Kind.DATE, Kind.TIME, Kind.PARTIAL_DATE)
+"""The kinds whose value is a Moment."""
 
 
 class Term(NamedTuple):
@@ -99,6 +115,12 @@ def _meaning(text: str, datatype: str) -> tuple[Kind, Any]:
         return Kind.BOOLEAN, {"true": True, "1": True, "false": False, "0": False}.get(text)
     if datatype == DATE or datatype in DATE_TIME_TYPES:
         return Kind.DATE if datatype == DATE else Kind.DATE_TIME, parse_moment(text, datatype)
+    if datatype == TIME:
+        return Kind.TIME, parse_time(text)
+    if datatype in PARTIAL_DATE_TYPES:
+        return Kind.PARTIAL_DATE, parse_partial_date(text, datatype)
+    if datatype in DURATION_TYPES:
+        return Kind.DURATION, parse_duration(text, datatype)
     return Kind.STRING, text if datatype == STRING else None
 
 

@@ -84,7 +84,7 @@ def _rough_value(term: terms.Term, precision: str | None) -> Hashable:
     """The same for equal terms. A number beside a float is rounded to it, so all get the least `precision`."""
     if term.kind is terms.Kind.NUMBER and precision:
         return as_float(term.value, precision)
-    if term.kind in (terms.Kind.DATE, terms.Kind.DATE_TIME):
+    if term.kind in terms.MOMENTS:
         return term.kind, term.value.instant
     value: Hashable = term.value
     return term.key if value is None else value
