@@ -360,6 +360,13 @@ class Computation:
     """If it has no formula, what `compute` does in turn."""
     meets_missing: bool = False
     """Whether a missing value may come in. The engines would take it for a literal."""
+    picks_any_rows: bool = False
+    """Whether it is `row_by_row` but for a free choice among its rows, as a LIMIT without an order is."""
+
+    @property
+    def keeps_rows_sure(self) -> bool:
+        """Whether part of its argument gives part of a right result."""
+        return self.row_by_row or self.picks_any_rows
 
     @property
     def needs_python(self) -> bool:

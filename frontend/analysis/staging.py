@@ -20,8 +20,11 @@ class Unit(NamedTuple):
     """The predicates of the recursion, if it is one."""
 
 
-def links(program: Program) -> list[Rule]:
-    """Each computation as rules, for dependency analysis. What needs all rows reads them as negation does."""
+def links(program: Program, *, for_sure_rows: bool = False) -> list[Rule]:
+    """Each computation as rules, for dependency analysis. What needs all rows reads them as negation does.
+
+    With `for_sure_rows`, only what could be wrong without them does.
+    """
     rules = []
     for computation in program.computations:
         head, argument = (Atom(computation.result, ()),), (Atom(computation.argument, ()),)
@@ -29,7 +32,8 @@ def links(program: Program) -> list[Rule]:
             passing = (Atom(computation.formula.passing, ()),)
             rules += [Rule(passing, argument), Rule(head, (), passing)]
         else:
-            rules.append(Rule(head, argument) if computation.row_by_row else Rule(head, (), argument))
+            is_positive = computation.keeps_rows_sure if for_sure_rows else computation.row_by_row
+            rules.append(Rule(head, argument) if is_positive else Rule(head, (), argument))
     return rules
 
 

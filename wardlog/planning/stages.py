@@ -46,7 +46,7 @@ class Stages:
         self._program, self._queries, self._data = program, queries, data
         self._context, self._faults = context, faults
         self._inner = replace(context, options=replace(context.options, nulls=False))
-        self._rules = [*program.rules, *links(program)]
+        self._rules = [*program.rules, *links(program, for_sure_rows=True)]
         self._merging = merges_in_every_stage(program)
         self._declined = {
             computation.result for computation in program.computations if computation.needs_python

@@ -51,8 +51,23 @@ def grouped(
     what = "GROUP BY" if keys else "an aggregate"
     columns, apart_by = [*context, *keys, *aggregates], (*context, *keys.values())
     shortcut = None if padded else restated_groups(relation, apart_by, aggregates)
+    # Without an aggregate it is DISTINCT, and a SAMPLE may be of any row that has a value.
+    any_rows = all(
+        name == "SAMPLE"
+        and isinstance(argument, Variable)
+        and relation.binds(argument)
+        and not relation.ordered
+        for name, argument, *_ in aggregates.values()
+    )
     result = build.computed(
-        relation, columns, step, what, row_by_row=False, apart_by=apart_by, shortcut=shortcut
+        relation,
+        columns,
+        step,
+        what,
+        row_by_row=False,
+        apart_by=apart_by,
+        shortcut=shortcut,
+        picks_any_rows=bool(keys) and any_rows,
     )
     unsure = [name for name, column in keys.items() if column in relation.unsure]
     unsure += [name for name, aggregate in aggregates.items() if aggregate.name != "COUNT"]
@@ -116,7 +131,10 @@ def distinct_as_printed(build: Builder, relation: Relation) -> Relation:
     return build.computed(relation, relation.columns, step, "DISTINCT", row_by_row=True)
 
 
-def sliced(build: Builder, relation: Relation, offset: int, limit: int | None) -> Relation:
+def sliced(
+    build: Builder, relation: Relation, offset: int, limit: int | None, *, only_counts: bool = False
+) -> Relation:
+    """Without an order, any rows will do. But an OFFSET promises to go on where the page before it ended."""
     context_of = picker([relation.places[column] for column in relation.context])
 
     def step(rows: Sequence[Row]) -> Iterator[Row]:
@@ -132,7 +150,8 @@ def sliced(build: Builder, relation: Relation, offset: int, limit: int | None) -
                 yield row
 
     what = "OFFSET" if limit is None else "LIMIT"
-    return build.computed(relation, relation.columns, step, what, row_by_row=False)
+    any_rows = only_counts or not (offset or relation.ordered)
+    return build.computed(relation, relation.columns, step, what, row_by_row=False, picks_any_rows=any_rows)
 
 
 def with_repeats(build: Builder, variables: Sequence[Variable], rows: Sequence[Row]) -> Relation:

@@ -56,7 +56,8 @@ def translate(query: Query, rules: Program, graphs: Graphs, blank_prefix: str | 
                 relation = modifiers.distinct_as_printed(build, relation)
             if query.form == "select" and select.limit is not None and not build.is_computed(relation):
                 first_rows = select.offset + select.limit
-            relation = modifiers.sliced(build, relation, select.offset, select.limit)
+            is_ask = query.form == "ask"
+            relation = modifiers.sliced(build, relation, select.offset, select.limit, only_counts=is_ask)
         build.span = select.span
         answer, variables = _answer(query, relation, selects)
     places = tuple([answer.places[variable] for variable in variables])

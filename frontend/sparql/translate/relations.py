@@ -39,6 +39,11 @@ def is_context(column: Variable) -> bool:
     return "#in" in column
 
 
+def is_of_the_query(predicate: str) -> bool:
+    """Whether `Builder` named it."""
+    return predicate.rpartition("#q")[2].isdigit() and "#q" in predicate
+
+
 def is_hidden(column: Variable) -> bool:
     return not is_named(column) and not is_context(column)
 
@@ -154,6 +159,7 @@ class Builder:
         row_by_row: bool,
         apart_by: Iterable[Variable] | None = (),
         shortcut: Shortcut | None = None,
+        picks_any_rows: bool = False,
     ) -> Relation:
         """A step that follows another joins it in one computation, so that no engine runs between them."""
         result = self.relation("computed", columns, relation)._replace(ordered=relation.ordered)
@@ -162,6 +168,7 @@ class Builder:
         computation = Computation(
             relation.predicate, result.predicate, step, what, row_by_row, self.span, places, steps=steps
         )
+        computation = replace(computation, picks_any_rows=picks_any_rows)
         if earlier := self.computations.get(relation.predicate):
             first, told = earlier.compute, earlier.description
             if places is not None and earlier.apart_by is not None:
@@ -174,6 +181,7 @@ class Builder:
                 steps=earlier.steps + steps,
                 description=told if what in told else f"{told}, {what}",
                 row_by_row=row_by_row and earlier.row_by_row,
+                picks_any_rows=computation.keeps_rows_sure and earlier.keeps_rows_sure,
                 apart_by=None if earlier.apart_by is None else places,
             )
         self.computations[result.predicate] = computation

@@ -34,7 +34,7 @@ def answer_to(query: Query, translation: Translation, data: Dataset, context: Co
         pass
     elif last is None:
         table = outcome.tables[asked]
-    elif lacks_rows and not last.row_by_row:
+    elif lacks_rows and not last.keeps_rows_sure:
         reason = f"no row is given, since {last.description} needs all solutions and {outcome.reason}"
         outcome = replace(outcome, reason=reason)
     else:

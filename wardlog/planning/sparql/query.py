@@ -18,8 +18,8 @@ from wardlog.frontend.sparql.algebra import GraphClause, Query
 from wardlog.frontend.sparql.read.parser import within_limits
 from wardlog.frontend.sparql.translate.graphs import Graphs
 from wardlog.frontend.sparql.translate.query import Translation, require_rdf_arities, translate
-from wardlog.planning.choices.sparql import require_certain_rows
 from wardlog.frontend.sparql.translate.relations import is_of_the_query
+from wardlog.planning.choices.sparql import require_certain_rows
 from wardlog.planning.context import Context
 from wardlog.planning.job import RDF_ARITIES, Job
 from wardlog.planning.options import Options, Reading
@@ -71,13 +71,13 @@ def start_regime(
     data = job.graphs.selected(job.data, clauses, context.workspace, strict=purpose is Purpose.RUN)
     if clauses and (stated := job.program.facts.get("triple")):  # FROM replaces only the data.
         data = data.extended({"triple": MemoryTable(stated, 3)})
-    if reading.entailment in _WITH_IMPORTS:
-        data = _with_imports(job, data, context)
     well_formed = job.graphs.well_formed and _derived(job).isdisjoint(RDF_ARITIES)
     kind = Regime
     if reading.entailment != "simple":
         refuse_choices(job.program.rules, f"in the rules under the regime {reading.entailment}")
         require_rdf_arities(job.program, {"triple": 3})
+    if reading.entailment in _WITH_IMPORTS:
+        data = _with_imports(job, data, context)
     # A regime is imported when it is asked for, since the OWL translator is large.
     if reading.entailment == "rdfs":
         from .regimes.rdfs import Rdfs as kind
