@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
 from wardlog.frontend.diagnostics import usage_error
-from wardlog.planning.job import Job
+from wardlog.planning.job import RDF_ARITIES, Job
 from wardlog.planning.options import Options, Reading, checked_limits
 from wardlog.runners.sources.dataset import Data, Facts, PathLike
 from wardlog.runners.sources.snapshot import Snapshot
@@ -105,7 +105,8 @@ class Store:
             self._job.data = self._snapshot.of(self._job.data, self._job.program.arities, context.workspace)
             self._job.graphs.data = self._job.data  # The original sources may hold a connection.
             keep = partial(self._snapshot.of_triples, workspace=context.workspace)
-            self._job.graphs.read_imports(context.workspace, keep)
+            if RDF_ARITIES.items() <= self._job.program.arities.items():
+                self._job.graphs.read_imports(context.workspace, keep)
         self._job.instance = self._snapshot.instance
 
     @property

@@ -191,3 +191,8 @@ def test_compile_reads_imports_and_writes_over_none(write, cli):
     assert "Tool" in printed.stdout and "Incomplete" not in printed.stdout
     assert "would replace the input" in cli(*command, "--out", str(main.parent / "out")).stderr
     assert (main.parent / "out/ontology.wlog").read_text() == PREFIXES + AXIOM
+
+
+def test_a_store_whose_triple_is_not_rdf_still_opens():
+    store = wardlog.Store(rules=wardlog.Program.from_text("triple(a, b) ."))
+    assert store.query("ASK {}").boolean
