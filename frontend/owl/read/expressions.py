@@ -34,6 +34,7 @@ _CONSTRUCTORS = {
     )
     for name in names.split()
 }
+_BOOLEAN_KINDS = ("IntersectionOf", "UnionOf", "OneOf", "ComplementOf")
 
 
 def malformed(what: str) -> Outside:
@@ -108,7 +109,17 @@ class ExpressionReader:
         if len(verbs) != 1:
             fault = "several constructors" if verbs else "no constructor"
             raise malformed(f"a class expression with {fault}")
-        kind, value = _CONSTRUCTORS[verbs[0]], self.one(node, verbs[0])
+        return self._constructed(node, _CONSTRUCTORS[verbs[0]], self.one(node, verbs[0]), depth)
+
+    def definitions(self, name: str) -> list[Form]:
+        """OWL 1 lets a class be defined in place, any number of times, and OWL 2 still reads that."""
+        said = self.nodes[name]
+        pairs = [(_CONSTRUCTORS[verb], o) for verb in said if verb in _CONSTRUCTORS for o in said[verb]]
+        if not pairs or any(kind not in _BOOLEAN_KINDS for kind, _ in pairs):
+            return [self.definition(name)]
+        return [self._constructed(name, kind, value, 0) for kind, value in dict.fromkeys(pairs)]
+
+    def _constructed(self, node: str, kind: str, value: str, depth: int) -> Form:
         if kind in ("IntersectionOf", "UnionOf"):
             return Form(kind, tuple([self.expression(item, depth + 1) for item in self.items(value)]))
         if kind == "OneOf":

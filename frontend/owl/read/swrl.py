@@ -24,11 +24,8 @@ _COMPARISONS = {key(f"swrl:{kind}"): kind for kind in ("SameIndividualAtom", "Di
 def read_rule(reader: ExpressionReader, node: str) -> Form:
     """A term of the rule is a key, or a variable such as `?x`."""
     atoms = _AtomReader(reader)
-    body, head = (
-        tuple(map(atoms.atom, reader.items(reader.one(node, key(f"swrl:{side}")))))
-        for side in ("body", "head")
-    )
-    return form("Rule", Form("Body", body), Form("Head", head))
+    body, head = (reader.items(reader.one(node, key(verb))) for verb in ("swrl:body", "swrl:head"))
+    return form("Rule", form("Body", *map(atoms.atom, body)), form("Head", *map(atoms.atom, head)))
 
 
 def _malformed(what: str) -> Outside:
