@@ -19,10 +19,15 @@ _is_another_spelling = re.compile(
 _TOTAL = rb'[\r\n]"?(?i:(?:grand )?totals?|sum):?"?[,;\t][^\r\n]*[\s,;]*'
 
 
+def padding_warning(spec: InputSpec, cell: str) -> tuple[str, str, str]:
+    """The code, the message and the hint."""
+    hint = f"to drop them say {spec.saying('trim=true', '--trim')}; to keep them, trim=false"
+    return "padded-cell", f"the spaces around {cell.strip()[:40]!r} are part of the value", hint
+
+
 def _cell_warning(spec: InputSpec, cell: str, kind: str) -> tuple[str, str, str] | None:
     if spec.trim is None and kind != "number" and cell != cell.strip(BLANKS):
-        hint = f"to drop them say {spec.saying('trim=true', '--trim')}; to keep them, trim=false"
-        return "padded-cell", f"the spaces around {cell.strip()[:40]!r} are part of the value", hint
+        return padding_warning(spec, cell)
     if cell.startswith("\ufeff"):
         message = f"{cell[1:40]!r} starts with a byte-order mark, which is part of the value"
         return "invisible-difference", message, "if files were joined, give them one by one"

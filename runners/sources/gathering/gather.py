@@ -66,6 +66,26 @@ def _identity(place: Place) -> str:
     return place.whole if isinstance(place, Url) else os.path.realpath(place)
 
 
+class _Bindings:
+    """Which predicates have each file or server already. None stands for every predicate."""
+
+    def __init__(self) -> None:
+        self._predicates: dict[str, set[str | None]] = {}
+
+    def __contains__(self, place: Place) -> bool:
+        return _identity(place) in self._predicates
+
+    def is_for_all(self, place: Place) -> bool:
+        return None in self._predicates.get(_identity(place), ())
+
+    def add(self, predicate: str | None, place: Place) -> bool:
+        """Returns whether the binding is new."""
+        predicates = self._predicates.setdefault(_identity(place), set())
+        is_new = predicate not in predicates
+        predicates.add(predicate)
+        return is_new
+
+
 def _join_json_parts(sources: Sequence[NamedSource], *, is_folder: bool) -> None:
     from wardlog.runners.sources.json.source import join_parts
 
@@ -78,16 +98,12 @@ class _Gatherer:
     ) -> None:
         self._program, self._remote_frame = program, remote_frame
         self._described = {spec.predicate: spec for spec in program.inputs if spec.path is None}
-        self._taken: set[tuple[str | None, str]] = set()
-        """The files that a predicate has already. None stands for every predicate."""
+        self._taken = _Bindings()
+        self._folders: list[Path] = []
         self._known = {*program.arities, *program.overloads, *program.outputs}
         self._used = {*self._known, *asked}
         self._found, self._opening = Found(program), Opening(program, defaults)
         self._notes = Notes(program, self._found, self._known, self._used)
-
-    def _is_bound(self, file: Path) -> bool:
-        identity = _identity(file)
-        return any(identity == bound for _, bound in self._taken)
 
     def gather(self, data: object, facts: Mapping[str, object]) -> Dataset:
         given_items, graphs = items_and_graphs(data)
@@ -103,7 +119,7 @@ class _Gatherer:
         for name, place in items:
             if name is not None:
                 self._bind_named(name, place)
-            elif (None, _identity(place)) in self._taken:
+            elif self._taken.is_for_all(place):
                 continue
             elif isinstance(place, Path) and format_of(place) is RDF:
                 rdf_files.append(place)
@@ -119,12 +135,10 @@ class _Gatherer:
         for stream in streams:
             self._load(stream)
         others = self._load_reserves(others)
-        bound = {path for _, path in self._taken}
-        others = [file for file in others if os.path.realpath(file) not in bound]
+        others = [file for file in others if file not in self._taken]
         self._notes.missing_tables(self._described)
-        return Dataset(
-            self._found.sources, partial(self._notes.warnings, others, self._found.align_columns())
-        )
+        warnings = partial(self._notes.warnings, others, self._found.align_columns())
+        return Dataset(self._found.sources, warnings, self._folders)
 
     def _expanded(self, items: Sequence[DataItem]) -> tuple[list[DataItem], list[Path]]:
         """With files in place of the patterns and folders that name no predicate; and what else the folders hold."""
@@ -138,6 +152,7 @@ class _Gatherer:
                     expanded.append(DataItem(predicate_of(path, self._known), path))
                     continue
                 loaded, unloaded = folder_files(path) if is_folder(path) else ([path], [])
+                self._folders += [Path(os.path.abspath(path))] if is_folder(path) else []
                 expanded += [DataItem(None, file) for file in loaded]
                 others += unloaded
                 if is_named_like_csv(path) and (name := predicate_of(path, self._known)) in self._known:
@@ -183,14 +198,12 @@ class _Gatherer:
     def _bind(self, places: Sequence[Place], spec: InputSpec) -> None:
         """A file that `@input` names is read as it says, and not a second time without its options."""
         # Each `@input` reads its files, even those that another has read.
-        seen: set[tuple[str | None, str]] = set() if spec.path else self._taken
+        own = _Bindings()
+        predicate = None if spec.search_data else spec.predicate
 
         def is_new(place: Place) -> bool:
-            key = None if spec.search_data else spec.predicate, _identity(place)
-            was_seen = key in seen
-            seen.add(key)
-            self._taken.add(key)
-            return not was_seen
+            is_first = self._taken.add(predicate, place)
+            return own.add(predicate, place) if spec.path else is_first
 
         matches: list[NamedSource] = []
         for place in filter(is_new, places):
@@ -245,22 +258,17 @@ class _Gatherer:
         else:
             self._found.add_tabular(format.open_table(path, spec, self._opening.usage(spec.predicate)))
 
-    def _is_new(self, predicate: str, place: Place) -> bool:
-        before = len(self._taken)
-        self._taken.add((predicate, _identity(place)))
-        return len(self._taken) > before
-
     def _load(self, place: Place) -> None:
         offered = self._offered(place)
         if (
             isinstance(place, Path)
             and is_workbook(place)
             and self._used.isdisjoint(offered)
-            and not self._is_bound(place)
+            and place not in self._taken
         ):
             self._notes.unused_workbook(place)
         for predicate, opener in offered.items():
-            if self._is_new(predicate, place):
+            if self._taken.add(predicate, place):
                 self._found.add_tabular(opener(self._spec(predicate)))
 
     def _offered(self, place: Place) -> dict[str, Opener]:
@@ -295,11 +303,10 @@ class _Gatherer:
         """Returns the files that are left, of which nothing has been said."""
         reserves = [file for file in others if is_reserve(file)]
         lacking = self._found.lacking() if reserves else set()
-        bound = {path for _, path in self._taken}
         settled = set()
-        for file in reserves if lacking else ():
+        for file in [file for file in reserves if lacking and file not in self._taken]:
             try:
-                if os.path.realpath(file) not in bound and self._load_reserve(file, lacking):
+                if self._load_reserve(file, lacking):
                     settled.add(file)
             except WardlogError as error:
                 if isinstance(error, LimitError):
@@ -328,7 +335,7 @@ class _Gatherer:
         for source in sources:  # So that a file of something else fails now.
             source.argument_names(self._program.arities.get(source.spec.predicate))
         for source in sources:
-            self._is_new(source.spec.predicate, file)
+            self._taken.add(source.spec.predicate, file)
             self._found.add_tabular(source)
         if sources and (left := sorted(self._known.intersection(offered).difference(lacking))):
             message = f"{file} has data for {', '.join(left)}, which is not loaded, since there is other data or a rule"

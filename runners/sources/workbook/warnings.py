@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 
 from wardlog.frontend.diagnostics import Diagnostic, warning
 from wardlog.runners.sources.csv.file import BLANKS
+from wardlog.runners.sources.csv.warnings import padding_warning
 
 from .sheet import cell_name
 from .table import EXACT_BELOW, SheetTable, is_blank
@@ -44,11 +45,8 @@ def _padded_cells(table: SheetTable, chosen: Sequence[tuple[int, str]]) -> Itera
     for column in (column for column, kind in chosen if kind != "number"):
         for line, value in zip(table.lines, table.column(column), strict=True):
             if isinstance(value, str) and value != value.strip(BLANKS):
-                message = f"the spaces around {value.strip()[:40]!r} are part of the value"
-                hint = (
-                    f"to drop them say {table.spec.saying('trim=true', '--trim')}; to keep them, trim=false"
-                )
-                yield warning("padded-cell", message, table.place(line, column), hint)
+                code, message, hint = padding_warning(table.spec, value)
+                yield warning(code, message, table.place(line, column), hint)
                 return
 
 
