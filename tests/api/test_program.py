@@ -49,6 +49,11 @@ def test_an_inconsistent_result_gives_no_rows_to_mistake_for_answers():
         result["q"]
 
 
+def test_to_iterate_over_a_result_says_where_its_rows_are():
+    with pytest.raises(TypeError, match=r"iterate over result\['q'\]"):
+        list(Program.from_text("p(a) . q(?X) <- p(?X) .").run())
+
+
 def test_every_public_name_can_be_imported():
     assert [name for name in wardlog.__all__ if not hasattr(wardlog, name)] == []
     assert not hasattr(wardlog, "Workspace")
