@@ -52,6 +52,10 @@ class GaveUp(Exception):
         self.workload = workload
 
 
+class LongRecursion(Exception):
+    """A loop that computes has passed its budget, or adds too few rows with each round."""
+
+
 def _slowly_deeper(limit: int) -> Iterator[int]:
     """Slow at first, since a chase that branches grows by a factor with each level."""
     depth = 2  # Any query that joins two invented values needs this much.

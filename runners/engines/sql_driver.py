@@ -13,6 +13,8 @@ from wardlog.codegen.targets.sql.shortcuts import Shortcuts
 from wardlog.codegen.targets.sql.steps import Batched, Define, Drop, Loop, SqlPlan, Task, streamed
 from wardlog.runners.workspace.workspace import Workspace
 
+from .protocol import LongRecursion
+
 _FREE_ROUNDS = 30
 _MAX_THIN_ROUNDS = 150
 """Each round scans its tables. So many that add under a hundredth cost what Python takes for the whole recursion."""
@@ -25,10 +27,6 @@ _SAMPLE_BUCKETS = BUCKETS // 32
 _BATCH_ROWS = 200_000
 _ROWS_A_SECOND = 2_000_000
 """What a recursive query derives at best. Time beyond that may be overhead, which each batch would pay again."""
-
-
-class LongRecursion(Exception):
-    """A loop that computes has passed its budget, or adds too few rows with each round."""
 
 
 class Backend(Protocol):

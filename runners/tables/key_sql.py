@@ -18,12 +18,16 @@ def is_number_sql(text: str) -> str:
     return f"regexp_full_match({text}, '{NUMBER_CELL}')"
 
 
-def cell_key_sql(cell: str, kind: str, present: Collection[str]) -> str:
-    """`present` holds those of the characters to escape that may occur. A NULL is an empty cell."""
-    escaped = cell
+def escaped_sql(text: str, present: Collection[str]) -> str:
     for character in ESCAPED_CHARACTERS:
         if character in present:
-            escaped = f"replace({escaped}, chr({ord(character)}), '%{ord(character):02X}')"
+            text = f"replace({text}, chr({ord(character)}), '%{ord(character):02X}')"
+    return text
+
+
+def cell_key_sql(cell: str, kind: str, present: Collection[str]) -> str:
+    """`present` holds those of the characters to escape that may occur. A NULL is an empty cell."""
+    escaped = escaped_sql(cell, present)
     if kind == "iri":
         return f"CASE WHEN {cell} LIKE '<%>' THEN {escaped} ELSE concat('<', {escaped}, '>') END"
     # To trim is slow, and only a number that ends in a zero needs it.

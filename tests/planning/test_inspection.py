@@ -1,11 +1,19 @@
 import json
+from collections import Counter
 from unittest.mock import patch
 
 import pandas
 import pytest
 
-from tests.helpers.reading import codes, write
+from tests.helpers.reading import BulkWorkspace, codes, write
 from wardlog import Program
+from wardlog.frontend.input_spec import InputSpec
+from wardlog.frontend.values.keys import MISSING_KEY
+from wardlog.planning.inspection.shapes import Shape, count_shapes, shape_of
+from wardlog.runners.sources.casting.source import CastSource
+from wardlog.runners.sources.csv.source import CsvSource
+from wardlog.runners.tables.table import MemoryTable, united
+from wardlog.runners.workspace.database import Database
 from wardlog.runners.workspace.workspace import Workspace
 
 _GOOD_ROWS = 1100
@@ -170,3 +178,48 @@ def test_check_lists_the_inputs(cli):
         {"name": "day", "type": "date", "values": {"date": 2, "empty": 1}},
     ]
     assert (done.returncode, bad["rows"]) == (0, None) and "in/r.csv:2" in bad["error"]
+
+
+@pytest.fixture
+def statements(monkeypatch):
+    """Those that DuckDB is sent."""
+    sent, rows = [], Database.rows
+    monkeypatch.setattr(Database, "rows", lambda self, text: sent.append(text) or rows(self, text))
+    return sent
+
+
+@pytest.mark.parametrize("suffix", ["csv", "parquet"])
+@pytest.mark.parametrize("amount", [3, 2.5])
+@pytest.mark.parametrize("twin", [None, "row", "file", "fact"])
+def test_a_sum_skips_its_distinct_only_where_no_row_repeats(tmp_path, statements, suffix, amount, twin):
+    frame = pandas.DataFrame({"id": [*range(5000), *[7] * (twin == "row")], "amount": amount})
+    files = [tmp_path / f"{name}.{suffix}" for name in ("all", "more")[: 1 + (twin == "file")]]
+    for file, rows in zip(files, (frame, frame[7:8]), strict=False):
+        getattr(rows, f"to_{suffix}")(file, index=False)
+    rules = f"p(7, {amount}) . " * (twin == "fact") + "q(sum(?A)) <- p(_, ?A) ."
+    result = Program.from_text(rules).run(data={"p": files}, header=True, engine="duckdb")
+    assert result["q"] == [(5000 * amount,)]
+    assert codes(result) == ["merged-rows"] * (twin in ("row", "file"))
+    [terms] = [text for text in statements if 'argument_rows" AS' in text.split("\n")[0]]
+    assert ("DISTINCT" in terms) == (twin is not None)
+
+
+def test_the_kept_columns_of_a_large_file_hold_each_row_once(tmp_path):
+    """A join would multiply their repeats."""
+    write(tmp_path, {"p.csv": "".join(f"{number},{number % 3}\n" for number in range(2000))})
+    source = CastSource(CsvSource(tmp_path / "p.csv", InputSpec("p"), 2))
+    with BulkWorkspace() as workspace:
+        source.kept_columns(2, [1], workspace, [1])
+        assert sorted(source.table(2, [1], workspace).rows()) == [("0",), ("1",), ("2",)]
+
+
+def test_python_and_duckdb_see_the_same_shapes():
+    keys = ["7", "-7", "0.5", "9" * 30, "007", "'7", "5e-05", "'", "a", "a,b", "true", "True", "é", "60%25"]
+    keys += ["2024-01-31", "2024-1-31", "2024-01-31 08:00", "Jan 5, 2024", "<a>", MISSING_KEY]
+    assert len(set(map(shape_of, keys))) == 13
+    with Workspace() as workspace:
+        for key in keys:
+            rows = MemoryTable([("1", "1")] * _GOOD_ROWS + [("1", key)], 2)
+            expected = [{Shape.NUMBER: len(rows)}, Counter(shape_of(key) for _, key in rows.rows())]
+            for table in (rows, united([rows], 2, workspace).stored()):
+                assert count_shapes(table, [0, 1], workspace) == expected

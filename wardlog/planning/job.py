@@ -128,9 +128,8 @@ class Job:
         self._observer.phase("looking at the tables")
         facts = self._estimated_facts(program.arities)
         engine = engine or cheapest_engine(Workload(program.rules, facts, workspace.memory))[0]
-        if facts >= BULK_ROWS or isinstance(
-            engine, DuckDB
-        ):  # So the files are read as the run would read them.
+        # The files are read now, and by the reader that the run would choose.
+        if facts >= BULK_ROWS or isinstance(engine, DuckDB):
             workspace.expect_bulk()
         found = table_warnings(program, derived if queries is None else queries, self.data, workspace)
         self.warnings += tuple(found)

@@ -21,8 +21,7 @@ from wardlog.frontend.analysis.nullflow import Position
 from wardlog.frontend.analysis.strata import recursive_predicates
 from wardlog.frontend.diagnostics import IntegerOverflow
 from wardlog.frontend.model import Rule
-from wardlog.runners.engines.protocol import Engine, Workload
-from wardlog.runners.engines.sql_driver import LongRecursion
+from wardlog.runners.engines.protocol import Engine, LongRecursion, Workload
 from wardlog.runners.sources.dataset import Dataset
 from wardlog.runners.sources.source import TableSource, read_source
 from wardlog.runners.tables.table import Table

@@ -1,4 +1,4 @@
-"""The DuckDB runner."""
+"""The DuckDB runner. Every run imports it to compare costs, so the SQL planner is imported only on use."""
 
 from __future__ import annotations
 
@@ -13,20 +13,16 @@ from wardlog.codegen.lowering import Lowered
 from wardlog.codegen.numbers.abilities import Arithmetic
 from wardlog.codegen.passes.drop_output_copies import drop_output_copies
 from wardlog.codegen.targets.sql.dialect import DUCKDB
-from wardlog.codegen.targets.sql.plan import column_types, plan_sql
-from wardlog.codegen.targets.sql.rescans import rescanned_inputs
-from wardlog.codegen.targets.sql.script import emit_sql
-from wardlog.codegen.targets.sql.steps import Define, SqlPlan
 from wardlog.frontend.diagnostics import Diagnostic, UnsupportedError
 from wardlog.runners.engines.dictionary import Dictionary, needs_dictionary
 from wardlog.runners.engines.inputs import load_inputs, write_fact_files
 from wardlog.runners.engines.protocol import Cost, Engine, GaveUp, Workload
-from wardlog.runners.engines.sql_driver import run_plan
 from wardlog.runners.sources.dataset import Dataset
 from wardlog.runners.tables.table import SortedTable, StoredTable, Table, tab_separated, united
 from wardlog.runners.workspace.workspace import Workspace
 
 if TYPE_CHECKING:
+    from wardlog.codegen.targets.sql.steps import SqlPlan
     from wardlog.runners.workspace.database import Database
 
 
@@ -49,11 +45,15 @@ class DuckDB(Engine):
         return Cost(workload.statement_seconds, "many rows, given or derived, are quickest in SQL")
 
     def source(self, program: Lowered, notes: Sequence[str]) -> str:
+        from wardlog.codegen.targets.sql.script import emit_sql
+
         return emit_sql(program, DUCKDB, notes).source
 
     def write_folder(
         self, program: Lowered, data: Dataset, folder: Path, notes: Sequence[str], workspace: Workspace
     ) -> None:
+        from wardlog.codegen.targets.sql.script import emit_sql
+
         emitted = emit_sql(program, DUCKDB, notes)
         (folder / "program.sql").write_bytes(emitted.source.encode())
         write_fact_files(emitted, load_inputs(program, data, workspace), folder, tab_separated)
@@ -64,6 +64,9 @@ class DuckDB(Engine):
     def run(
         self, program: Lowered, data: Dataset, workspace: Workspace, trial: Workload | None = None
     ) -> Mapping[str, Table]:
+        from wardlog.codegen.targets.sql.plan import plan_sql
+        from wardlog.runners.engines.sql_driver import run_plan
+
         # No other engine keeps to a memory limit by spilling.
         backend = _Backend(workspace.database, None if workspace.memory else trial)
         ruleset, holders = drop_output_copies(program.ruleset)
@@ -98,6 +101,9 @@ def _offer_inputs(
     program: Lowered, plan: SqlPlan, given: Mapping[str, StoredTable], backend: _Backend, workspace: Workspace
 ) -> tuple[dict[str, str], dict[str, int]]:
     """Makes a view of each input that is best read where it is. Returns the other queries, and the views' sizes."""
+    from wardlog.codegen.targets.sql.plan import column_types
+    from wardlog.codegen.targets.sql.rescans import rescanned_inputs
+
     rescanned = rescanned_inputs(program.ruleset)
     copied, views = {}, {}
     for name, rows in given.items():
@@ -116,6 +122,8 @@ def _offer_inputs(
 
 def _with_selections_as_views(plan: SqlPlan, views: dict[str, int], backend: _Backend) -> SqlPlan:
     """Such an answer is only counted, so that LIMIT need not wait for a copy of all its rows."""
+    from wardlog.codegen.targets.sql.steps import Define
+
     read = {table for task in plan.tasks for table in task.reads}
     tasks = []
     for task in plan.tasks:

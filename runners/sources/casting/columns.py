@@ -13,7 +13,7 @@ _TRUTHS = {
     **dict.fromkeys(("false", "f", "no", "n", "off", "0", "0.0"), encode(False)),
 }
 _WHOLE = "(?:0|[1-9][0-9]*)"
-_NOT_KNOWN = "'|-|N/?A|n/a|#N/A|'#N/A|NULL|null|None|NaN|nan|-?[Ii]nf|%5CN"
+NOT_KNOWN = "'|-|N/?A|n/a|#N/A|'#N/A|NULL|null|None|NaN|nan|-?[Ii]nf|%5CN"
 """The keys of what stands in for a number that is not there."""
 
 
@@ -34,7 +34,7 @@ def other_numbers(mark: str) -> str:
 
 
 def in_a_number_column(mark: str) -> str:
-    return f"{NUMBER_CELL}|{other_numbers(mark)}|{_NOT_KNOWN}"
+    return f"{NUMBER_CELL}|{other_numbers(mark)}|{NOT_KNOWN}"
 
 
 def number_changes(keys: Collection[str]) -> dict[str, str]:

@@ -35,7 +35,15 @@ from wardlog.runners.tables.table import BULK_ROWS, MemoryTable, Row, StoredTabl
 from wardlog.runners.tables.typed_columns import stored_for_survey
 from wardlog.runners.workspace.workspace import Workspace
 
-from .columns import BadKey, UnclearDateKey, cast_changes, in_a_number_column, number_changes, other_numbers
+from .columns import (
+    NOT_KNOWN,
+    BadKey,
+    UnclearDateKey,
+    cast_changes,
+    in_a_number_column,
+    number_changes,
+    other_numbers,
+)
 
 UNREAD = "_"
 """No value has this key."""
@@ -143,7 +151,7 @@ class CastSource(_Wrapper):
             return False
         for _, cells in layout.sample[bool(csv.spec.header) :]:
             cell = cells[layout.cells[column]] if layout.holds(cells) else ""
-            if cell[:1].isalpha() and not re.fullmatch(in_a_number_column("."), cell):
+            if cell[:1].isalpha() and not re.fullmatch(NOT_KNOWN, cell):
                 return False
         return self._file_may_have_other_numbers
 

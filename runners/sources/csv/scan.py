@@ -12,9 +12,9 @@ from .file import CsvFile
 _CHUNK = 1 << 20
 # Each starts with a fixed byte, which `re` finds several times as fast. It is tried only if the lines have that.
 _OTHER_NUMBERS = {
-    b".": re.compile(rb"\.(?<![0-9A-Za-z]\.)[0-9]"),
-    b"e": re.compile(rb"e(?<=[0-9]e)[-+0-9]"),
-    b"E": re.compile(rb"E(?<=[0-9]E)[-+0-9]"),
+    b".": rb"\.(?<![0-9A-Za-z]\.)[0-9]",
+    b"e": rb"e(?<=[0-9]e)[-+0-9]",
+    b"E": rb"E(?<=[0-9]E)[-+0-9]",
 }
 
 
@@ -33,7 +33,7 @@ def may_have_other_numbers(file: CsvFile) -> bool:
     """Such as `5e-05` and `.6`."""
     return file.spec.decimal == "," or _any_lines(
         file,
-        lambda lines: any(mark in lines and found.search(lines) for mark, found in _OTHER_NUMBERS.items()),
+        lambda lines: any(mark in lines and re.search(form, lines) for mark, form in _OTHER_NUMBERS.items()),
     )
 
 

@@ -13,6 +13,7 @@ from wardlog.frontend.values.keys import ESCAPED_CHARACTERS, encode
 from wardlog.runners.sources.cells import EMPTY, KEY_MAKERS
 from wardlog.runners.sources.columns import MISSING_VALUE, bad_value, chosen_columns
 from wardlog.runners.sources.csv.bulk import typed_cell_key_sql
+from wardlog.runners.tables.key_sql import escaped_sql
 from wardlog.runners.tables.table import MemoryTable
 from wardlog.runners.workspace.sql import sql_text
 from wardlog.runners.workspace.workspace import Workspace
@@ -76,7 +77,9 @@ def _spelling(column: str, sql_type: str, has_infinity: bool) -> str | None:
 
 
 def _text_key(text: str, kind: str) -> str:
-    escaped, plain = (typed_cell_key_sql(text, kind, present) for present in (ESCAPED_CHARACTERS, ()))
+    """The escapes go around the whole key, and so stand once: DuckDB takes long to plan them."""
+    plain = typed_cell_key_sql(text, kind, ())
+    escaped = escaped_sql(plain, ESCAPED_CHARACTERS)
     return f"CASE WHEN regexp_matches({text}, {_NEEDS_ESCAPE}) THEN {escaped} ELSE {plain} END"
 
 

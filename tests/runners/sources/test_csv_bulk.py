@@ -2,6 +2,8 @@
 
 import gzip
 import random
+import re
+from itertools import product
 
 import pytest
 
@@ -56,6 +58,16 @@ def random_file(rng):
         trim=rng.random() < 0.15,
     )
     return text.encode(rng.choice(["utf-8"] * 6 + ["utf-8-sig", "utf-16"])), spec
+
+
+@pytest.mark.parametrize("kind", ["auto", "number"])
+def test_every_short_spelling_of_a_number_gets_the_same_key(kind):
+    cells = ["".join(signs) for length in range(1, 7) for signs in product("-.01", repeat=length)]
+    cells = [cell for cell in cells if kind == "auto" or re.fullmatch(r"-?[0-9]+(\.[0-9]+)?", cell)]
+    with BulkWorkspace() as workspace:
+        query = MemoryTable([(cell,) for cell in cells], 1).query(workspace)
+        keys = workspace.database.rows(f"SELECT c0, {bulk.typed_cell_key_sql('c0', kind, ())} FROM ({query})")
+    assert dict(keys) == {cell: KEY_MAKERS[kind](cell) for cell in cells}
 
 
 def outcome(path, spec, workspace):

@@ -18,7 +18,6 @@ from wardlog.runners.tables.typed_columns import IntegerTable
 from wardlog.runners.workspace.workspace import Workspace
 
 from .columns import Example
-from .wording import row_place
 
 
 class _Counting(NamedTuple):
@@ -142,6 +141,8 @@ def merged_rows(
         if row is not None or len(variables_of([atom])) == arity:
             settled.add(predicate)
         if row is not None:
+            from .wording import row_place
+
             source, example = _second_of(row, sources, workspace)
             words, span = row_place(source, arity, None, example)
             names = ", ".join(source.column_name(arity, column) for column in range(min(arity, 8)))

@@ -18,7 +18,6 @@ from .columns import Columns, Look
 from .merged_rows import merged_rows
 from .shapes import Shape
 from .uses import Use, Used, Uses, used_positions
-from .wording import Wording
 
 _MAX_WARNINGS = 10
 _MATCHING = ("join", "differ", "equate")
@@ -52,8 +51,12 @@ def _of_values(
         is_clean = not any(True for use in uses for _ in clashes(use))
         if not columns.glanced or (is_clean and all(_is_plain(use) for use in uses if use.way in _MATCHING)):
             break
+    if is_clean:
+        return
+    from .wording import Wording
+
     wording = Wording(workspace)
-    for use in () if is_clean else Uses(rules, given, in_detail=True):
+    for use in Uses(rules, given, in_detail=True):
         workspace.checkpoint()
         for clash in clashes(use):
             yield from wording.warnings(clash)
