@@ -18,6 +18,9 @@ from tests.frontend.owl import w3c_owl2
 from tests.frontend.owl.helpers import PREFIXES
 from tests.frontend.owl.verdicts.negations import Conclusion, NoNegation, shortened
 
+MISTAKEN = {"WebOnt-description-logic-909": "it has a model: the one individual d, with no links"}
+"""The tests that are left out, since what they expect is false."""
+
 
 class Verdict(NamedTuple):
     outcome: str
@@ -26,7 +29,8 @@ class Verdict(NamedTuple):
 
 
 def direct_cases():
-    return [case for case in w3c_owl2.cases() if "DIRECT" in case.semantics and case.premise]
+    cases = (case for case in w3c_owl2.cases() if case.name not in MISTAKEN)
+    return [case for case in cases if "DIRECT" in case.semantics and case.premise]
 
 
 def _triples(files):
