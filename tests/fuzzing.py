@@ -1,6 +1,7 @@
 """Compares Wardlog with the oracle on generated programs.
 
 The tests run a few seeds. For many, run this file: python tests/fuzzing.py FAMILY FIRST_SEED COUNT [ENGINE [MODE...]]
+Those with choices are named choices-plain and so on, after tests/oracle/choices.py.
 The families with numbers are those of tests/oracle/number_programs.py. Each seed is run in every mode, and compiled.
 """
 
@@ -15,6 +16,7 @@ if not __package__:  # Run as a file, this has tests/ on the path, and needs the
 
 import wardlog
 from tests.helpers.bulk import as_if_large
+from tests.helpers.choice_checks import check_choices
 from tests.helpers.missing_checks import check_missing
 from tests.helpers.number_checks import MODES, TARGETS, Disagreement, check_export, check_numbers, number_case
 from tests.oracle.chase import Analysis, Chase, expected
@@ -161,6 +163,8 @@ def check(family, seed, large=False, **options):
 
 
 def check_in_mode(family, seed, engine, mode):
+    if family.startswith("choices-"):
+        return check_choices(family.removeprefix("choices-"), seed, engine)
     if family == "missing":
         return check_missing(seed, engine=engine, strategy=mode)
     if mode == "compiled":

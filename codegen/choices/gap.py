@@ -19,7 +19,7 @@ from typing import NamedTuple
 
 from wardlog.codegen.ruleset import numbered_variables
 from wardlog.frontend.analysis.choices import is_branch, is_link
-from wardlog.frontend.model import Atom, Constant, Program, Rule, Term
+from wardlog.frontend.model import Atom, Constant, Program, Rule, Term, variables_of
 
 from .split import OpenRule, Split
 
@@ -148,7 +148,7 @@ def _choice(
 ) -> Iterator[Rule]:
     """Takes the links of one choice, which differ only in their heads."""
     (trigger,), branches = links[0].solved.body, [link.solved.head[0] for link in links]
-    (met,), (unmet,) = _as("met", trigger), _as("unmet", trigger)
+    (unmet,), met = _as("unmet", trigger), []
     for branch in branches:
         parts = readers.get(branch.predicate, ())
         rules = [each.solved for each in parts]
@@ -157,8 +157,9 @@ def _choice(
                 rule.head[0].substituted(dict(zip(rule.body[0].terms, branch.terms, strict=True)))
                 for rule in rules
             ]
-            yield Rule((met,), _as("any", trigger) + _as("sure", *heads))
-    yield Rule((unmet,), _as("any", trigger), (met,))
+            met.append(Atom(f"{branch.predicate}#met", variables_of(heads)))
+            yield Rule((met[-1],), _as("sure", *heads))
+    yield Rule((unmet,), _as("any", trigger), tuple(met))
     for link, branch in zip(links, branches, strict=True):
         yield Rule(_as("gap", branch), (unmet,))
         yield from _kept(link, unmet, *_as("need", *branches))

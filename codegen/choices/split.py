@@ -112,7 +112,7 @@ def split_at_choices(program: Program, queries: Mapping[str, int]) -> Split:
     }
 
     opening = _Opening(rules, program.checks, flow, {*chosen, *filter(is_trigger, needed)})
-    open_checks = [_with_named_variables(opening.opened(rule)) for rule in checks]
+    open_checks = [_with_named_variables(opening.opened(rule), rule) for rule in checks]
     open_goals = {query: opening.opened(rule) for query, rule in goals.items()}
     open_rules = opening.all_rules()
     solved = [each.rule for each in (*open_rules, *open_checks)]
@@ -169,9 +169,9 @@ def _goal(name: str, predicate: str, arity: int) -> Rule:
     return Rule((Atom(name, row),), (Atom(predicate, row),), (), tuple(map(is_constant, row)))
 
 
-def _with_named_variables(check: OpenRule) -> OpenRule:
+def _with_named_variables(check: OpenRule, written: Rule) -> OpenRule:
     """So that a message can give their values."""
-    named = [v for v in variables_of(check.solved.body + check.closed.body) if "#" not in v]
+    named = [v for v in variables_of(written.body) if "#" not in v]
     shown = tuple([v for v in named if v in check.variables or v not in check.nullable])
     head = check.rule.head[0]._replace(terms=shown)
     variables = tuple(dict.fromkeys([*check.variables, *shown]))

@@ -22,6 +22,7 @@ CHOSEN = (
     "constraint-broken-on-a-null",
     "key-conflicts-through-a-second-head-atom",
     "text-stays-text",
+    "a-constraint-settles-the-choice",
 )
 """WARDLOG_SPARK_CASES=all runs the others too."""
 CLOSURE = "e(X, Y) -> t(X, Y) . t(X, Y), t(Y, Z) -> t(X, Z) . q(?X, ?Y) <- t(?X, ?Y) ."
