@@ -15,8 +15,10 @@ from tests.frontend.owl.helpers import PREFIXES, some
 CLASSES = [f":A{n}" for n in range(5)]
 PROPERTIES = [f":p{n}" for n in range(4)]
 NAMES = [f":i{n}" for n in range(4)]
+OTHER_NAMES = [f":j{n}" for n in range(8)]
 DATA_PROPERTIES = [":d0", ":d1"]
 LITERALS = ["0", "1", "2", "true", "false", '"a"']
+_SPELLINGS = ['"01"^^xsd:int', "2.0", '"a"^^xsd:token', '"0"^^xsd:byte']
 _SWRL = "@prefix swrl: <http://www.w3.org/2003/11/swrl#> ."
 
 
@@ -31,6 +33,14 @@ class Sample(NamedTuple):
     @property
     def has_data(self):
         return DATA_PROPERTIES[0] in self.declarations
+
+    @property
+    def has_other_names(self):
+        return OTHER_NAMES[0] in self.declarations
+
+    @property
+    def has_spellings(self):
+        return any(spelling in self.turtle for spelling in _SPELLINGS)
 
 
 def _all(*parts):
@@ -143,7 +153,8 @@ class _FullGenerator(_Generator):
     """Puts some axioms beyond the profiles among those within them.
 
     More features: u unions, complements and allValuesFrom, n oneOf, q cardinalities, k keys, t the top property,
-    d data properties, r SWRL rules. HermiT misses what chains imply for keys and rules, so do not mix those.
+    d data properties, r SWRL rules, m more names, w fewer properties, v other spellings of values.
+    HermiT misses what chains imply for keys and rules, so do not mix those.
     """
 
     def sample_with(self, features):
@@ -164,8 +175,7 @@ class _FullGenerator(_Generator):
             axioms += [make() for _ in range(self.randint(feature != "u", 2) * (feature in features))]
         axioms += [f"{self.choice(NAMES)} a {self.right(1)} ." for _ in range(self.randint(2, 4))]
         axioms += [
-            f"{self.choice(NAMES)} {self.choice(PROPERTIES)} {self.choice(NAMES)} ."
-            for _ in range(self.randint(2, 6))
+            f"{self.choice(NAMES)} {self.verb()} {self.choice(NAMES)} ." for _ in range(self.randint(2, 6))
         ]
         axioms += [
             "{} owl:differentFrom {} .".format(*self.sample(NAMES, 2)) for _ in range(self.randint(0, 2))
@@ -178,11 +188,24 @@ class _FullGenerator(_Generator):
             axioms += [
                 f"{self.choice(NAMES)} {self.choice(DATA_PROPERTIES)} {self.literal()} ." for _ in range(2)
             ]
+        if "m" in features:
+            declared += [f"{name} a owl:NamedIndividual ." for name in OTHER_NAMES]
+            for place, name in enumerate(OTHER_NAMES):
+                one, other = self.sample([name, self.choice(NAMES + OTHER_NAMES[:place])], 2)
+                axioms.append(f"{one} {self.verb()} {other} .")
+            axioms += [f"{name} a {self.right(1)} ." for name in self.sample(OTHER_NAMES, 3)]
         if "r" in features:
             declared += [_SWRL, *(f":{name} a swrl:Variable ." for name in "xyz")]
         return with_axioms(
             Sample("", [self.tree("?x", 2) for _ in range(3)], False, "\n".join([*declared, ""])), axioms
         )
+
+    def verb(self):
+        return self.choice(PROPERTIES[:2] if "w" in self.features else PROPERTIES)
+
+    def role(self):
+        name = self.verb()
+        return f"[ owl:inverseOf {name} ]" if "i" in self.features and self.random() < 0.3 else name
 
     def beyond(self, depth, inner):
         features = [feature for feature in "uuunqqtdd" if feature in self.features]
@@ -219,6 +242,8 @@ class _FullGenerator(_Generator):
         return _restriction(role, f"owl:{kind[0].lower()}{kind[1:]} {count} ; {qualifier or ''}")
 
     def literal(self):
+        if "v" in self.features and self.random() < 0.3:
+            return self.choice(_SPELLINGS)
         return self.choice(LITERALS[:3] if self.random() < 0.8 else LITERALS)
 
     def data_range(self, depth):
@@ -258,7 +283,7 @@ class _FullGenerator(_Generator):
         return f"{one} {self.choice([*said, f'rdfs:subPropertyOf {other}', f'owl:propertyDisjointWith {other}'])} ."
 
     def functional(self):
-        return f"{self.choice(PROPERTIES)} a owl:{self.choice(['', 'Inverse'])}FunctionalProperty ."
+        return f"{self.verb()} a owl:{self.choice(['', 'Inverse'])}FunctionalProperty ."
 
     def partition(self):
         whole, *parts = self.sample(CLASSES, 3)
@@ -271,7 +296,7 @@ class _FullGenerator(_Generator):
 
     def atom(self, kind, first, second):
         said = {"Class": f"swrl:classPredicate {self.choice(CLASSES)}"}.get(kind, f"swrl:argument2 {second}")
-        said += f" ; swrl:propertyPredicate {self.choice(PROPERTIES)}" * (kind == "IndividualProperty")
+        said += f" ; swrl:propertyPredicate {self.verb()}" * (kind == "IndividualProperty")
         return f"[ a swrl:{kind}Atom ; swrl:argument1 {first} ; {said} ]"
 
     def rule(self):
@@ -339,7 +364,8 @@ def _for_hermit(case, unique_names):
         for (one, verb, other), expression in _counterexamples():
             lines.append(f":Unless-{one[1:]}-{verb}-{other[1:]} a owl:Class ; rdfs:subClassOf {expression} .")
     if unique_names:
-        lines.append(f"[] a owl:AllDifferent ; owl:distinctMembers ( {' '.join(NAMES[case.same :])} ) .")
+        names = NAMES[case.same :] + OTHER_NAMES * case.has_other_names
+        lines.append(f"[] a owl:AllDifferent ; owl:distinctMembers ( {' '.join(names)} ) .")
     return f"{PREFIXES}<urn:x:sample> a owl:Ontology .\n{case.turtle}" + "\n".join(lines)
 
 

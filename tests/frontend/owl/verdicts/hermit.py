@@ -33,6 +33,10 @@ KINDS = {
     "top": "eut",
     "data": "eudk",
     "rules": "eiur",
+    "dense": "eiwunqfo",
+    "many": "eimwuqf",
+    "many-rules": "emwurk",
+    "spellings": "edvk",
     "all": "eifosunqktdr",
 }
 REGIMES = ("owl", "owl2el", "owl2ql")
@@ -69,11 +73,12 @@ def questions(case, said):
     trees = {f"{x} :Tree{n}" for x, n in _found(said, ":Tree")}
     below = {statement.replace(" sub ", " ") for statement in said if " sub " in statement}
     patterns = {f":Tree{n}": pattern for n, (pattern, _) in enumerate(case.trees)}
+    asked = _values("?y", NAMES) * case.has_other_names
     classes = f"{_values('?c', CLASSES)} {_values('?d', CLASSES)}"
     return {
         "classes": Question("SELECT ?x ?c { ?x a ?c FILTER(?c != owl:Thing) }", members),
         "links": Question(
-            f"SELECT ?x ?p ?y {{ {_union('?p', {p: f'?x {p} ?y' for p in PROPERTIES})} }}", links
+            f"SELECT ?x ?p ?y {{ {_union('?p', {p: f'?x {p} ?y' for p in PROPERTIES})} {asked} }}", links
         ),
         "trees": Question(f"SELECT ?x ?n {{ {_union('?n', patterns)} }}", trees, True),
         "subClassOf": Question(f"SELECT ?c ?d {{ ?c rdfs:subClassOf ?d {classes} }}", below),
@@ -86,7 +91,7 @@ def all_questions(case, said):
     asked["expressions"] = Question(f"SELECT ?x ?n {{ {_union('?n', expressions)} }}", asked["trees"].rows)
     same = {f"{x} :{y}" for x, y in _found(said, ":Is-") if x != f":{y}"}
     asked["sameAs"] = Question(
-        f"SELECT ?x ?y {{ ?x owl:sameAs ?y {_values('?x', NAMES)} FILTER(?x != ?y) }}", same
+        f"SELECT ?x ?y {{ ?x owl:sameAs ?y {_values('?y', NAMES)} FILTER(?x != ?y) }}", same
     )
     for verb, subjects, objects in (
         ("owl:disjointWith", CLASSES, CLASSES),
@@ -100,7 +105,7 @@ def all_questions(case, said):
         asked[name] = Question(
             f"SELECT ?s ?o {{ ?s {verb} ?o {_values('?s', subjects)} {_values('?o', objects)} }}", rows
         )
-    if case.has_data:
+    if case.has_data and not case.has_spellings:
         rows = {f"{x} :{verb} {LITERALS[int(place)]}" for x, verb, place in _found(said, ":Value-")}
         asked["values"] = Question(
             f"SELECT ?x ?p ?y {{ {_union('?p', {p: f'?x {p} ?y' for p in (':d0', ':d1')})} }}", rows
