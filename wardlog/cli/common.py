@@ -65,7 +65,7 @@ def load_job(
     named: list[tuple[str, str]] = [] if rules is None else arguments.graph
     graphs = {name: [path for other, path in named if other == name] for name, _ in named}
     files = arguments.files if rules is None else rules
-    texts = [*files, arguments.file] if "file" in arguments else files
+    texts = [*files, arguments.file] if getattr(arguments, "file", None) else files
     with alarm(arguments.timeout):
         job = Job(
             load_files(files, dict(arguments.param)),

@@ -19,6 +19,7 @@ from .common import EXIT_CODES, add_engine, add_limits, add_parameters, alarm, l
 from .csv_options import add_csv_options
 from .data_argument import DATA_HELP
 from .progress import Progress
+from .redirection import refuse_to_print_into_an_input
 from .streams import read_stdin
 
 if TYPE_CHECKING:
@@ -27,7 +28,9 @@ if TYPE_CHECKING:
 SUMMARY = "answer a SPARQL query over RDF data"
 QUERY_SUFFIXES = (".rq", ".sparql", ".ru")
 _GRACE_SECONDS = 2
-_QUERY_HELP = "a file with the query, or - for standard input; without one, writes all that --entailment implies"
+_QUERY_HELP = (
+    "a file with the query, or - for standard input; without one, writes all that --entailment implies"
+)
 _CLOSURE = """PREFIX rdf: <http://www.w3.org/1999/02/22-rdf-syntax-ns#>
 PREFIX rdfs: <http://www.w3.org/2000/01/rdf-schema#>
 PREFIX owl: <http://www.w3.org/2002/07/owl#>
@@ -79,7 +82,9 @@ def reading(arguments: Namespace) -> Reading:
     return Reading(arguments.entailment, arguments.anonymous, arguments.accept_dropped)
 
 
-def load(file: Path | None, rules: Sequence[Path], arguments: Namespace, progress: Progress) -> tuple[Query, Job]:
+def load(
+    file: Path | None, rules: Sequence[Path], arguments: Namespace, progress: Progress
+) -> tuple[Query, Job]:
     from wardlog.frontend.sparql.read.parser import load_query, parse_query
 
     if file is None:
@@ -132,6 +137,7 @@ def execute(arguments: Namespace, progress: Progress) -> int:
         with _hard_timeout(arguments.timeout):
             answer, workspace = stack.enter_context(answered(job, query, reading(arguments), options, limits))
         progress.stop()
+        refuse_to_print_into_an_input(job, arguments, job.graphs.imports.files)
         outcome = answer.outcome
         if outcome.status != "inconsistent":
             print_answer(answer, form, arguments.raw, workspace)

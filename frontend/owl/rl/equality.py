@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable
 
 from wardlog.frontend.analysis.graphs import find_root
 from wardlog.frontend.owl import vocabulary as v
+from wardlog.frontend.owl.graph import Graph
 
 from .literals import is_comparable, plainest
 
@@ -46,6 +47,16 @@ class Equality:
         else:
             self._parents[dropped] = kept
         return True
+
+    def merge_stated(self, graph: Graph) -> None:
+        """Takes in the triples of owl:sameAs, which may itself have other names."""
+        read: set[str] = set()
+        while (
+            verbs := {v.SAME_AS, *(name for name, kept in self.aliases.items() if kept == v.SAME_AS)} - read
+        ):
+            read |= verbs
+            for one, _, other in graph.triples(verbs):
+                self.merge(one, other)
 
     def set_spellings(self, groups: Iterable[set[str]], in_graph: Collection[str]) -> None:
         self._values, self.respelled = {}, set()

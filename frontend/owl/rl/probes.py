@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from wardlog.frontend.model import Atom, Condition, Constant, Term, Variable
+from wardlog.frontend.model import Atom, Constant, Term, Variable
 from wardlog.frontend.owl import vocabulary as v
 from wardlog.frontend.owl.graph import Row
-from wardlog.frontend.owl.translate.writer import X, Y, Z
+from wardlog.frontend.owl.translate.writer import X, Y
 
 from .clashes import limits
 from .literals import DATATYPES, is_outside
@@ -42,25 +42,17 @@ class Probes:
     def __init__(self, rules: Specialised) -> None:
         self._rules, network = rules, rules.network
         self.outputs: dict[str, int] = {}
-        self._groups: dict[str, None] = {}
+        self.groups: dict[str, None] = {}
+        """The outputs whose rows, where they agree on all other columns, have equal terms in the last."""
         for number, (shared, single, body) in enumerate(_uniqueness(rules.schema)):
             if network.can_match(body):
-                self._ask_for_groups(number, shared, single, body)
+                head = Atom(f"equal{len(shared)}#rl", (Constant(str(number)), *shared, single))
+                rules.writer.rule(head, *map(rules.of, body))
+                self.outputs[head.predicate], self.groups[head.predicate] = len(head.terms), None
         roles = [Node(name, 2) for name in (*AXIOM_VERBS, v.TYPE, v.SAME_AS)]
         self._links = self._ask(filter(network.is_fed, roles))
         self._members = self._ask(filter(network.is_fed, (Node(name, 1) for name in AXIOM_CLASSES)))
         self._typed = self._ask(Node(name, 1) for name in DATATYPES - {v.LITERAL})
-
-    def _ask_for_groups(
-        self, number: int, shared: Sequence[Term], single: Term, body: Sequence[Pattern]
-    ) -> None:
-        """Each member of a group is one row, where its pairs would be many."""
-        writer = self._rules.writer
-        match = Atom(writer.name(number, "rl_unique"), (*shared, single))
-        writer.rule(match, *map(self._rules.of, body))
-        head = Atom(f"equal{len(shared)}#rl", (Constant(str(number)), *match.terms))
-        writer.rule(head, match, match.substituted({single: Z}), conditions=[Condition("!=", (single, Z))])
-        self.outputs[head.predicate], self._groups[head.predicate] = len(head.terms), None
 
     def _ask(self, nodes: Iterable[Node]) -> str:
         asked, count = list(nodes), len(self._rules.writer.rules)
@@ -72,7 +64,7 @@ class Probes:
     def findings(self, rows: Mapping[str, Sequence[Row]]) -> Findings:
         """Takes the rows of the outputs. The triples lack those that the schema implies by itself."""
         firsts: dict[Row, str] = {}
-        equal = [(firsts.setdefault(r[:-1], r[-1]), r[-1]) for name in self._groups for r in rows[name]]
+        equal = [(firsts.setdefault(r[:-1], r[-1]), r[-1]) for name in self.groups for r in rows[name]]
         links = rows.get(self._links, ())
         equal += [(subject, object) for subject, object, verb in links if verb == v.SAME_AS]
         triples: set[Row] = {(subject, verb, object) for subject, object, verb in links if verb != v.SAME_AS}

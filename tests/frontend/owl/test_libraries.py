@@ -71,7 +71,7 @@ def test_sameas(ask, seed):
 
 
 def test_an_unknown_library_lists_the_known():
-    with pytest.raises(wardlog.ProgramError, match="owl2ql, rdfs, sameas"):
+    with pytest.raises(wardlog.ProgramError, match="owl2ql, owl2rl, rdfs, sameas"):
         wardlog.Program.from_text(RULE_PREFIXES + "@include owl .")
 
 

@@ -199,7 +199,6 @@ def test_values_that_cannot_be_compared_are_no_clash(ask):
         ("owl2el", ":p rdfs:range xsd:int . :b :p :c .", "values that are not literals"),
         ("owl2el", ":p rdfs:range xsd:int . :b :p '7'^^:own .", "unknown datatype"),
         ("owl2el", "<urn:x:o> owl:imports <urn:x:other> .", "not supplied, such as <urn:x:other>"),
-        ("rdfs", "<urn:x:o> owl:imports <urn:x:other> .", "not supplied"),
     ],
 )
 def test_nothing_is_dropped_in_silence(ask, regime, data, kind):

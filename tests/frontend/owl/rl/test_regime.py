@@ -46,6 +46,11 @@ ANSWERS = {
         [":A", ":B", ":C"],
     ),
     "equal properties": ("SELECT ?p { :a ?p :b }", ":p owl:sameAs :q . :a :p :b .", [":p", ":q"]),
+    "another name of owl:sameAs": (
+        "SELECT ?x { ?x a :A }",
+        ":is owl:sameAs owl:sameAs . :equals :is :is . :a a :A ; :equals :b .",
+        [":a", ":b"],
+    ),
     "derived axiom": (
         "SELECT ?x { ?x a :B }",
         ":broader rdfs:subPropertyOf rdfs:subClassOf . :A :broader :B . :a a :A .",
@@ -261,3 +266,25 @@ def test_store_and_compile(tmp_path):
     assert sorted(symbol.arguments[0].string for symbol in found) == [
         f"<urn:x:{x}>" for x in ("bob", "cy", "robert")
     ]
+
+
+def test_the_closure_is_written_without_a_query(cli):
+    files = {"data.ttl": PREFIXES + FAMILY}
+    written = cli("sparql", "--data", "data.ttl", "--entailment", "owl2rl", "--format", "nt", files=files)
+    assert "<urn:x:bob> <urn:x:parent> <urn:x:cy> ." in written.stdout.splitlines()
+    assert "no QUERY" in cli("sparql", "--data", "data.ttl").stderr
+
+
+def test_a_literal_that_clashes_is_located(rl):
+    [violation] = rl("ASK {}", ":a :q 40 . " + CLASHES["dt-diff"]).violations
+    assert [str(violation.values[name]) for name in ("a subject with ?x", "its property")] == [
+        "<urn:x:x>",
+        "<urn:x:p>",
+    ]
+
+
+def test_a_shared_key_in_bulk(ask):
+    """The pairs of its subjects would be 900 million."""
+    data = "".join(f"{name} :mailbox :none ." for name in names(30_000))
+    data += ":mailbox a owl:InverseFunctionalProperty . :n7 :age 1.0 . :other :mailbox :own ; :age 1 ."
+    assert lines(ask("SELECT (COUNT(*) AS ?n) { ?x :age 1 }", data, "owl2rl", engine="duckdb")) == ["30001"]

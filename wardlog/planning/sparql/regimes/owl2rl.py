@@ -7,9 +7,10 @@ rounds, or cannot be specialised, goes to the general rules.
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
+from wardlog.codegen.targets.sql.select import column_names
 from wardlog.frontend.analysis.graphs import reachable
 from wardlog.frontend.analysis.staging import links
 from wardlog.frontend.analysis.strata import dependencies
@@ -32,7 +33,7 @@ from wardlog.frontend.values.keys import decode, encode
 from wardlog.planning.evaluation import evaluate, evaluate_exactly
 from wardlog.planning.outcome import Outcome, Violation
 from wardlog.runners.sources.dataset import Dataset
-from wardlog.runners.tables.table import MemoryTable, Table
+from wardlog.runners.tables.table import MemoryTable, Table, is_bulk
 
 from .rdfs import file_warnings
 from .regime import Regime, with_facts
@@ -88,8 +89,8 @@ class Owl2Rl(Regime):
         groups = equal_spellings(typed | literals_in(program))
         others = {key for group in groups for key in group} - typed
         equality.set_spellings(groups, typed | (graph.objects(others) if others else set()))
-        for one, _, other in graph.triples([v.SAME_AS]) if is_run else ():
-            equality.merge(one, other)
+        if is_run:
+            equality.merge_stated(graph)
         if is_run and (renaming := equality.renaming):
             self._data = graph.renamed(renaming, self._data)
             self._graph = StoredGraph(self._data, workspace)
@@ -138,7 +139,10 @@ class Owl2Rl(Regime):
             twice = _needed(whole, asked) & _needed(whole, goals)
             kept = {name: arity for name, arity in rules.computed.items() if name in twice}
             tables = self._tables(whole, {**asked, **kept}, data)
-            rows = {name: tables[name].rows() for name in asked}
+            rows = {
+                name: self._in_groups(tables[name]) if name in probes.groups else tables[name].rows()
+                for name in asked
+            }
             equal, triples, ill_typed = probes.findings(rows)
             if ill_typed:
                 return self._inconsistent(program, "dt-not-type", min(ill_typed))
@@ -151,6 +155,14 @@ class Owl2Rl(Regime):
             self._derived |= new
             self._loose_literals |= {key for row in new for key in row[:2] if v.is_literal(key)}
         raise Irregular("each round finds more")
+
+    def _in_groups(self, table: Table) -> Sequence[Row]:
+        """At least the rows that differ from another in the last column alone."""
+        if not is_bulk(table):
+            return table.rows()
+        workspace, shared = self.context.workspace, ", ".join(column_names(table.arity - 1))
+        query = f"SELECT * FROM ({table.query(workspace)}) QUALIFY count(*) OVER (PARTITION BY {shared}) > 1"
+        return workspace.database.rows(query)
 
     def _by_representatives(self, row: Row) -> Row:
         return tuple(map(self._equality.representative, row))
@@ -206,16 +218,28 @@ class Owl2Rl(Regime):
         return whole, data
 
     def with_clash_checked(self, outcome: Outcome) -> Outcome:
-        return replace(outcome, violations=tuple(map(self._with_aliases, outcome.violations)))
+        return replace(outcome, violations=tuple(map(self._located, outcome.violations)))
 
-    def _with_aliases(self, violation: Violation) -> Violation:
-        """The triples that clash may call a term by different names."""
+    def _located(self, violation: Violation) -> Violation:
+        """Adds what helps to find the terms in the data: another name of each, or a triple with the literal."""
         if violation.file != ONTOLOGY_SOURCE:
             return violation
         aliases = {kept: name for name, kept in reversed(self._equality.aliases.items())}
-        others = {
-            f"another name of {variable}": decode(aliases[encode(value)])
-            for variable, value in violation.values.items()
-            if value is not None and encode(value) in aliases
+        keys = {variable: encode(value) for variable, value in violation.values.items() if value is not None}
+        more = {
+            f"another name of {variable}": aliases[key] for variable, key in keys.items() if key in aliases
         }
-        return replace(violation, values={**violation.values, **others})
+        if violation.rule.startswith("dt-") and "?x" in keys:
+            for subject, verb, _ in self._uses(keys["?x"], keys.get("?y")):
+                more |= {"a subject with ?x": subject, "its property": verb}
+        return replace(
+            violation, values={**violation.values, **{name: decode(key) for name, key in more.items()}}
+        )
+
+    def _uses(self, literal: str, rival: str | None) -> list[Row]:
+        """One triple with this object, or none. That of a subject with both values is the likeliest cause."""
+        rows = self._graph.triples_with_objects({literal, rival or literal})
+        shared = {row[:2] for row in rows if row[2] == rival}
+        return sorted(
+            (row for row in rows if row[2] == literal), key=lambda row: (row[:2] not in shared, row)
+        )[:1]
