@@ -14,6 +14,7 @@ from wardlog.runners.sources.rdf.syntax import RDF_SUFFIXES
 from . import sparql
 from .common import add_compiler_options, add_program, load_job, print_text
 from .progress import Progress
+from .redirection import refuse_to_print_into_an_input
 
 SUMMARY = "write source that the bare engine runs, from rules, a SPARQL query or an ontology"
 
@@ -56,6 +57,7 @@ def execute(arguments: Namespace, progress: Progress) -> int:
         else:
             job = load_job(arguments, progress, rules)
             source = export_ontology(job, reading, arguments.target, job.out_folder(arguments.out), options)
+        refuse_to_print_into_an_input(job, arguments, job.graphs.imports.files)
     elif graphs:
         hint = "give data with --data; an ontology needs --entailment"
         raise usage_error(f"{graphs[0]} is RDF, not rules", hint)

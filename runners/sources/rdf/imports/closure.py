@@ -75,12 +75,13 @@ class Imports:
         self._locator, self._lock = Locator(folders), Lock()
         self._found: dict[tuple[str, tuple[Path, ...]], _Found] = {}
         self._read: dict[str, Document] = {}
+        self._imported: list[Path] = []
 
     @property
     def files(self) -> list[Path]:
-        """Those that were read so far."""
+        """Those that were read so far, beyond the ones that were given."""
         with self._lock:
-            return [*map(Path, self._read), *self._locator.catalogs.read]
+            return [*self._imported, *self._locator.catalogs.read]
 
     def closure(
         self, given: Sequence[Document], workspace: Workspace, keep: Keep | None = None
@@ -134,4 +135,5 @@ class Imports:
                 return f"{path} has named graphs, and an ontology is one graph"
             header = header_of(source, workspace)
             self._read[real] = Document(keep(source) if keep else source, header, Origin.of(source.file))
+            self._imported.append(Path(real))
         return self._read[real]

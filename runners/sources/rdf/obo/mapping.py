@@ -120,7 +120,8 @@ class OwlMapping:
     def _map_header(self) -> None:
         out = self._out
         ontology = iri_term(ontology_iri(self._ontology)) if self._ontology else "_:ontology"
-        out.add(ontology, "a", "owl:Ontology")
+        if self._header:
+            out.add(ontology, "a", "owl:Ontology")
         for clause in self._header:
             tag = clause.raw_tag()
             if tag == "import":

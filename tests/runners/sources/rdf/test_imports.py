@@ -1,5 +1,7 @@
 import gzip
 import shutil
+import subprocess
+import sys
 
 import pytest
 
@@ -196,3 +198,21 @@ def test_compile_reads_imports_and_writes_over_none(write, cli):
 def test_a_store_whose_triple_is_not_rdf_still_opens():
     store = wardlog.Store(rules=wardlog.Program.from_text("triple(a, b) ."))
     assert store.query("ASK {}").boolean
+
+
+def test_an_answer_is_not_printed_into_an_imported_file(write):
+    main = write({"main.ttl": "<> owl:imports <tools.ttl> .", "q.rq": QUERY})
+    command = [
+        sys.executable,
+        "-m",
+        "wardlog",
+        "sparql",
+        "q.rq",
+        "--data",
+        "main.ttl",
+        "--entailment",
+        "owl2ql",
+    ]
+    with (main.parent / "tools.ttl").open("w") as output:
+        done = subprocess.run(command, cwd=main.parent, stdout=output, stderr=subprocess.PIPE, text=True)
+    assert done.returncode and "standard output is the input" in done.stderr
