@@ -31,6 +31,7 @@ class Normaliser(ClassNormaliser):
                     self._add(self.axiom)
             except Outside as reason:
                 self.leave_out(reason)
+        self._join_like_expressions()
         normal = self.normal
         declared = ontology.of_kind(v.CLASS) | ontology.of_kind(v.key("rdfs:Class"))
         normal.classes |= {name for name in declared if name[0] == "<" and not v.is_reserved(name)}

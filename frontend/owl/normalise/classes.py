@@ -31,6 +31,9 @@ class ClassNormaliser:
         """The one that is being taken apart."""
         self._tested: dict[Expression, str] = {}
         self._asserted: dict[Expression, str] = {}
+        self._opaque: list[tuple[tuple[str, ...], Form]] = []
+        self._above_unions: dict[Form, list[tuple[Expression, Form]]] = {}
+        self._untested: dict[Form, str] = {}
         self._left_out = 0
         self._is_query = False
 
@@ -104,6 +107,7 @@ class ClassNormaliser:
     def include(self, sub: Expression, sup: Expression) -> None:
         """Keeps each part that the regime covers."""
         if isinstance(sub, Form) and sub.kind == "UnionOf":
+            self._above_unions.setdefault(sub, []).append((sup, self.axiom))
             for part in sub.parts:
                 self.include(part, sup)
         elif sup not in (THING, LITERAL):
@@ -114,6 +118,15 @@ class ClassNormaliser:
                     self.assert_of(self._premises(sub), sup)
             except Outside as reason:
                 self.leave_out(reason)
+
+    def _join_like_expressions(self) -> None:
+        """A union or complement that is left out on one side still leads to where it stands on the other."""
+        for premises, expression in list(self._opaque):
+            for sup, axiom in self._above_unions.get(expression, ()):
+                self.axiom = axiom
+                self.assert_of(premises, sup)
+            if name := self._tested.get(expression) or self._untested.get(expression):
+                self.normal.inclusions.append(Inclusion(premises, name))
 
     def asked(self, expression: Expression, *, as_superclass: bool) -> str:
         """A class for an expression of the query, which may be any of ELI. Raises Outside, and omits nothing."""
@@ -138,6 +151,9 @@ class ClassNormaliser:
             if is_datatype(expression) and expression not in PROFILE_DATATYPES:
                 raise Outside("a test for a datatype that OWL 2 QL and EL lack")
             return self._named(expression)
+        if expression.kind == "ComplementOf" and self.regime != "owl":
+            self.leave_out(Outside("ComplementOf in a subclass", _TRY_OWL))
+            return self._untested.setdefault(expression, self.normal.helper())
         if expression not in self._tested:
             name = self.normal.helper()
             self._test(expression, name)
@@ -212,6 +228,7 @@ class ClassNormaliser:
                 for part in expression.parts:
                     self.assert_of(premises, part)
             elif expression.kind == "ComplementOf":
+                self._opaque.append((premises, expression))
                 both = dict.fromkeys((*premises, *self._premises(expression.parts[0])))
                 normal.inclusions.append(Inclusion(tuple(both), normal.clash(self.axiom)))
             elif len(premises) > 1:
@@ -220,6 +237,8 @@ class ClassNormaliser:
                 self._restrict(premises[0], expression)
         except Outside as reason:
             self.leave_out(reason, premises)
+            if isinstance(expression, Form) and expression.kind == "UnionOf":
+                self._opaque.append((premises, expression))
 
     def _restrict(self, premise: str, expression: Form) -> None:
         normal, (kind, parts) = self.normal, expression

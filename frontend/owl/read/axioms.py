@@ -76,7 +76,9 @@ class Ontology:
         for node in reader.nodes:
             if node[0] == "<" and reader.is_defined(node):
                 try:
-                    self.axioms.append(form("EquivalentClasses", node, reader.definition(node)))
+                    self.axioms += [
+                        form("EquivalentClasses", node, each) for each in reader.definitions(node)
+                    ]
                 except Outside as reason:
                     omissions.axiom(reason, form("Class", node))
 

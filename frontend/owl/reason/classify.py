@@ -7,7 +7,7 @@ another. Unfolded into a tree, the nodes are the least model of those axioms.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 
 from wardlog.frontend.owl.forms import Role
 from wardlog.frontend.owl.normalise.normal_form import ANYTHING
@@ -90,12 +90,18 @@ class Classifier:
         offers = self.offered(role)
         return [name for own in offers.keys() & neighbour for name in offers[own]]
 
-    def _node(self, given: Iterable[str]) -> Node:
+    def _node(self, given: Iterable[str], base: Node | None = None) -> Node:
+        """`base` is a node whose classes follow from the given ones, and spares their derivation."""
         core = frozenset(given) | {ANYTHING}
-        if core not in self._nodes:
-            self._nodes[core] = Node(core)
-            self._to_close.append(self._nodes[core])
-        return self._nodes[core]
+        if (node := self._nodes.get(core)) is None:
+            node = self._nodes[core] = Node(core)
+            self._to_close.append(node)
+            if base and not (base.waiting or base.unlinked):
+                node.classes, node.children = set(base.classes), dict(base.children)
+                node.waiting = list(core - node.classes) or [ANYTHING]
+                for need, child in node.children.items():
+                    child.parents[need.role][node] = None
+        return node
 
     def _add(self, node: Node, names: list[str]) -> None:
         if not node.classes.issuperset(names):
@@ -135,13 +141,14 @@ class Classifier:
         needs, node.unlinked = node.unlinked, {}
         if NOTHING in node.classes:
             return
+        passed = {role: self.gained(role.inverse, node.classes) for role in {need.role for need in needs}}
         for need in needs:
-            role = need.role
-            kind = INVENTED_VALUE if self._terminology.is_data(self._joint.get(role, role)) else THING
-            child = self._node([need.filler, kind, *self.gained(role.inverse, node.classes)])
-            node.children[need] = child
-            self._add(node, self.gained(role, child.classes))
-            child.parents.setdefault(role, {})[node] = None
+            role, before = need.role, node.children.get(need)
+            if before is None or not before.classes.issuperset(passed[role]):
+                kind = INVENTED_VALUE if self._terminology.is_data(self._joint.get(role, role)) else THING
+                child = node.children[need] = self._node([need.filler, kind, *passed[role]], before)
+                self._add(node, self.gained(role, child.classes))
+                child.parents.setdefault(role, {})[node] = None
 
     def _saturate(self) -> None:
         """A child is made as late as can be, since each class that its parent gains may call for another."""
@@ -158,6 +165,12 @@ class Classifier:
         """It has NOTHING if nothing can be in them all."""
         node = self._node(classes)
         self._saturate()
+        return node
+
+    def extended(self, node: Node, classes: Collection[str]) -> Node:
+        if not node.classes.issuperset(classes):
+            node = self._node(node.classes.union(classes), node)
+            self._saturate()
         return node
 
     def learn(self, nominal: str, classes: set[str]) -> None:

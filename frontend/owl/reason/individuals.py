@@ -6,7 +6,7 @@ An individual's classes are those of a node of the classifier, which all that ar
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
 from itertools import product
 
 from wardlog.frontend.analysis.graphs import find_root
@@ -54,7 +54,9 @@ class Individuals:
         self._spellings: dict[Hashable, str] = {}
         self._queue: deque[str] = deque()
         self._queued: set[str] = set()
-        self._steps: dict[tuple[Node, Role, Node], Node] = {}
+        self._gifts: dict[str, set[str]] = {}
+        """The classes that each gains at its next visit. Few types are made if it takes many at once."""
+        self._steps: dict[tuple[Node, Role], set[str]] = {}
         self._duties: dict[Node, tuple[list[str], list[tuple[Role, str]], list[Cardinality]]] = {}
 
     def chosen(self, name: str) -> str:
@@ -128,10 +130,9 @@ class Individuals:
             self._queued.add(name)
             self._queue.append(name)
 
-    def _give(self, name: str, classes: Iterable[str]) -> None:
-        node = self.types[name]
-        if not node.classes.issuperset(classes):
-            self.types[name] = self._classifier.node(node.classes.union(classes))
+    def _give(self, name: str, classes: Collection[str]) -> None:
+        if not self.types[name].classes.issuperset(classes):
+            self._gifts.setdefault(name, set()).update(classes)
             self._enqueue(name)
 
     def _saturate(self) -> None:
@@ -149,20 +150,15 @@ class Individuals:
 
     def _visit(self, name: str) -> None:
         """Passes its classes on to its neighbours, and does what they demand of it."""
-        types, steps, node = self.types, self._steps, self.types[name]
+        types, steps = self.types, self._steps
+        node = types[name] = self._classifier.extended(types[name], self._gifts.pop(name, ()))
         if NOTHING in node.classes:
             clash = self._classifier.clash_in(node)
             raise Clash(self._terminology.clashes.get(clash, form("ClassAssertion", NOTHING, name)), name)
         for role, other in self._links.get(name, ()):
-            before = types[other := find_root(self.parents, other)]
-            if (after := steps.get((node, role, before))) is None:
-                gained = self._classifier.gained(role.inverse, node.classes)
-                is_idle = before.classes.issuperset(gained)
-                after = before if is_idle else self._classifier.node(before.classes.union(gained))
-                steps[node, role, before] = after
-            if after is not before:
-                types[other] = after
-                self._enqueue(other)
+            if (gained := steps.get((node, role))) is None:
+                gained = steps[node, role] = set(self._classifier.gained(role.inverse, node.classes))
+            self._give(find_root(self.parents, other), gained)
         marks, links, limits = self._duties_of(node)
         for role, value in links:
             self._make_link(name, role, self.chosen(value) if value else name)
@@ -236,7 +232,7 @@ class Individuals:
         else:
             kept, gone = self._join(one, other)
             self._links.setdefault(kept, []).extend(moved := self._links.pop(gone, ()))
-            self._give(kept, self.types.pop(gone).classes)
+            self._give(kept, self.types.pop(gone).classes.union(self._gifts.pop(gone, ())))
             for name in (kept, *(find_root(self.parents, neighbour) for _, neighbour in moved)):
                 self._enqueue(name)
 

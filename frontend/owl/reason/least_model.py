@@ -5,7 +5,7 @@ Each test may err on the side of a fault.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from wardlog.frontend.analysis.graphs import reachable
@@ -144,17 +144,15 @@ class LeastModel:
     def is_overfull(self, name: str) -> bool:
         return bool(self._limits) and self._is_overfull(self._individuals.types[name], self.neighbours(name))
 
-    def faulty_names(self) -> Iterable[str]:
+    def is_faulty(self, name: str) -> bool:
         individuals, paths = self._individuals, self._uses.always_on_paths
-        for name, node in individuals.types.items():
-            if node not in self._verdicts:
-                below = (child for _, child in self.invented_children(node))
-                self._verdicts[node] = self._is_faulty(node, is_named=True) or any(
-                    map(self._is_faulty_below, below)
-                )
-            is_on_path = paths and any(role.name in paths for role, _ in individuals.links(name))
-            if self._verdicts[node] or is_on_path or self.is_overfull(name):
-                yield name
+        if (node := individuals.types[name]) not in self._verdicts:
+            below = (child for _, child in self.invented_children(node))
+            self._verdicts[node] = self._is_faulty(node, is_named=True) or any(
+                map(self._is_faulty_below, below)
+            )
+        is_on_path = bool(paths) and any(role.name in paths for role, _ in individuals.links(name))
+        return self._verdicts[node] or is_on_path or self.is_overfull(name)
 
     def is_model(self, node: Node) -> bool:
         """Whether the node and those below it can join the least model of the data as they are."""

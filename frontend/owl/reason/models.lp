@@ -21,7 +21,9 @@ edge(X, R, Y) :- case(K), supposed(K, S, R, T), at(S, X), at(T, Y).
 
 % Classes.
 in(X, B) :- in(X, A), subclass(A, B).
-in(X, C) :- in(X, A), intersection(A, B, C), in(X, B).
+in(X, C) :- in(X, A), intersection(A, B, C), in(X, B), not barred(C).
+:- in(X, A), intersection(A, B, C), in(X, B), barred(C).
+barred(C) :- clash(C, _), not lenient.
 offers(Y, R, C) :- in(Y, F), lookup(R, F, C).
 in(X, C) :- link(X, R, Y), offers(Y, R, C).
 in(X, C) :- link(X, R, X), loop_test(R, C).

@@ -7,6 +7,7 @@ no more. Elsewhere a search settles what it can, and `doubts` says if it could n
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Mapping
+from copy import deepcopy
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple, Protocol, TypeVar
@@ -27,7 +28,7 @@ from .links import LinkUses
 from .terminology import Terminology
 
 Answer = TypeVar("Answer")
-_PROBES_IN_A_FOREST = 40
+_PROBES_IN_A_FOREST = 1
 """More share one grounding, but each search then has more nodes that it does not need."""
 
 
@@ -106,14 +107,19 @@ class Reasoner:
         self._omissions.warn("undecided", message, hint)
 
     @cached_property
-    def _faulty(self) -> list[str]:
-        """The names at which the least model of the data falls short. Raises Clash."""
+    def _loaded(self) -> Individuals:
+        """Raises Clash."""
         graph, needed = self._graph, self._terminology.needed
         read = self._vocabulary if THING in needed else self._vocabulary & needed
         self._individuals.load(graph, read.intersection(graph.classes), read.intersection(graph.verbs))
         for doubt in self._individuals.doubts:
             self._doubt(doubt)
-        return list(self._model.faulty_names())
+        return self._individuals
+
+    @cached_property
+    def _faulty(self) -> list[str]:
+        """The names at which the least model of the data falls short."""
+        return [name for name in self._loaded.types if self._model.is_faulty(name)]
 
     @property
     def _needs_search(self) -> bool:
@@ -125,11 +131,10 @@ class Reasoner:
             excerpt.start(self._faulty, self._model)
         return excerpt
 
-    def facts(self) -> Facts:
-        """Raises Clash."""
-        facts, individuals, questions = Facts(), self._individuals, self._questions
-        if self._needs_search:
-            self._search_data(facts)
+    def facts(self, *, at_a_glance: bool = False) -> Facts:
+        """Raises Clash. At a glance, only those of the least model."""
+        individuals, questions = self._loaded, self._questions
+        facts = Facts() if at_a_glance or not self._needs_search else deepcopy(self._found_by_search)
         holders: dict[Node, list[str]] = {}
         for name, node in individuals.types.items():
             holders.setdefault(node, []).append(name)
@@ -147,8 +152,9 @@ class Reasoner:
             members.update([HUB] if individuals.chosen(HUB) in members else [])
         return facts
 
-    def _search_data(self, facts: Facts) -> None:
-        questions, excerpt = self._questions, self._excerpt(with_data=True)
+    @cached_property
+    def _found_by_search(self) -> Facts:
+        facts, questions, excerpt = Facts(), self._questions, self._excerpt(with_data=True)
         asked = Asked(questions.classes, list(map(Role, questions.properties)), questions.same)
         chains = self._terminology.chains_of(self._uses.closed)
         forest = Forest(self._terminology, self._individuals, self._model, excerpt, chains, asked)
@@ -175,6 +181,7 @@ class Reasoner:
                     facts.links.update(
                         (name, verb, each) for each in ([name] if value == subject else names(value))
                     )
+        return facts
 
     def _report(self, verdict: Verdict, forest: Forest) -> None:
         if verdict.obstacle is None:

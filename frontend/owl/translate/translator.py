@@ -65,7 +65,7 @@ class Translator:
         self._questions = theory.questions(self._rules)
         self._questions.same |= needs_equal_names
         self.schema = Schema(
-            theory.normal, self.classes, self.properties, built_ins.in_play(graph), lambda: self._reasoner
+            theory.normal, self.classes, self.properties, built_ins.in_play(graph), lambda: self.reasoner
         )
         self._has_clash = False
         if self.method is Method.REASONER:
@@ -91,12 +91,12 @@ class Translator:
         self.program = self.writer.added_to(program)
 
     @cached_property
-    def _reasoner(self) -> Reasoner:
+    def reasoner(self) -> Reasoner:
         return self.theory.reasoner(self._questions)
 
     def _facts(self) -> Facts:
         try:
-            return self._reasoner.facts()
+            return self.reasoner.facts()
         except Clash as clash:
             self._write_clash(clash)
             return Facts()

@@ -29,7 +29,7 @@ from .stored_graph import StoredGraph
 _INVENTED = Constant("'invented")
 """No value has this key, since that text needs no quote."""
 _DERIVED, _BLAMED, _NAMED = "derived#owl", "blamed#owl", "not_invented#owl"
-_RELEVANCE_SECONDS = 12.0
+_RELEVANCE_SECONDS = 8.0
 _COUNTING = ("FunctionalProperty", "InverseFunctionalProperty", "MaxCardinality", "ExactCardinality")
 
 
@@ -72,7 +72,7 @@ class Owl(Regime):
         seconds = min(_RELEVANCE_SECONDS, workspace.seconds_left() / 3)
         try:
             with workspace.time_budget(seconds, time_limit_error(seconds)):
-                return cannot_matter(translator.theory, left_out, translator.schema.tops_and_bottoms)
+                return cannot_matter(translator)
         except (LimitError, UnsupportedError):
             return False  # If the limit is the user's, the run meets it too.
 
