@@ -28,7 +28,7 @@ _CUT, _UNCUT = Atom(_FLAW, (Constant("cut"),)), Atom("uncut#", ())
 class SearchProgram:
     def __init__(self, split: Split, inputs: Mapping[str, int]) -> None:
         self._split = split
-        rules = [each.rule for each in (*split.rules, *split.goals.values(), *split.constraints)]
+        rules = [each.rule for each in (*split.rules, *split.ends)]
         for predicate, arity in split.open.items():
             row = numbered_variables(arity)
             rules.append(Rule((Atom(predicate, row),), (Atom(used(predicate), row),)))

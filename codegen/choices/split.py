@@ -16,7 +16,7 @@ from wardlog.codegen.ruleset import RuleSet, numbered_variables
 from wardlog.frontend.analysis.choices import is_link, is_trigger
 from wardlog.frontend.analysis.equalities import EqualityKind, as_constraint, equality_kinds
 from wardlog.frontend.analysis.graphs import linked_groups, reachable
-from wardlog.frontend.analysis.nullflow import NullFlow
+from wardlog.frontend.analysis.nullflow import NullFlow, Position
 from wardlog.frontend.analysis.staging import needed_predicates
 from wardlog.frontend.analysis.strata import dependants, negated_through
 from wardlog.frontend.analysis.termination import counted_nulls, skolem_arguments, unbounded_rules
@@ -73,9 +73,15 @@ class Split:
     """For each query that depends on a choice, its rows of constants."""
     constraints: Sequence[OpenRule]
     """The head of each has its named variables."""
+    null_positions: Collection[Position]
     has_nulls: bool
+    """Whether the solver invents values."""
     is_endless: bool
     """Whether the nulls of the open predicates may nest without end."""
+
+    @property
+    def ends(self) -> tuple[OpenRule, ...]:
+        return (*self.goals.values(), *self.constraints)
 
 
 def _refusal(what: str, place: Span | None, hint: str = _BELOW) -> UnsupportedError:
@@ -134,7 +140,9 @@ def split_at_choices(program: Program, queries: Mapping[str, int]) -> Split:
     atoms = [a for r in (*solved, *goals.values()) for a in r.head + r.body + r.negated]
     arities = {atom.predicate: len(atom.terms) for atom in atoms if atom.predicate in opening.open}
     has_nulls = any(each.rule.existentials for each in open_rules)
-    return Split(rest, chosen, arities, open_rules, open_goals, open_checks, has_nulls, bool(endless))
+    return Split(
+        rest, chosen, arities, open_rules, open_goals, open_checks, flow.at, has_nulls, bool(endless)
+    )
 
 
 def _require_monotone(

@@ -1,10 +1,13 @@
 """Compares Wardlog with the brute-force oracle on a generated program with choices."""
 
+import random
+
 import clingo
 
 import wardlog
 from tests.oracle.choices import TooManyWays, generate, text_of, truth_of
-from tests.oracle.syntax import Program
+from tests.oracle.generate import generate as generate_plain
+from tests.oracle.syntax import Atom, Program, Rule, render
 from wardlog.frontend.values.keys import decode
 
 DEPTH = 3
@@ -127,3 +130,27 @@ def _undischarged(steps):
             own = {step.text}
         supposed.append({text for text in own if step.kind != "case" or text not in step.text})
     return supposed[-1]
+
+
+def check_idle_choice(family, seed):
+    """Takes a family without choices. `body -> H | H, idle` means what `body -> H` does."""
+    plain, rng = generate_plain(family, seed), random.Random(seed)
+    candidates = [rule for rule in plain.rules if rule.kind == "rule" and not rule.existentials]
+    chosen = rng.sample(candidates, min(2, len(candidates)))
+    rules = [
+        Rule(rule.body, (rule.head, (*rule.head, Atom("idle", ()))), "choice") if rule in chosen else rule
+        for rule in plain.rules
+    ]
+    text = text_of(Program(plain.facts, rules))
+    try:
+        result, expected = (
+            wardlog.Program.from_text(each).run(max_depth=DEPTH, timeout=20) for each in (text, render(plain))
+        )
+    except wardlog.UnsupportedError:
+        return "refused"
+    statuses = {result.status, expected.status}
+    assert statuses != {"complete", "inconsistent"}, text
+    for one, other in ((result, expected), (expected, result)) if "inconsistent" not in statuses else ():
+        for query in one.answers.keys() - one.possible.keys():
+            assert set(other[query]) <= set(one[query]), f"{query}\n{text}"
+    return result.status if len(statuses) == 1 else f"{result.status}, without choices {expected.status}"

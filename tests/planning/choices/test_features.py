@@ -83,6 +83,13 @@ def test_the_solver_sees_only_the_gap(solved_rows, more):
     assert solved_rows[0] < 10
 
 
+def test_the_nulls_of_unrelated_things_stay_out(solved_rows):
+    program = Program.from_text("""car(?X) -> owner(?X, ?O) . odd(7) . q(?X) <- owner(?X, ?O), known(?O) .
+        odd(?X), owner(?X, ?O) -> known(?O) | debt(?O, ?D) . debt(?O, _) -> known(?O) .""")
+    assert program.run(facts={"car": [(number,) for number in range(200)]})["q"] == [(7,)]
+    assert solved_rows[0] < 10
+
+
 def test_a_choice_with_a_harmless_branch_needs_no_solver(solved_rows):
     assert fleet().run(queries="b").answers == {"b": []}
     assert not solved_rows

@@ -4,7 +4,13 @@ from collections import Counter
 
 import pytest
 
-from tests.helpers.choice_checks import check_choices, check_exports, check_proofs, choice_case
+from tests.helpers.choice_checks import (
+    check_choices,
+    check_exports,
+    check_idle_choice,
+    check_proofs,
+    choice_case,
+)
 from tests.oracle.choices import FAMILIES
 from wardlog.codegen.choices.gap import gap_program
 from wardlog.codegen.choices.split import split_at_choices
@@ -30,6 +36,11 @@ def test_each_engine_narrows_alike(family, engine):
 @each_family
 def test_exports_agree_with_runs(family):
     assert "compared" in {check_exports(family, seed) for seed in range(3)}
+
+
+@pytest.mark.parametrize("family", ["warded", "guarded", "triq", "arbitrary"])
+def test_a_choice_between_equals_changes_nothing(family):
+    assert "complete" in {check_idle_choice(family, seed) for seed in range(8)}
 
 
 def test_answers_have_proofs():

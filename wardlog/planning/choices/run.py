@@ -99,11 +99,10 @@ class ChoiceRun:
     def _bounds(self, inputs: Mapping[str, Table], is_whole: bool) -> tuple[Bounds, str]:
         """With what kept them apart. Part of the gap gives only sure rows, unless the solver negates it."""
         split, context = self._split, self._context
-        ends = [*split.goals.values(), *split.constraints]
-        if not any(len(inputs[each.guard.predicate]) for each in ends):
+        if not any(len(inputs[each.guard.predicate]) for each in split.ends):
             context.observer.decision("no solver: no choice bears on an answer or a constraint")
             return Bounds(possible=frozenset()), ""
-        if not is_whole and any(each.solved.negated for each in (*split.rules, *ends)):
+        if not is_whole and any(each.solved.negated for each in (*split.rules, *split.ends)):
             return Bounds(), ""
         context.observer.decision(f"clingo solves the choices, on {sum(map(len, inputs.values())):,} rows")
         best, reached = Bounds(), None
