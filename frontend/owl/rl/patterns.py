@@ -93,7 +93,7 @@ class Patterns:
         is_spelled &= isinstance(verb, Variable) or verb in self._spelled_verbs
         for term in fresh:
             is_named = self._aliases or (is_spelled and term == object)
-            inner[term] = Variable(f"{term}#rl") if is_named else term
+            inner[term] = Variable(f"?Representative{len(inner)}#rl") if is_named else term
         terms = [inner.get(term, term) for term in terms]
         atom = self._closure.atom(*terms, is_generalised=pattern.predicate != MATCHED)
         names = [

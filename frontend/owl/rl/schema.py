@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from functools import cached_property
+from itertools import product
 
-from wardlog.frontend.analysis.graphs import reachable
+from wardlog.frontend.analysis.graphs import reachable, strong_components
 from wardlog.frontend.owl import vocabulary as v
 from wardlog.frontend.owl.graph import Row
 
@@ -45,10 +46,27 @@ class Hierarchy:
         self._above: dict[str, frozenset[str]] = {}
         self.add(steps)
 
-    def add(self, steps: Iterable[tuple[str, str]]) -> None:
+    def add(self, steps: Iterable[tuple[str, str]]) -> bool:
+        """Returns whether one was new."""
         self._above.clear()
+        is_new = False
         for lower, upper in steps:
-            self.parents.setdefault(lower, {})[upper] = None
+            if upper not in (parents := self.parents.setdefault(lower, {})):
+                parents[upper], is_new = None, True
+        return is_new
+
+    def nearest(self, name: str, among: Container[str]) -> Iterator[str]:
+        """Those that are above it, by a path through no other of them."""
+        seen: set[str] = set()
+        waiting = [name]
+        while waiting:
+            for upper in self.parents.get(waiting.pop(), ()):
+                if upper not in seen:
+                    seen.add(upper)
+                    if upper in among:
+                        yield upper
+                    else:
+                        waiting.append(upper)
 
     def above(self, name: str) -> frozenset[str]:
         """By one step or more."""
@@ -56,15 +74,25 @@ class Hierarchy:
             self._above[name] = frozenset(reachable(self.parents, self.parents.get(name, ())))
         return self._above[name]
 
+    def below(self, name: str) -> set[str]:
+        children: dict[str, list[str]] = {}
+        for lower, uppers in self.parents.items():
+            for upper in uppers:
+                children.setdefault(upper, []).append(lower)
+        return reachable(children, children.get(name, ()))
+
     def pairs(self) -> Iterator[tuple[str, str]]:
         return ((lower, upper) for lower in self.parents for upper in sorted(self.above(lower)))
 
     def equivalents(self) -> Iterator[tuple[str, str]]:
-        return ((lower, upper) for lower, upper in self.pairs() if lower in self.above(upper))
+        for group in strong_components(self.parents):
+            if len(group) > 1 or group[0] in self.parents.get(group[0], ()):
+                yield from product(group, group)
 
 
 class Schema:
-    def __init__(self, triples: Iterable[Row]) -> None:
+    def __init__(self, triples: Iterable[Row], checkpoint: Callable[[], None]) -> None:
+        self._checkpoint = checkpoint
         self._objects: dict[str, dict[str, list[str]]] = {}
         self._members: dict[str, list[str]] = {}
         for subject, verb, object in triples:
@@ -118,22 +146,29 @@ class Schema:
             classes.add([(name, name), (name, v.THING), (v.NOTHING, name)])
         classes.add((name, part) for name, parts in self.lists("owl:intersectionOf") for part in parts)
         classes.add((part, name) for name, parts in self.lists("owl:unionOf") for part in parts)
-        while steps := [(c, d) for c, d in self._between_restrictions(classes) if d not in classes.above(c)]:
-            classes.add(sorted(steps))
-        return classes
+        while True:
+            self._checkpoint()
+            if not classes.add(list(self._between_restrictions(classes))):
+                return classes
 
     def _between_restrictions(self, classes: Hierarchy) -> Iterator[tuple[str, str]]:
-        """scm-hv, scm-svf1, scm-svf2, scm-avf1 and scm-avf2."""
+        """Steps whose closure is what scm-hv, scm-svf1, scm-svf2, scm-avf1 and scm-avf2 give."""
         for verb in ("owl:hasValue", "owl:someValuesFrom", "owl:allValuesFrom"):
-            alike: dict[tuple[str, str], list[str]] = {}
+            alike: dict[str, dict[str, list[str]]] = {}
             for name, role, filler in self.restrictions(verb):
-                alike.setdefault((role, filler), []).append(name)
-            for (role, filler), names in alike.items():
-                by_role = [d for wider in self.properties.above(role) for d in alike.get((wider, filler), ())]
-                yield from ((d, c) if verb == "owl:allValuesFrom" else (c, d) for c in names for d in by_role)
-                if verb != "owl:hasValue":
-                    by_filler = [d for wider in classes.above(filler) for d in alike.get((role, wider), ())]
-                    yield from ((c, d) for c in names for d in by_filler)
+                alike.setdefault(role, {}).setdefault(filler, []).append(name)
+            for role, by_filler in alike.items():
+                wider = [alike[other] for other in sorted(self.properties.above(role)) if other in alike]
+                for filler, names in by_filler.items():
+                    is_reflexive = role in self.properties.above(role)
+                    if is_reflexive:  # They are equivalent, so a ring will do, and one stands for all.
+                        yield from zip(names, (*names[1:], names[0]), strict=True)
+                    for others in (own[filler] for own in wider if filler in own):
+                        pairs = product(names[:1] if is_reflexive else names, others)
+                        yield from (pair[::-1] if verb == "owl:allValuesFrom" else pair for pair in pairs)
+                    for upper in classes.nearest(filler, by_filler) if verb != "owl:hasValue" else ():
+                        others = by_filler[upper]
+                        yield from product(names[:1], others[:1]) if is_reflexive else product(names, others)
 
     def implied(self, verb: str) -> Iterable[tuple[str, str]]:
         """All the pairs of one of IMPLIED_VERBS."""

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import cached_property
+from itertools import groupby
+from operator import itemgetter
 
 from wardlog.frontend.model import Atom, Constant, Term, Variable
 from wardlog.frontend.owl import vocabulary as v
@@ -25,8 +27,11 @@ def _stated(name: Term, terms: Sequence[Term]) -> Atom:
 class Specialised:
     """The graph has representatives for its terms. `finish` writes the rules of the atoms that were handed out."""
 
-    def __init__(self, writer: Writer, graph: Graph, *, has_literal_subjects: bool) -> None:
-        self.writer, self._graph, self.schema = writer, graph, Schema(graph.schema)
+    def __init__(
+        self, writer: Writer, graph: Graph, checkpoint: Callable[[], None], *, has_literal_subjects: bool
+    ) -> None:
+        self.writer, self._graph, self._checkpoint = writer, graph, checkpoint
+        self.schema = Schema(graph.schema, checkpoint)
         self.network = Network(self.schema, graph, has_literal_subjects=has_literal_subjects)
         self._undefined: list[Node] = []
         self._transitive = {self.network.leaders[node].node for node in self.network.transitive}
@@ -39,6 +44,17 @@ class Specialised:
             return self.of((Node(object, 1), (subject,)))
         if verb == IS_A:
             return Atom(self._memberships(is_generalised), (subject, object))
+        if (
+            isinstance(verb, Constant)
+            and verb in (v.SUB_CLASS, v.SUB_PROPERTY)
+            and not self.network.is_fed(Node(verb, 2))
+        ):
+            # A large hierarchy has far more pairs than one name has relatives.
+            hierarchy = self.schema.classes if verb == v.SUB_CLASS else self.schema.properties
+            if isinstance(subject, Constant):
+                return self.table(zip(hierarchy.above(subject)), object)
+            if isinstance(object, Constant):
+                return self.table(zip(hierarchy.below(object)), subject)
         if isinstance(verb, Constant):
             return self.of((Node(verb, 2), (subject, object)))
         head, is_new = self.writer.helper(is_generalised, "rl_triples", X, P, Y)
@@ -75,6 +91,7 @@ class Specialised:
         stated: dict[tuple[int, tuple[int, ...]], list[tuple[str, str]]] = {}
         others: dict[tuple[Atom, tuple[int, ...]], list[tuple[str]]] = {}
         for target in targets:
+            self._checkpoint()
             own, computed = self.network.sources(target)
             for node, columns in own:
                 if self._is_stated(node):
@@ -98,6 +115,7 @@ class Specialised:
 
     def finish(self) -> None:
         while self._undefined:
+            self._checkpoint()
             self._define(self._undefined.pop())
 
     def _define(self, target: Node) -> None:
@@ -156,7 +174,9 @@ class Specialised:
         if is_new and node == _SAME_AS:
             self._reflect(atom.predicate)
         elif is_new and node.arity == 2:
-            self.writer.table(atom.predicate, self.schema.implied(node.name))
+            for _, pairs in groupby(self.schema.implied(node.name), itemgetter(0)):
+                self._checkpoint()
+                self.writer.table(atom.predicate, pairs)
         elif is_new:
             self.writer.table(atom.predicate, [(key,) for key in self._literals if is_in(node.name, key)])
         return [*atoms, atom]

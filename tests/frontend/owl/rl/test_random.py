@@ -1,6 +1,7 @@
 """The specialised rules against the library, the general rules, and owlrl. WARDLOG_RL_SEEDS makes a long run."""
 
 import os
+import random
 import re
 
 import pytest
@@ -8,13 +9,31 @@ import rdflib
 from rdflib import OWL, RDF, RDFS, BNode, Literal
 
 import wardlog
-from tests.frontend.owl.helpers import NAMESPACES
+from tests.frontend.owl.helpers import NAMESPACES, QUERY_PREFIXES, RULE_PREFIXES
 from tests.frontend.owl.rl.random_graphs import graph
 from wardlog.planning.sparql.regimes.owl2rl import Irregular, Owl2Rl
 
-SEEDS = range(*map(int, os.environ.get("WARDLOG_RL_SEEDS", "0:8").split(":")))
+SEEDS = range(*map(int, os.environ.get("WARDLOG_RL_SEEDS", "0:4").split(":")))
 ENGINE = os.environ.get("WARDLOG_RL_ENGINE", "clingo")
 EVERYTHING = "SELECT * { ?s ?p ?o }"
+QUERIES = [
+    f"SELECT DISTINCT * {{ {pattern} }}"
+    for pattern in (
+        "{ :A rdfs:subClassOf ?c } UNION { ?d rdfs:subClassOf :B } UNION { ?p rdfs:subPropertyOf :q }",
+        "?x a :A OPTIONAL { ?x :q ?y }",
+        "?x :p ?v . ?y :q ?v",
+        "?x :r+ ?y MINUS { ?y a :B }",
+        "?x a ?c . ?c owl:equivalentClass ?d",
+        "{ :a ?p ?y } UNION { ?x ?q 1 } UNION { ?z :s ?z }",
+    )
+]
+RULES = [
+    "triple(?X, ex:p, ?Y), triple(?Y, rdf:type, ex:A) -> triple(?Y, ex:q, ?X) .",
+    "triple(?X, ex:r, ?Y), ?X != ?Y -> triple(?X, owl:sameAs, ?Y) .",
+    "triple(ex:a, rdf:type, ?C) -> triple(?C, rdfs:subClassOf, ex:B) .",
+    "triple(ex:b, ?P, ex:c) -> triple(?P, rdf:type, owl:SymmetricProperty) .",
+    "triple(?X, rdf:type, ex:C), not triple(?X, ex:p, _), not triple(?X, rdf:type, ex:D) -> false .",
+]
 LIBRARY = wardlog.Program.from_text("@include owl2rl .")
 
 
@@ -57,14 +76,27 @@ def test_agrees_with_the_library(file):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-@pytest.mark.parametrize("family", ["valued", "strange"])
-def test_agrees_with_the_general_rules(file, monkeypatch):
+@pytest.mark.parametrize("family", ["valued", "strange", "keys"])
+def test_agrees_with_the_general_rules(file, family, seed, monkeypatch):
     def refuse(*_):
         raise Irregular
 
-    specialised = closure(file)
+    chance = random.Random(seed)
+    query, rules = QUERY_PREFIXES + chance.choice(QUERIES), chance.choice(RULES)
+    program = wardlog.Program.from_text(RULE_PREFIXES + rules) if family == "keys" else None
+
+    def answers():
+        found = closure(file, rules=program), closure(file, query, rules=program)
+        return [rows and {tuple(map(_value, row)) for row in rows} for rows in found]
+
+    specialised = answers()
     monkeypatch.setattr(Owl2Rl, "_specialised", refuse)
-    assert specialised == closure(file)
+    assert specialised == answers()
+
+
+def _value(term):
+    """The two may show a value in different spellings."""
+    return (term.toPython(), isinstance(term.toPython(), bool)) if isinstance(term, Literal) else term
 
 
 def _is_compared(row):

@@ -100,7 +100,7 @@ class Owl2Rl(Regime):
         """A value keeps the spelling that its subject has it in, also for a wider property."""
         if not self._equality.respelled:
             return []
-        properties, rows = Schema(self._graph.schema).properties, set()
+        properties, rows = Schema(self._graph.schema, self.context.workspace.checkpoint).properties, set()
         for stated in self._as_stated.triples_with_objects(self._equality.respelled):
             subject, verb, value = map(self._equality.representative, stated)
             rows |= {(subject, wider, value, stated[2]) for wider in (verb, *properties.above(verb))}
@@ -128,7 +128,9 @@ class Owl2Rl(Regime):
                 return self._inconsistent(program, "dt-diff", self._equality.different_values)
             self._require_regular(program)
             is_generalised = not self.well_formed or any(v.is_literal(row[0]) for row in self._derived)
-            rules = Specialised(Writer(), self._graph, has_literal_subjects=is_generalised)
+            rules = Specialised(
+                Writer(), self._graph, self.context.workspace.checkpoint, has_literal_subjects=is_generalised
+            )
             write_clashes(rules)
             probes = Probes(rules)
             whole, data = self._assembled(program, rules)
