@@ -8,6 +8,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from copy import copy
 from pathlib import Path
 from typing import NamedTuple
 
@@ -53,6 +54,8 @@ class Probe(NamedTuple):
 class Asked(NamedTuple):
     classes: Collection[str]
     roles: Collection[Role]
+    chains: Collection[Chain]
+    """Those that the search applies."""
     same: bool = False
 
 
@@ -66,39 +69,45 @@ def parsed(term: str) -> tuple[str, list[int]]:
 
 class Forest:
     def __init__(
-        self,
-        terminology: Terminology,
-        individuals: Individuals,
-        model: LeastModel,
-        excerpt: Excerpt,
-        chains: Collection[Chain],
-        asked: Asked,
-        probes: Sequence[Probe] = (),
+        self, terminology: Terminology, individuals: Individuals, model: LeastModel, excerpt: Excerpt
     ) -> None:
-        """Each probe is a case, by its place. With none, the goals are about the data."""
         self._terminology, self._individuals, self._model = terminology, individuals, model
-        self._excerpt, self._asked, self.probes = excerpt, asked, probes
+        self.excerpt = excerpt
         self.nodes = Numbering[Element]()
         self.facts = AxiomFacts(terminology, self._nominal)
-        self._axiom_lines = self.facts.lines(chains, asked.roles)
+        self._asked = Asked((), (), ())
+        self.probes: Sequence[Probe] = ()
+        self._axiom_lines: list[str] = []
         self._lines: list[str] = []
         """What mending has added."""
         self._depths: dict[int, int] = {}
         self._distinct: set[tuple[int, int]] = set()
-        self._apart: dict[tuple[int, int], list[int]] = {}
+        self._apart: dict[tuple[int, int], tuple[int, ...]] = {}
         self._mended: set[str] = set()
         self.obstacles: dict[str | tuple[Outside, Form], None] = {}
         """Why some flaws cannot be mended: in words, or an axiom that could not be read."""
 
+    def asking(self, asked: Asked, probes: Sequence[Probe] = ()) -> Forest:
+        """A copy that grows on its own. Each probe is a case, by its place. With none, the goals are about the data."""
+        forest = copy(self)
+        forest._asked, forest.probes, forest.obstacles = asked, probes, {}
+        forest._axiom_lines = self.facts.lines(asked.chains, asked.roles)
+        forest._lines, forest._depths, forest._apart = (
+            list(self._lines),
+            dict(self._depths),
+            dict(self._apart),
+        )
+        forest._distinct, forest._mended = set(self._distinct), set(self._mended)
+        return forest
+
     def _nominal(self, name: str) -> int:
         chosen = self._individuals.chosen(name)
-        if chosen not in self._excerpt.names:
-            self._excerpt.names[chosen] = None
+        self.excerpt.names.setdefault(chosen)
         return self.nodes(chosen)
 
     @property
     def size(self) -> int:
-        return len(self._excerpt.names) + len(self._excerpt.links) + len(self._axiom_lines)
+        return len(self.excerpt.names) + len(self.excerpt.links) + len(self._axiom_lines)
 
     def source(self, cases: Iterable[int]) -> str:
         c, r = self.facts.of_class, self.facts.of_role
@@ -123,7 +132,7 @@ class Forest:
             yield from (fact(kind, node) for kind in ("given", "real", "subject"))
 
     def _of_the_data(self) -> Iterator[str]:
-        excerpt, types, facts = self._excerpt, self._individuals.types, self.facts
+        excerpt, types, facts = self.excerpt, self._individuals.types, self.facts
         given: dict[Element, Node] = {name: types[name] for name in excerpt.names}
         given |= {node: node for node in excerpt.twins}
         numbers = {node: number for number, node in enumerate(dict.fromkeys(given.values()))}
@@ -147,7 +156,7 @@ class Forest:
         terminology, facts = self._terminology, self.facts
         if not is_blank(name):
             yield fact("named", own)
-        if name not in self._excerpt.inside:
+        if name not in self.excerpt.inside:
             yield fact("rim", own)
         elif children := self._individuals.types[name].children:
             neighbours = self._model.neighbours(name)
@@ -163,7 +172,7 @@ class Forest:
         values = self._terminology.values
         scarce = {n: each for n, each in enumerate(values.regions) if not each.is_ample and not each.values}
         if scarce:
-            literals = filter(is_literal, self._excerpt.names)
+            literals = filter(is_literal, self.excerpt.names)
             taken = Counter(
                 frozenset(a for a in values.asserted if not values.fits(a, each)) for each in literals
             )
@@ -172,7 +181,7 @@ class Forest:
 
     def mend(self, flaws: Iterable[str], max_depth: int) -> bool:
         """Whether anything has changed."""
-        before = len(self._lines), len(self._excerpt.inside)
+        before = len(self._lines), len(self.excerpt.inside)
         overfull: dict[tuple[int, int], list[int]] = {}
         touched = []
         for flaw in sorted(set(flaws) - self._mended):
@@ -200,8 +209,8 @@ class Forest:
         for (node, limit), values in overfull.items():
             self._count_exactly(node, limit, values)
         if touched:
-            self._excerpt.widen(touched)
-        return before != (len(self._lines), len(self._excerpt.inside))
+            self.excerpt.widen(touched)
+        return before != (len(self._lines), len(self.excerpt.inside))
 
     def _grow(self, child: Invented, max_depth: int) -> None:
         if (depth := self._depths.get(child.parent, 0) + 1) > max_depth:
@@ -250,21 +259,21 @@ class Forest:
             self._lines.append(fact("may_be", second, first))
             for name in (earlier, later):
                 if isinstance(name, str):
-                    self._excerpt.take_whole(name)
+                    self.excerpt.take_whole(name)
         return True
 
     def _count_exactly(self, node: int, limit: int, values: list[int]) -> None:
-        apart = self._apart.setdefault((node, limit), [])
+        apart = self._apart.get((node, limit), ())
         new = sorted(set(values) - set(apart), key=self._rank)[
             : self._terminology.limits[limit].number + _MORE_APART
         ]
         for value in new:
             if all(self._tell_apart(value, other) for other in apart):
-                apart.append(value)
+                apart = self._apart[node, limit] = (*apart, value)
                 self._lines.append(fact("apart", node, limit, value))
 
     def _literal(self, key: str) -> int:
-        self._excerpt.take(name := self._individuals.literal(key))
+        self.excerpt.take(name := self._individuals.literal(key))
         return self.nodes(name)
 
     def _pin(self, value: int, region: int) -> None:

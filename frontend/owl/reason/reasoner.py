@@ -6,6 +6,7 @@ no more. Elsewhere a search settles what it can, and `doubts` says if it could n
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping
 from copy import deepcopy
 from dataclasses import dataclass, field
@@ -15,7 +16,7 @@ from typing import NamedTuple, Protocol, TypeVar
 from wardlog.frontend.owl.forms import Form, Role, form
 from wardlog.frontend.owl.graph import Graph
 from wardlog.frontend.owl.normalise.module import Module
-from wardlog.frontend.owl.normalise.normal_form import HUB, TO_HUB
+from wardlog.frontend.owl.normalise.normal_form import HUB, TO_HUB, Inclusion
 from wardlog.frontend.owl.omissions import Omissions
 from wardlog.frontend.owl.vocabulary import NOTHING, THING
 
@@ -28,7 +29,7 @@ from .links import LinkUses
 from .terminology import Terminology
 
 Answer = TypeVar("Answer")
-_PROBES_IN_A_FOREST = 1
+_PROBES_IN_A_FOREST = 12
 """More share one grounding, but each search then has more nodes that it does not need."""
 
 
@@ -125,11 +126,17 @@ class Reasoner:
     def _needs_search(self) -> bool:
         return bool(self._faulty or self._terminology.normal.rules)
 
-    def _excerpt(self, *, with_data: bool) -> Excerpt:
+    def _forest(self, *, with_data: bool) -> Forest:
         excerpt = Excerpt(self._terminology, self._uses, self._classifier, self._individuals)
         if with_data:
             excerpt.start(self._faulty, self._model)
-        return excerpt
+        return Forest(self._terminology, self._individuals, self._model, excerpt)
+
+    @cached_property
+    def _forest_of_the_data(self) -> Forest:
+        questions, chains = self._questions, self._terminology.chains_of(self._uses.closed)
+        asked = Asked(questions.classes, list(map(Role, questions.properties)), chains, questions.same)
+        return self._forest(with_data=True).asking(asked)
 
     def facts(self, *, at_a_glance: bool = False) -> Facts:
         """Raises Clash. At a glance, only those of the least model."""
@@ -154,19 +161,16 @@ class Reasoner:
 
     @cached_property
     def _found_by_search(self) -> Facts:
-        facts, questions, excerpt = Facts(), self._questions, self._excerpt(with_data=True)
-        asked = Asked(questions.classes, list(map(Role, questions.properties)), questions.same)
-        chains = self._terminology.chains_of(self._uses.closed)
-        forest = Forest(self._terminology, self._individuals, self._model, excerpt, chains, asked)
+        facts, forest = Facts(), self._forest_of_the_data
         verdict = self._search.settle(forest)[None]
         if verdict.is_inconsistent:
-            raise self._blamed(forest, excerpt)
+            raise self._blamed(forest)
         self._has_model = verdict.obstacle is None
         self._report(verdict, forest)
 
         def names(node: int) -> list[str]:
             element = forest.nodes.item(node)
-            return excerpt.twins[element] if isinstance(element, Node) else [str(element)]
+            return forest.excerpt.twins[element] if isinstance(element, Node) else [str(element)]
 
         for kind, numbers in map(parsed, verdict.sure):
             if kind == "member":
@@ -194,7 +198,7 @@ class Reasoner:
             else:
                 self._omissions.axiom(*obstacle)
 
-    def _blamed(self, forest: Forest, excerpt: Excerpt) -> Clash:
+    def _blamed(self, forest: Forest) -> Clash:
         """An axiom that cannot hold beside the others, and the name at or above the place where it fails."""
         broken = sorted(
             numbers for kind, numbers in map(parsed, self._search.broken(forest)) if kind == "broken"
@@ -205,7 +209,7 @@ class Reasoner:
         element = forest.nodes.item(broken[0][1]) if len(broken[0]) == 2 and broken[0][1] else HUB
         while isinstance(element, Invented):
             element = forest.nodes.item(element.parent)
-        return Clash(axiom, excerpt.twins[element][0] if isinstance(element, Node) else str(element))
+        return Clash(axiom, forest.excerpt.twins[element][0] if isinstance(element, Node) else str(element))
 
     def settled(self, compute: Callable[[], Answer]) -> Answer:
         """`compute` asks about the schema. It is repeated until no probe is waiting, so that they share searches."""
@@ -216,13 +220,20 @@ class Reasoner:
             if not self._pending:
                 return answer
             kinds: dict[tuple[bool, ...], list[Probe]] = {}
-            for probe, with_roles in self._pending:
+            for probe, with_roles in self._in_tree_order(self._pending):
                 is_data = any(map(self._terminology.is_data, probe.roles))
                 kinds.setdefault((with_roles, bool(probe.roles), is_data), []).append(probe)
             self._pending = {}
             for (with_roles, *_), probes in kinds.items():
                 for start in range(0, len(probes), _PROBES_IN_A_FOREST):
                     self._search_probes(probes[start : start + _PROBES_IN_A_FOREST], with_roles=with_roles)
+
+    def _in_tree_order(self, probes: Collection[tuple[Probe, bool]]) -> list[tuple[Probe, bool]]:
+        """Like probes share a forest, and what is proved of a class helps those below it."""
+        uses = Counter(name for probe in probes for name in self._implied[probe].classes)
+        return sorted(
+            probes, key=lambda probe: (sorted((-uses[n], n) for n in self._implied[probe].classes), probe)
+        )
 
     def implied_by(self, *classes: str) -> set[str]:
         """With NOTHING if no individual can be in them all."""
@@ -282,18 +293,22 @@ class Reasoner:
     def _search_probes(self, probes: list[Probe], *, with_roles: bool) -> None:
         terminology, questions = self._terminology, self._questions
         roles = [Role(name, way) for name in sorted(questions.schema_properties) for way in (False, True)]
-        asked = Asked((), roles) if with_roles else Asked(questions.schema_classes - {THING}, ())
-        chains = terminology.chains_of([*self._uses.closed, *asked.roles])
-        excerpt = self._excerpt(with_data=bool(terminology.reasons) and self._has_model)
+        roles, classes = (roles, set[str]()) if with_roles else ([], questions.schema_classes - {THING})
+        asked = Asked(classes, roles, terminology.chains_of([*self._uses.closed, *roles]))
         if terminology.reasons and not self._has_model:
             self._doubt("the schema may imply more, since no model of the data was found")
             return
-        forest = Forest(terminology, self._individuals, self._model, excerpt, chains, asked, probes)
+        start = self._forest_of_the_data if terminology.reasons else self._forest(with_data=False)
+        forest = start.asking(asked, probes)
         for case, verdict in self._search.settle(forest).items():
             assert case is not None
             self._report(verdict, forest)
             known = self._implied[probes[case], with_roles]
             classes, found = self._about_the_probe(map(parsed, verdict.sure), forest)
+            if len(supposed := probes[case].classes) == 1:
+                terminology.inclusions += [
+                    Inclusion(supposed, name) for name in sorted(classes - known.classes)
+                ]
             classes |= {NOTHING} if verdict.is_inconsistent else set()
             self._implied[probes[case], with_roles] = Implied(known.classes | classes, known.roles | found)
 

@@ -17,6 +17,8 @@ from wardlog.runners.engines.clingo.solver import NO_CASE, Bounds, Stopped, sear
 _STALL_SECONDS, _SECONDS_PER_FACT = 8.0, 2e-4
 """Without --max-depth, a search ends when it has settled nothing for so long."""
 _ALL_SECONDS = 45.0
+_MAX_STALLS = 3
+_OUT_OF_TIME = "passed its budget of time"
 _DEFAULT_DEPTH = 30
 _FIRST_CONFLICTS = 20_000
 _BLOCKED_ROUNDS = 4
@@ -29,11 +31,14 @@ class _Case:
     possible: frozenset[str] | None = None
     is_inconsistent: bool = False
 
-    def learn(self, bounds: Bounds) -> None:
+    def learn(self, bounds: Bounds) -> bool:
+        """Whether that was anything new."""
+        before = len(self.sure), self.possible, self.is_inconsistent
         self.sure |= bounds.sure
         self.is_inconsistent |= bounds.is_inconsistent
         if bounds.possible is not None:
             self.possible = bounds.possible if self.possible is None else self.possible & bounds.possible
+        return before != (len(self.sure), self.possible, self.is_inconsistent)
 
     @property
     def is_open(self) -> bool:
@@ -64,6 +69,8 @@ class ModelSearch:
         depth, conflicts, blocked = self._context.options.max_depth, _FIRST_CONFLICTS, 0
         started = progressed = time.monotonic()
         while waiting := {key: case for key, case in cases.items() if case.is_open}:
+            if self._stalls >= _MAX_STALLS:
+                return _OUT_OF_TIME
             self._context.observer.phase(f"searching for models of {forest.size:,} facts and axioms")
             extra = _SECONDS_PER_FACT * forest.size
             ends = (
@@ -71,9 +78,7 @@ class ModelSearch:
                 + extra
             )
             found, obstacle = self._round(self._source(forest, waiting), conflicts, ends)
-            for key, case in waiting.items():
-                case.learn(found.get(_name(key), Bounds()))
-            if not all(case.is_open for case in waiting.values()):
+            if sum(case.learn(found.get(_name(key), Bounds())) for key, case in waiting.items()):
                 progressed = time.monotonic()
             elif obstacle:
                 self._stalls += 1
@@ -112,13 +117,13 @@ class ModelSearch:
         seconds = workspace.seconds_left() / 2
         if self._context.options.max_depth is None:
             seconds = min(seconds, ends - time.monotonic())
-        spent = LimitError(Diagnostic("time-limit", "passed its budget of time"))
+        spent = LimitError(Diagnostic("time-limit", _OUT_OF_TIME))
         try:
             with workspace.time_budget(seconds, spent) if seconds < float("inf") else nullcontext():
                 return search_bounds(write, workspace, conflicts), None
         except Stopped as stop:
             workspace.checkpoint()
-            return stop.found, "passed its budget of time" if stop.error is spent else "ran out of memory"
+            return stop.found, _OUT_OF_TIME if stop.error is spent else "ran out of memory"
 
     def broken(self, forest: Forest) -> Collection[str]:
         source = f"{forest.source(())}\nlenient. narrowed."
