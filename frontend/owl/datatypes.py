@@ -13,6 +13,8 @@ from typing import Any
 
 from wardlog.frontend.sparql.evaluate.terms import Kind, term_of
 from wardlog.frontend.sparql.iris import NAME_START
+from wardlog.frontend.values.dates import moment_text, zone_text
+from wardlog.frontend.values.durations import DURATION, duration_text
 from wardlog.frontend.values.keys import number_key, text_key
 from wardlog.frontend.values.numbers import INTEGER_RANGES
 
@@ -152,12 +154,23 @@ def family_and_value(literal: str) -> tuple[str, Any] | None:
     return (datatype, term.text) if datatype in _BY_SPELLING or datatype == key("xsd:anyURI") else None
 
 
+def exact_value(literal: str) -> tuple[str, Any] | None:
+    """As `family_and_value`, but None unless it can be told from every other. A time or duration is respelled."""
+    term = term_of(literal)
+    if term.kind is Kind.DURATION:
+        return _DURATION, duration_text(term.value, DURATION)
+    if term.kind in (Kind.TIME, Kind.PARTIAL_DATE):
+        text = moment_text(term.value.local_time, term.datatype) + zone_text(term.value.zone_minutes)
+        return datatype_of(literal), text
+    return family_and_value(literal) if has_known_value(literal) else None
+
+
 def value_of(literal: str) -> Hashable | None:
     """Equal just for two spellings of one value. Its key if the value is not known, and None if it is ill-typed."""
-    found = family_and_value(literal)
-    if found is None and has_known_datatype(literal) and datatype_of(literal) != LITERAL:
-        return None
-    return found if has_known_value(literal) else literal
+    if found := exact_value(literal):
+        return found
+    is_checked = has_known_datatype(literal) and datatype_of(literal) != LITERAL
+    return None if is_checked and family_and_value(literal) is None else literal
 
 
 def is_decimal(number: Fraction) -> bool:

@@ -15,7 +15,9 @@ from .values import Value
 
 
 def contains(data_range: Expression, literal: str) -> bool | None:
-    """None if it cannot be told. An ill-typed literal is in no datatype but rdfs:Literal."""
+    """None if it cannot be told. An ill-typed literal is in no datatype but rdfs:Literal, and has no
+    value to be in a complement.
+    """
     return range_test(data_range, False)(v.value_of_literal(literal))
 
 
@@ -33,8 +35,13 @@ def range_test(data_range: Expression, unknown_is_apart: bool) -> Test:
         return lambda value: None
     tests = [range_test(part, unknown_is_apart) for part in parts]
     if kind == "DataComplementOf":
-        return lambda value: None if (found := tests[0](value)) is None else not found
+        return partial(_is_outside, tests[0])
     return partial(_combined, tests, kind == "UnionOf")
+
+
+def _is_outside(test: Test, value: Value) -> bool | None:
+    found = None if value.family == v.ILL_TYPED else test(value)
+    return None if found is None else not found
 
 
 def _combined(tests: Sequence[Test], decisive: bool, value: Value) -> bool | None:
@@ -64,9 +71,7 @@ class _Enumeration:
         self._values = set(map(v.value_of_literal, literals))
         self._unknown_is_apart = unknown_is_apart
         self._has_unknown = not all(value.has_known_family for value in self._values)
-        unsure = (
-            v.value_of_literal(literal) for literal in literals if not datatypes.has_known_value(literal)
-        )
+        unsure = (v.value_of_literal(literal) for literal in literals if not datatypes.exact_value(literal))
         self._by_spelling = {value.family for value in unsure if value.has_known_family}
         """The families in which another spelling may be a listed value."""
 

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 from typing import NamedTuple
 
-from wardlog.frontend.owl.datatypes import has_known_value
+from wardlog.frontend.owl.datatypes import exact_value
 from wardlog.frontend.owl.forms import Expression
 from wardlog.frontend.owl.vocabulary import keys
 from wardlog.frontend.values.keys import literal_key, text_key
@@ -72,7 +72,7 @@ def regions(ranges: Sequence[Expression]) -> Regions:
 
 def _is_understood(mentions: Mentions) -> bool:
     has_known_values = all(
-        value.has_known_family and has_known_value(literal) for value, literal in mentions.listed.items()
+        value.has_known_family and exact_value(literal) for value, literal in mentions.listed.items()
     )
     return has_known_values and not mentions.unknown_datatypes and texts.covers_languages(mentions)
 
@@ -90,8 +90,7 @@ def _cells(mentions: Mentions) -> Iterator[Cell]:
     for family in _RECURRING:
         yield Cell(Value(family, "", True), max(0, _MONTHS_IN_ZONES - len(mentions.listed_in(family))))
     yield from (Cell(Value(v.DURATION, text, True), None) for text in ("P1D", "P1M", "P1M1D"))
-    if not mentions.listed_in(v.DURATION):
-        yield single(literal_key("PT0S", v.DURATION[1:-1]))
+    yield from mentions.singles([literal_key("PT0S", v.DURATION[1:-1])])
 
 
 def _listed_cells(mentions: Mentions) -> Iterator[Cell]:
@@ -100,7 +99,7 @@ def _listed_cells(mentions: Mentions) -> Iterator[Cell]:
     for value, literal in mentions.listed.items():
         if value.family != v.ILL_TYPED and value.family not in spelled:
             yield single(literal)
-            if value.has_known_family and not has_known_value(literal):
+            if value.has_known_family and not exact_value(literal):
                 spelled.add(value.family)
 
 

@@ -23,7 +23,7 @@ WIDEST_ZONE = 14 * 3600
 class Value(NamedTuple):
     family: str
     content: Any
-    """As `datatypes.family_and_value` gives it, or the literal if the family is not known."""
+    """As `datatypes.exact_value` gives it, or the literal if the family is not known."""
     is_anonymous: bool = False
     """Whether it stands for any of many like it, none of which a range lists."""
     length: int | None = None
@@ -40,7 +40,7 @@ class Value(NamedTuple):
 
 @lru_cache(maxsize=1 << 12)
 def value_of_literal(literal: str) -> Value:
-    if found := datatypes.family_and_value(literal):
+    if found := datatypes.exact_value(literal) or datatypes.family_and_value(literal):
         return Value(*found)
     is_ill_typed = datatypes.value_of(literal) is None
     return Value(ILL_TYPED if is_ill_typed else unknown_family(datatypes.datatype_of(literal)), literal)

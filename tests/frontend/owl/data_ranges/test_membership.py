@@ -63,8 +63,9 @@ NOON = "2020-01-01T12:00:00"
         ),
         (one_of("1^int", "a"), ["1.0^decimal", "a^token"], ["1^float", "b", "2020^gYear"], ["a^:mine"]),
         (one_of("0^float"), ["0.0^float"], ["-0^float"], []),
-        (one_of("P1D^duration"), ["P1D^duration"], ["a"], ["PT24H^duration"]),
-        (outside(datatype("integer")), ["a", "0.5^decimal"], ["1^int"], ["a^:mine"]),
+        (one_of("P1D^duration"), ["PT24H^dayTimeDuration"], ["a", "P1M^duration"], []),
+        (one_of("<a/>^rdf:XMLLiteral"), ["<a/>^rdf:XMLLiteral"], ["a"], ["<a></a>^rdf:XMLLiteral"]),
+        (outside(datatype("integer")), ["a", "0.5^decimal"], ["1^int"], ["a^:mine", "x^int"]),
         (both(datatype(":mine"), datatype("string")), [], ["1^int"], ["a"]),
         (form("UnionOf", datatype(":mine"), datatype("string")), ["a"], [], ["1^int"]),
     ],
@@ -82,5 +83,8 @@ def test_value_of():
     )
     assert value_of(literal("true^boolean")) != value_of(literal("1^int"))
     assert value_of(literal("x^int")) is None
-    for text in ("a^:mine", "P1D^duration", "a^rdfs:Literal"):
+    assert value_of(literal("P0Y^yearMonthDuration")) == value_of(literal("-PT0S^duration"))
+    assert value_of(literal("24:00:00Z^time")) == value_of(literal("00:00:00+00:00^time"))
+    assert value_of(literal("2020Z^gYear")) != value_of(literal("2020^gYear"))
+    for text in ("a^:mine", "<b>^rdf:HTML", "a^rdfs:Literal"):
         assert value_of(literal(text)) == literal(text)

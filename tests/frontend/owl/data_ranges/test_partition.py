@@ -72,7 +72,7 @@ def test_an_unknown_datatype_is_one_more_family():
 
 
 def test_two_spellings_that_may_be_one_value_count_once():
-    found = regions([one_of("P1D^duration", "PT24H^duration")])
+    found = regions([one_of("<a/>^rdf:XMLLiteral", "<a></a>^rdf:XMLLiteral")])
     assert not found.is_exhaustive
     assert [region.size for region in found.regions if region.inside] == [1]
 
@@ -107,6 +107,11 @@ FAMILIES = [
     ("rdf:PlainLiteral rdf:langString", ["", "a", "@en", "a@en", "ab@en-gb", "a@de", "abc@en-us"]),
     ("hexBinary", ["^hexBinary", "00^hexBinary", "ff^hexBinary", "0000^hexBinary"]),
     ("anyURI", ["^anyURI", "a^anyURI", "abc^anyURI"]),
+    (
+        "duration dayTimeDuration yearMonthDuration",
+        [f"{text}^duration" for text in ("P0Y", "PT0S", "P1D", "PT24H", "P1M", "P1M1D")],
+    ),
+    ("gMonth time", ["--01^gMonth", "--01Z^gMonth", "12:00:00^time"]),
     ("boolean", ["true^boolean", "0^boolean"]),
 ]
 """The datatypes of each, and literals. The first five are ordered, and the next four have lengths."""
@@ -123,7 +128,7 @@ def random_range(chance, places, depth):
         )
     if (draw := chance.random()) < 0.2:
         return one_of(*chance.sample(texts, 2))
-    if draw < 0.4 or name == "boolean":
+    if draw < 0.4 or place > 8:
         return datatype(name)
     if place < 5:
         return restricted(
