@@ -156,11 +156,14 @@ class _GapRules:
     def _kept(self, each: OpenRule, *body: Atom) -> Iterator[Rule]:
         kept = _match(each, "kept")
         yield Rule((kept,), body)
-        for atom in (each.guard, *self._as("need", each.solved.body + each.solved.negated, each.nullable)):
+        for atom in (each.guard, *self._as("need", each.solved.body, each.nullable)):
             yield Rule((atom,), (kept,))
+        # A guard has no nullable variables, so it lets in further matches. These too must find what they negate.
+        for atom in self._as("need", each.solved.negated, each.nullable):
+            yield Rule((atom,), (each.guard, *self._as("any", each.solved.body, each.nullable)))
 
     def _choice(self, links: Sequence[OpenRule]) -> Iterator[Rule]:
-        """Takes the links of one choice, which differ only in their heads."""
+        """Takes the links of one choice, which differ only in their heads and have no guard."""
         trigger, nullable = links[0].solved.body, links[0].nullable
         branches, met = [link.solved.head[0] for link in links], []
         for branch in branches:
@@ -174,6 +177,5 @@ class _GapRules:
                 yield Rule((met[-1],), _sure(heads))
         unmet = self._as("unmet", trigger, nullable)
         yield Rule(unmet, self._as("any", trigger, nullable), tuple(met))
-        for link, gap in zip(links, self._as("gap", branches, nullable), strict=True):
-            yield Rule((gap,), unmet)
-            yield from self._kept(link, *unmet, *self._as("need", branches, nullable))
+        yield from (Rule((gap,), unmet) for gap in self._as("gap", branches, nullable))
+        yield Rule(self._as("need", trigger, nullable), unmet + self._as("need", branches, nullable))

@@ -6,10 +6,12 @@ deeper null one of a few stand-ins. The first kind lies within a model; some mod
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from wardlog.codegen.lowering import Lowered
+from wardlog.codegen.optimise.inline_rules import inline_rules
+from wardlog.codegen.passes.drop_unused import drop_unused
 from wardlog.codegen.passes.rank_comparisons import Compared
 from wardlog.codegen.ruleset import Input, Names, RuleSet, numbered_variables
 from wardlog.codegen.skolem.skolemize import Skolemized, Skolemizer
@@ -26,8 +28,9 @@ _CUT, _UNCUT = Atom(_FLAW, (Constant("cut"),)), Atom("uncut#", ())
 
 
 class SearchProgram:
-    def __init__(self, split: Split, inputs: Mapping[str, int]) -> None:
-        self._split = split
+    def __init__(self, split: Split, inputs: Mapping[str, int], disabled: Collection[str]) -> None:
+        """Takes the inputs that have rows."""
+        self._split, self._inlines = split, "inline-rules" not in disabled
         rules = [each.rule for each in (*split.rules, *split.ends)]
         for predicate, arity in split.open.items():
             row = numbered_variables(arity)
@@ -41,13 +44,26 @@ class SearchProgram:
         rules = [*_unequal_stand_ins(skolemized), *_deeper(skolemized.past_the_guard, stand_ins)]
         rules += [_marked(_GOAL, n, each.solved.head[0]) for n, each in enumerate(self._split.goals.values())]
         forbidden = [Rule((), each.solved.head) for each in self._split.constraints]
-        return _lowered(skolemized.ruleset.with_rules(rules), forbidden)
+        return self._lowered(skolemized.ruleset.with_rules(rules), forbidden)
 
     def for_blame(self, depth: int) -> Lowered:
         """Constraints may be broken. A flaw is the number of one, and the values that break it."""
         ruleset = self._skolemizer.at_depth(depth).ruleset
         flaws = [_marked(_FLAW, n, each.solved.head[0]) for n, each in enumerate(self._split.constraints)]
-        return _lowered(ruleset.with_rules([*ruleset.rules, *flaws]), ())
+        return self._lowered(ruleset.with_rules([*ruleset.rules, *flaws]), ())
+
+    def _lowered(self, ruleset: RuleSet, forbidden: Sequence[Rule]) -> Lowered:
+        """Of the optimiser's passes, inlining is sound where negation runs in cycles. It saves the solver atoms."""
+        rules = [rule for rule in ruleset.rules if not is_link(rule)]
+        rules += [rule for choice in choices_in(ruleset.rules) for rule in _one_of(choice.head, choice)]
+        marks = dict.fromkeys(_MARKS, 1)
+        broken = {atom.predicate: len(atom.terms) for rule in forbidden for atom in rule.body}
+        ruleset = drop_unused(RuleSet(tuple(rules), ruleset.inputs, marks | broken))
+        ruleset = replace(inline_rules(ruleset) if self._inlines else ruleset, outputs=marks)
+        arities = {name: source.width for name, source in ruleset.inputs.items()} | marks
+        return Lowered(
+            ruleset, arities, frozenset(), Compared(), None, shows_nulls=False, disjunctions=tuple(forbidden)
+        )
 
 
 def _marked(mark: str, number: int, atom: Atom) -> Rule:
@@ -81,19 +97,3 @@ def _deeper(past_the_guard: Sequence[Rule], count: int) -> Iterator[Rule]:
         for n, pick in enumerate(picks):
             row = [t._replace(arguments=(*t.arguments, n)) if isinstance(t, Skolem) else t for t in terms]
             yield Rule((Atom(predicate, tuple(row)),), (pick,), origin=rule.origin)
-
-
-def _lowered(ruleset: RuleSet, forbidden: Sequence[Rule]) -> Lowered:
-    rules = [rule for rule in ruleset.rules if not is_link(rule)]
-    rules += [rule for choice in choices_in(ruleset.rules) for rule in _one_of(choice.head, choice)]
-    arities = {name: source.width for name, source in ruleset.inputs.items()}
-    marks = dict.fromkeys(_MARKS, 1)
-    lowered = Lowered(
-        RuleSet(tuple(rules), ruleset.inputs, marks),
-        arities | marks,
-        frozenset(),
-        Compared(),
-        None,
-        shows_nulls=False,
-    )
-    return replace(lowered, disjunctions=tuple(forbidden))

@@ -11,6 +11,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple, NoReturn
 
+from wardlog.frontend.analysis.choices import refuse_choices
 from wardlog.frontend.analysis.graphs import component_numbers
 from wardlog.frontend.analysis.nullflow import Position
 from wardlog.frontend.analysis.strata import dependencies
@@ -85,6 +86,8 @@ def with_monotone_aggregates(
     for number in recursions:
         members = {predicate for predicate, other in component.items() if other == number}
         try:
+            inside = [rule for rule in program.rules if rule.head[0].predicate in members]
+            refuse_choices(inside, "in a recursion that has an aggregate")  # Its copy would be a plain rule.
             program = _Recursion(program, formulas, members).rewritten()
         except UnsupportedError as error:
             errors += error.diagnostics

@@ -15,7 +15,7 @@ Sum = namedtuple("Sum", "left right")
 Truth = namedtuple("Truth", "sure possible may_be_consistent is_consistent")
 """By query, the rows of all leaves, and those of all models found; `possible` is None if there is none."""
 
-FAMILIES = ("plain", "layered", "numbers", "inventing", "endless", "counting")
+FAMILIES = ("plain", "layered", "numbers", "inventing", "endless", "counting", "negating")
 _ORDER = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 X, Y, Z, N = map(Var, "XYZN")
 
@@ -159,7 +159,7 @@ def generate(family, seed):
     """The facts, and the layers of rules. Users may name predicates as the solver names its own."""
     rng = random.Random(f"{family}{seed}")
     values = [1, 2, 3] if family == "numbers" else rng.choice([["a", "b"], ["a", "b", 1]])
-    invents = family in ("inventing", "endless", "counting")
+    invents = family in ("inventing", "endless", "counting", "negating")
     given, low = {"d": 1, "e": 2}, {}
     high = {"goal": 1, "flaw": 1, "case": 1, "r": 2, "s": 2, "z": 0}
 
@@ -174,7 +174,7 @@ def generate(family, seed):
             atom(among, [*variables(atoms), Z][: rng.choice([2, 3])]) for _ in range(rng.choice(sizes) - 1)
         ]
         bound = variables(atoms)
-        if bound and negatable and rng.random() < 0.3:
+        if bound and negatable and rng.random() < (0.7 if family == "negating" else 0.3):
             atoms.append(atom(negatable, bound)._replace(negated=True))
         if bound and rng.random() < (0.5 if family in ("numbers", "counting") else 0.15):
             left = rng.choice(bound)
@@ -194,6 +194,8 @@ def generate(family, seed):
 
     facts = [atom(given, []) for _ in range(rng.randint(2, 4))] + [Atom("d", (values[0],))]
     facts += [atom(high, []) for _ in range(rng.randint(0, 2))]
+    if family == "negating":  # Constants in the columns that nulls reach too.
+        facts += [atom({"r": 2, "s": 2}, []) for _ in range(3)]
     layers = []
     for number in range(0 if family == "plain" else rng.randint(0, 2)):
         own, earlier = {f"l{number}": 1, f"m{number}": 2}, given | low
@@ -213,7 +215,9 @@ def generate(family, seed):
 
     for number in range(rng.randint(1, 3)):
         parts = body(below | (filled if number else {}), [1, 1, 2], negatable) if rng.random() < 0.9 else ()
-        branches = tuple(head(high, parts, 0.3) for _ in range(rng.choice([2, 2, 2, 3])))
+        branches = tuple(
+            head(high, parts, 0.6 if family == "negating" else 0.3) for _ in range(rng.choice([2, 2, 2, 3]))
+        )
         add(Rule(parts, branches, "choice"), sum(branches, ()))
         if rng.random() < 0.6:  # All branches lead to one thing, as they must for a proof by cases.
             shared = [v for v in variables(parts) if all(v in branch[0].args for branch in branches)]

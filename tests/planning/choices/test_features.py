@@ -109,7 +109,7 @@ def test_bounds_that_stay_apart_are_incomplete():
     assert (result.status, result["q"], result.possible) == ("incomplete", [("ann",)], {"loop": 1})
     result = Program.from_text(PARENTS + rules + "above(?X, ?X) -> false .").run(max_depth=3)
     assert (result.status, result["q"], result.possible) == ("incomplete", [("ann",)], {"q": None})
-    assert "no model" in result.reason
+    assert "not proved that the choices have a model" in result.reason
 
 
 def test_an_incomplete_run_below_the_choices_leaves_them_incomplete():

@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import nullcontext, suppress
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import partial
 from typing import TypeAlias
 
 from wardlog.codegen.choices.gap import gap_program, sure
@@ -22,6 +22,7 @@ from wardlog.frontend.values.keys import decode
 from wardlog.planning.context import Context
 from wardlog.planning.deepening import DEEPENING_FACTOR
 from wardlog.planning.outcome import Outcome, Violation
+from wardlog.planning.presumptions import check_presumptions
 from wardlog.runners.engines.clingo.engine import write_program
 from wardlog.runners.engines.clingo.solver import NO_CASE, Bounds, Stopped, search_bounds
 from wardlog.runners.engines.protocol import Deepening
@@ -36,7 +37,8 @@ NO_MODEL = "Whichever way the choices fall, a constraint is broken. Each of thes
 _MOST_STAND_INS = 6
 _BLAME_SECONDS, _BLAME_CONFLICTS = 2.0, 2000
 _MAX_VIOLATIONS = 10
-_OWN_COUNTS = re.compile(r"\S+#(?:guard|used|sure) may [^;.]*(?:; and \d+ more)?(?:; )?")
+_OWN_COUNT = re.compile(r"(?:; )?(?:\S+#(?:guard|used|sure) may [^;.]*|and \d+ more)")
+"""What an ordinary run says of the rows that the solver's inputs may lack."""
 
 
 class ChoiceRun:
@@ -48,7 +50,7 @@ class ChoiceRun:
         self._split = split_at_choices(program, queries)
         self._gap = gap_program(self._split)
         self._sure = {query: sure(program.labels.get(query, query)) for query in self._split.goals}
-        self._depth = 0
+        self._program, self._depth = program, 0
         self._check_options(program)
 
     def _check_options(self, program: Program) -> None:
@@ -66,6 +68,7 @@ class ChoiceRun:
     def _narrowed(self, data: Dataset) -> Outcome:
         """The closed queries, the sure rows of the others, and the solver's inputs."""
         program = self._gap.program
+        check_presumptions(self._program, self._queries, data, self._context.workspace)
         stated = [name for name in self._split.open if name in data.sources and name not in program.given_to]
         data = Dataset({**data.sources, **{sure(name): data.sources[name] for name in stated}})
         asked = {self._sure.get(query, query): arity for query, arity in self._queries.items()}
@@ -86,9 +89,9 @@ class ChoiceRun:
             return Outcome("inconsistent", {}, first.engine, first.strategy, NO_MODEL, violations=violations)
         return self._judged(first, bounds if is_whole else replace(bounds, possible=None), obstacle)
 
-    @cached_property
-    def _search(self) -> SearchProgram:
-        return SearchProgram(self._split, self._gap.inputs)
+    def _search(self, inputs: Mapping[str, Table]) -> SearchProgram:
+        filled = {name: table.arity for name, table in inputs.items() if len(table)}
+        return SearchProgram(self._split, filled, self._context.options.disabled)
 
     def _solved(self, program: Lowered, inputs: Mapping[str, Table], conflicts: int | None = None) -> Bounds:
         workspace = self._context.workspace
@@ -126,7 +129,7 @@ class ChoiceRun:
 
     def _rounds(self, inputs: Mapping[str, Table]) -> Iterator[Bounds]:
         """Each has all that was proved before. As without choices, the rounds after the first have a budget."""
-        context, deepening = self._context, Deepening()
+        context, deepening, search = self._context, Deepening(), self._search(inputs)
         limit = context.options.max_depth
         depths = deepening.depths(deepening.limit if limit is None else limit)
         best, deadline, seconds = Bounds(), None, 0.0
@@ -138,7 +141,7 @@ class ChoiceRun:
             started = time.monotonic()
             spent = LimitError(Diagnostic("time-limit", f"going deeper passed its budget of {seconds:.0f} s"))
             with context.workspace.time_budget(deadline - started, spent) if deadline else nullcontext():
-                program = self._search.for_answers(self._depth, min(2 + number, _MOST_STAND_INS))
+                program = search.for_answers(self._depth, min(2 + number, _MOST_STAND_INS))
                 best = _together(best, self._solved(program, inputs))
             if limit is None and deadline is None:
                 seconds = max(deepening.seconds, DEEPENING_FACTOR * (time.monotonic() - started))
@@ -159,12 +162,10 @@ class ChoiceRun:
             elif count := len(doubted.get(number, ())):
                 possible[query] = count
                 points.append(f"{query} may have up to {count:,} more row{'s' * (count != 1)}")
-        if doubted is None:
-            points = [*points[:5], "no model of the choices was found"]
-        before = _OWN_COUNTS.sub("", first.reason or "").lstrip(". ")
-        reason = " ".join(
-            filter(None, ["; ".join(points[:6]) + "." * bool(points), obstacle * bool(points), before])
-        )
+        points = [*points[:5], *["it is not proved that the choices have a model"] * (doubted is None)]
+        own = f"{'; '.join(points)}. {obstacle}".strip() if points else ""
+        below = _OWN_COUNT.sub("", first.reason or "").lstrip(";. ")
+        reason = f"{own} Below the choices: {below}" if own and below else own or below
         status = "incomplete" if points else first.status
         return replace(first, status=status, tables=tables, possible=possible, reason=reason or None)
 
@@ -175,7 +176,7 @@ class ChoiceRun:
         late = LimitError(Diagnostic("time-limit", "the example takes too long"))
         flaws: frozenset[str] = frozenset()
         with suppress(Stopped, LimitError), context.workspace.time_budget(seconds, late):
-            flaws = self._solved(self._search.for_blame(self._depth), inputs, _BLAME_CONFLICTS).flaws
+            flaws = self._solved(self._search(inputs).for_blame(self._depth), inputs, _BLAME_CONFLICTS).flaws
         examples = dict(map(number_and_values, sorted(flaws, reverse=True)))
         suspects = [n for n, each in enumerate(checks) if len(inputs[each.guard.predicate])]
         violations = [_violation(checks[n], examples.get(n, ())) for n in sorted(examples) or suspects]
