@@ -133,6 +133,11 @@ class NormalForm:
     """Classes that stand for what could not be read. A model is known only if it leaves them empty."""
 
     @property
+    def has_nominals(self) -> bool:
+        """Whether an axiom can lead from any individual to a named one."""
+        return bool(self.values or self.singletons or self.universal)
+
+    @property
     def needs_reasoner(self) -> bool:
         counting = (self.singletons, self.universal, self.choices, self.at_least, self.at_most)
         others = (self.ranged, self.range_tests, self.rules, self.irregular_chains, self.unread)

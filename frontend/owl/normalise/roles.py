@@ -7,7 +7,6 @@ from functools import cache
 from wardlog.frontend.analysis.graphs import reachable
 from wardlog.frontend.owl.forms import Form, Role
 from wardlog.frontend.owl.omissions import Omissions, Outside
-from wardlog.frontend.owl.vocabulary import THING
 
 from .normal_form import ANYTHING, Chain, Inclusion, Lookup, NormalForm
 
@@ -125,19 +124,26 @@ class Roles:
             if self.is_simple(role):
                 lookups.append(Lookup(role, filler, start))
                 return start
-            end = normal.helper()
-            inclusions.append(Inclusion((THING if filler == ANYTHING else filler,), end))
-            lookups.append(Lookup(role, end, start))
             chains = self.chains_into(role)
-            for lower in sorted({chain.role for chain in chains if not self._is_same(chain.role, role)}):
-                walk((lower,), start, end)
-            for chain in (chain for chain in chains if self._is_same(chain.role, role)):
+            own = [chain for chain in chains if self._is_same(chain.role, role)]
+            continued = [chain for chain in own if self._is_same(chain.steps[0], role)]
+            end = filler
+            if filler == ANYTHING:  # A path that goes on has begun as a shorter one.
+                own = [chain for chain in own if chain not in continued]
+            elif continued:
+                inclusions.append(Inclusion((filler,), end := normal.helper()))
+            lookups.append(Lookup(role, end, start))
+            lower = {chain.role for chain in chains if not self._is_same(chain.role, role)}
+            for one in sorted(lower):
+                if not any(other in self.above(one) and not self._is_same(one, other) for other in lower):
+                    walk((one,), start, end)
+            for chain in own:
                 inner = self._inner_steps(chain)
                 if not inner:
                     inclusions.append(Inclusion((start,), end))
                 elif inner == chain.steps:
                     walk(inner, start, end)
-                elif self._is_same(chain.steps[0], role):
+                elif chain in continued:
                     walk(inner, end, end)
                 else:
                     walk(inner, start, start)

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from wardlog.frontend.owl import swrl_built_ins
 from wardlog.frontend.owl.forms import Form, Role
-from wardlog.frontend.owl.normalise.normal_form import Chain
+from wardlog.frontend.owl.normalise.normal_form import Chain, Inclusion
 from wardlog.frontend.owl.omissions import Outside
 from wardlog.frontend.owl.vocabulary import THING, is_blank, is_literal
 
@@ -87,11 +87,13 @@ class Forest:
         self.obstacles: dict[str | tuple[Outside, Form], None] = {}
         """Why some flaws cannot be mended: in words, or an axiom that could not be read."""
 
-    def asking(self, asked: Asked, probes: Sequence[Probe] = ()) -> Forest:
+    def asking(self, asked: Asked, probes: Sequence[Probe] = (), proved: Iterable[Inclusion] = ()) -> Forest:
         """A copy that grows on its own. Each probe is a case, by its place. With none, the goals are about the data."""
         forest = copy(self)
         forest._asked, forest.probes, forest.obstacles = asked, probes, {}
         forest._axiom_lines = self.facts.lines(asked.chains, asked.roles)
+        c = self.facts.of_class
+        forest._axiom_lines += [fact("subclass", c(sub), c(sup)) for (sub,), sup in proved]
         forest._lines, forest._depths, forest._apart = (
             list(self._lines),
             dict(self._depths),

@@ -88,6 +88,14 @@ class Individuals:
             self._introduce(name, names)
         self._saturate()
 
+    def load_nominals(self) -> None:
+        """In place of `load`, for a search that sees no data."""
+        given: dict[str, list[str]] = {}
+        for name, value in self._terminology.nominals.items():
+            given.setdefault(self.chosen(value), []).append(name)
+        for value, names in given.items():
+            self._introduce(value, names)
+
     def _load_links(self, graph: Graph, properties: Iterable[str], given: dict[str, list[str]]) -> None:
         plans = {}
         for name in properties:

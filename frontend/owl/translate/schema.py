@@ -10,14 +10,15 @@ from wardlog.frontend.owl import vocabulary as v
 from wardlog.frontend.owl.datatypes import BUILT_IN_DATATYPES, covers
 from wardlog.frontend.owl.forms import Role
 from wardlog.frontend.owl.normalise.normal_form import NormalForm
+from wardlog.frontend.owl.reason.probes import Prober
 from wardlog.frontend.owl.reason.reasoner import Reasoner
 from wardlog.frontend.owl.vocabulary import NOTHING, key
 
 _EQUIVALENT, DISJOINT = key("owl:equivalentClass"), key("owl:disjointWith")
 _EQUIVALENT_PROPERTY, _DISJOINT_PROPERTY = key("owl:equivalentProperty"), key("owl:propertyDisjointWith")
 BETWEEN_CLASSES = (v.SUB_CLASS, _EQUIVALENT, DISJOINT)
-_BETWEEN_PROPERTIES = (v.SUB_PROPERTY, _EQUIVALENT_PROPERTY, _DISJOINT_PROPERTY, v.INVERSE_OF)
-IMPLIED_VERBS = (*BETWEEN_CLASSES, *_BETWEEN_PROPERTIES, v.DOMAIN, v.RANGE)
+OF_THE_HIERARCHY = (v.SUB_PROPERTY, _EQUIVALENT_PROPERTY, v.INVERSE_OF)
+IMPLIED_VERBS = (*BETWEEN_CLASSES, *OF_THE_HIERARCHY, _DISJOINT_PROPERTY, v.DOMAIN, v.RANGE)
 
 
 @dataclass
@@ -30,12 +31,16 @@ class Schema:
     _reasoner: Callable[[], Reasoner]
 
     @cached_property
+    def _prober(self) -> Prober:
+        return Prober(self._reasoner())
+
+    @cached_property
     def _datatypes(self) -> set[str]:
         return {*BUILT_IN_DATATYPES, *self._normal.datatypes, *self._normal.definitions}
 
     def pairs(self, verb: str, subject: str | None, object: str | None) -> list[tuple[str, str]]:
         """A subject or object that is given may be a helper class. Raises Clash."""
-        found = self._reasoner().settled(lambda: list(self._pairs(verb, subject, object)))
+        found = self._prober.settled(lambda: list(self._pairs(verb, subject, object)))
         return [*self._definitions(subject, object), *found] if verb == _EQUIVALENT else found
 
     def _pairs(self, verb: str, subject: str | None, object: str | None) -> Iterator[tuple[str, str]]:
@@ -60,7 +65,7 @@ class Schema:
         return wanted if NOTHING in classes else wanted & classes
 
     def _related(self, verb: str, name: str, wanted: set[str]) -> set[str]:
-        implied = self._reasoner().implied_by
+        implied = self._prober.implied_by
         if verb == DISJOINT:
             return {other for other in wanted if NOTHING in implied(name, other)}
         if verb in BETWEEN_CLASSES:
@@ -77,7 +82,11 @@ class Schema:
             return {other.name for other in others if NOTHING in self._end(role, other)}
         if verb == v.INVERSE_OF:
             others = [] if is_data else [other.inverse for other in others]
-        wider = [other for other in others if self._implies(role, other)]
+        if NOTHING in self._end(role):
+            wider = others
+        else:
+            implied_roles = self._above_role(role)
+            wider = [other for other in others if other in implied_roles or other.name in v.TOPS]
         return {other.name for other in wider if verb == v.SUB_PROPERTY or self._implies(other, role)}
 
     def _is_data(self, name: str) -> bool:
@@ -86,13 +95,13 @@ class Schema:
     def _end(self, role: Role, *others: Role) -> set[str]:
         if any(each.name in v.BOTTOMS for each in (role, *others)):
             return {NOTHING}
-        return self._reasoner().implied_by_having(role, *others)
+        return self._prober.implied_by_having(role, *others)
 
     def _range(self, role: Role, wanted: set[str]) -> set[str]:
         if NOTHING in self._end(role):
             return wanted
         typed = self._normal.typed
-        ranges = {typed[name][0] for name in self._reasoner().implied_of_values(role) if name in typed}
+        ranges = {typed[name][0] for name in self._prober.implied_of_values(role) if name in typed}
         return {name for name in wanted if self._covers(name, ranges)}
 
     def _parts(self, datatype: str) -> tuple[str, ...]:
@@ -110,8 +119,9 @@ class Schema:
                 if subject in (one, None):
                     yield from ((one, other) for other in same if object in (other, None))
 
+    def _above_role(self, role: Role) -> frozenset[Role]:
+        above = self._prober.roles_above
+        return above(role) | above(Role(v.TOP_OBJECT)) if self._normal.universal else above(role)
+
     def _implies(self, sub: Role, sup: Role) -> bool:
-        if sup.name in v.TOPS or NOTHING in self._end(sub):
-            return True
-        above = self._reasoner().roles_above
-        return sup in above(sub) or (bool(self._normal.universal) and sup in above(Role(v.TOP_OBJECT)))
+        return sup.name in v.TOPS or NOTHING in self._end(sub) or sup in self._above_role(sub)

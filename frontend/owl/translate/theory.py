@@ -16,10 +16,11 @@ from wardlog.frontend.owl.normalise.full import FullNormaliser
 from wardlog.frontend.owl.normalise.module import Module, module_for
 from wardlog.frontend.owl.omissions import Omissions
 from wardlog.frontend.owl.read.axioms import Ontology
-from wardlog.frontend.owl.reason.reasoner import Questions, Reasoner, Search
+from wardlog.frontend.owl.reason.reasoner import Questions, Reasoner
+from wardlog.frontend.owl.reason.search import Search
 
 from .patterns import MATCHED, rolled_to_names, with_named_expressions
-from .schema import BETWEEN_CLASSES, IMPLIED_VERBS
+from .schema import BETWEEN_CLASSES, IMPLIED_VERBS, OF_THE_HIERARCHY
 from .writer import IS_A
 
 _MAX_REMARKS = 5
@@ -121,6 +122,7 @@ class Theory:
                 }
                 questions.schema_classes |= self.classes | helpers
                 questions.schema_properties |= set() if verb in BETWEEN_CLASSES else self.properties
+                questions.about_hierarchy |= verb in OF_THE_HIERARCHY
         return questions
 
     def module(self, questions: Questions) -> Module:

@@ -91,7 +91,7 @@ def test_source_for_an_engine_without_a_query(cli, entailment):
 
 def test_the_command_reports(cli):
     files = {
-        "o.ttl": ONTOLOGY + ":a a :D .",
+        "o.ttl": ONTOLOGY + ":a a :D . :b a [ owl:unionOf (:D :E) ] . :E rdfs:subClassOf :D .",
         "clash.ttl": PREFIXES + ":a :f 1, 2 .",
         "q.rq": QUERY_PREFIXES + "SELECT ?x { ?x a :D MINUS { ?x a :A } }",
     }

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.frontend.owl.helpers import lines, some
-from wardlog.frontend.owl.translate import translator
+from wardlog.frontend.owl.translate import method
 
 BOTH = "[ a rdfs:Datatype ; owl:intersectionOf (xsd:nonNegativeInteger xsd:byte) ]"
 SMALL = f":Small a rdfs:Datatype ; owl:equivalentClass {BOTH} ."
@@ -16,7 +16,7 @@ ONLY = ":A rdfs:subClassOf [ owl:onProperty :p ; owl:allValuesFrom xsd:byte ] ."
 @pytest.fixture(params=["owl2ql", "owl2el", "tables"])
 def regime(request, monkeypatch):
     if request.param == "tables":
-        monkeypatch.setattr(translator, "MANY_LOOKUPS", 0)
+        monkeypatch.setattr(method, "MANY_LOOKUPS", 0)
     return request.param.replace("tables", "owl2el")
 
 
@@ -108,11 +108,11 @@ def test_values_are_checked_against_a_definition(ask, regime, value, status):
     [
         ":D a rdfs:Datatype ; owl:equivalentClass xsd:int, xsd:string .",
         ":D a rdfs:Datatype ; owl:equivalentClass [ owl:intersectionOf (:D xsd:int) ] .",
-        ":D a rdfs:Datatype ; owl:equivalentClass [ owl:unionOf (xsd:int xsd:string) ] .",
+        ":D a rdfs:Datatype ; owl:equivalentClass [ owl:unionOf (xsd:boolean xsd:string) ] .",
     ],
 )
 def test_other_definitions_are_reported(ask, data):
-    result = ask("SELECT ?x { ?x a :C }", f"{data} :p rdfs:range :D . :a a :C .")
+    result = ask("SELECT ?x { ?x a :C }", f"{data} :p rdfs:range :D . :a a :C ; :p 1 .")
     assert lines(result, "incomplete") == [":a"]
 
 

@@ -2,7 +2,7 @@ import pytest
 
 import wardlog
 from tests.frontend.owl.helpers import lines, some
-from wardlog.frontend.owl.translate import translator
+from wardlog.frontend.owl.translate import method, translator
 
 MEMBERS = "SELECT ?x { ?x a :C }"
 
@@ -155,7 +155,7 @@ def test_a_literal_is_never_a_subject(ask):
     ],
 )
 def test_an_ontology_as_tables(ask, monkeypatch, more, value):
-    monkeypatch.setattr(translator, "MANY_LOOKUPS", 0)
+    monkeypatch.setattr(method, "MANY_LOOKUPS", 0)
     monkeypatch.delattr(translator, "AsPredicates")
     data = f"{some(':p', ':B')} rdfs:subClassOf :C . :B rdfs:subClassOf {some(':p', ':B')} . :a a {some(':p', ':B')} ."
     result = ask(MEMBERS, data + " :z a :Z ." + more, "owl2el")
@@ -170,32 +170,36 @@ def test_values_that_cannot_be_compared_are_no_clash(ask):
         ask(MEMBERS, ":p a owl:FunctionalProperty . :a :p 'PT1H'^^xsd:duration, 'PT60M'^^xsd:duration .")
 
 
+TRANSITIVE_LOOP = ":p a owl:TransitiveProperty, owl:IrreflexiveProperty . :a :p :b . :b :p :a ."
+TWO_UNIONS = """:b a :A . :A rdfs:subClassOf [ owl:unionOf (:B :D) ], [ owl:unionOf (:B :E) ] .
+    :B rdfs:subClassOf :C . :D rdfs:subClassOf :C ."""
+ONLY_B = restriction(":p", "owl:allValuesFrom :B")
+
+
 @pytest.mark.parametrize(
     ("regime", "data", "kind"),
     [
-        ("owl2ql", ":p a owl:TransitiveProperty .", "TransitiveProperty, outside OWL 2 QL: 1 axiom is"),
-        ("owl2ql", f":A owl:equivalentClass {some(':p', ':B')} .", "SomeValuesFrom with a class"),
-        ("owl2el", ":A rdfs:subClassOf [ owl:unionOf (:B :D) ], [ owl:unionOf (:B :E) ] .", "2 axioms are"),
-        ("owl2el", f":A rdfs:subClassOf {restriction(':p', 'owl:maxCardinality 2')} .", "MaxCardinality"),
-        ("owl2el", f"{restriction(':p', 'owl:allValuesFrom :B')} rdfs:subClassOf :A .", "AllValuesFrom"),
-        ("owl2el", ":A rdfs:subClassOf [ owl:oneOf (:a) ] .", "OneOf"),
-        ("owl2el", ":p owl:propertyChainAxiom (:q :p :q) .", "not regular"),
-        ("owl2el", ":p a owl:TransitiveProperty, owl:FunctionalProperty .", "is transitive"),
+        ("owl2ql", TRANSITIVE_LOOP, "TransitiveProperty, outside OWL 2 QL: 1 axiom is"),
+        ("owl2ql", f":C owl:equivalentClass {some(':p', ':C')} . :b :p :a .", "SomeValuesFrom with a class"),
+        ("owl2el", TWO_UNIONS, "2 axioms are"),
+        ("owl2el", f":a :p 1, 2, 3 ; a {restriction(':p', 'owl:maxCardinality 2')} .", "MaxCardinality"),
+        ("owl2el", f"{ONLY_B} rdfs:subClassOf :C . :p rdfs:range :B . :b a :D .", "AllValuesFrom"),
+        ("owl2el", ":b a [ owl:oneOf (:a :c) ] .", "OneOf"),
         (
             "owl2el",
-            ":p rdfs:range [ owl:onDatatype xsd:int ; owl:withRestrictions ([ xsd:minInclusive 1 ]) ] .",
+            ":p rdfs:range [ owl:onDatatype xsd:int ; owl:withRestrictions ([ xsd:minInclusive 1 ]) ] . :a :p 0 .",
             "Datatype",
         ),
-        ("owl2el", ":A rdfs:subClassOf [ a owl:Restriction ; owl:onProperty :p ] .", "malformed"),
+        ("owl2el", ":C rdfs:subClassOf [ a owl:Restriction ; owl:onProperty :p ] .", "malformed"),
         (
             "owl2el",
-            ":A rdfs:subClassOf _:x . _:x owl:onProperty :p ; owl:someValuesFrom _:x .",
+            ":C rdfs:subClassOf _:x . _:x owl:onProperty :p ; owl:someValuesFrom _:x .",
             "contains itself",
         ),
         ("owl2el", ":A owl:hasKey _:x . _:x rdf:first :p ; rdf:rest _:x .", "without an end"),
         ("owl2el", ":A rdfs:subclassOf :B .", "rdfs:subclassOf, which OWL 2 does not define"),
         ("owl2el", ":p rdfs:subPropertyOf rdf:type .", "reserved IRI"),
-        ("owl2el", "[] a <http://www.w3.org/2003/11/swrl#Imp> .", "SWRL"),
+        ("owl2el", "[] a <http://www.w3.org/2003/11/swrl#Imp> .", "swrl:body"),
         ("owl2el", ":p rdfs:range xsd:int . :b :p :c .", "values that are not literals"),
         ("owl2el", ":p rdfs:range xsd:int . :b :p '7'^^:own .", "unknown datatype"),
         ("owl2el", "<urn:x:o> owl:imports <urn:x:other> .", "not supplied, such as <urn:x:other>"),
@@ -217,7 +221,7 @@ def test_nothing_is_dropped_in_silence(ask, regime, data, kind):
     ],
 )
 def test_a_missing_axiom_could_make_these_wrong(ask, query):
-    data = ":a a :A . :A rdfs:subClassOf [ owl:unionOf (:B :D) ] ."
+    data = ":a a :A . :b a [ owl:unionOf (:B :D) ] . :B rdfs:subClassOf :A . :D rdfs:subClassOf :A ."
     with pytest.raises(wardlog.UnsupportedError, match="UnionOf"):
         ask(query, data)
     result = ask(query, data, accept_dropped=True)

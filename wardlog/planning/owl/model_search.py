@@ -10,7 +10,7 @@ from pathlib import Path
 
 from wardlog.frontend.diagnostics import Diagnostic, LimitError
 from wardlog.frontend.owl.reason.forest import PROGRAM, Forest
-from wardlog.frontend.owl.reason.reasoner import Verdict
+from wardlog.frontend.owl.reason.search import Verdict
 from wardlog.planning.context import Context
 from wardlog.runners.engines.clingo.solver import NO_CASE, Bounds, Stopped, search_bounds
 
@@ -53,6 +53,11 @@ class ModelSearch:
         self._spent = 0.0
         self._stalls = 0
 
+    @property
+    def is_spent(self) -> bool:
+        is_budgeted = self._context.options.max_depth is None
+        return self._stalls >= _MAX_STALLS or (is_budgeted and self._spent > _ALL_SECONDS)
+
     def settle(self, forest: Forest) -> Mapping[int | None, Verdict]:
         keys: Iterable[int | None] = range(len(forest.probes)) or [None]
         cases = {key: _Case() for key in keys}
@@ -69,7 +74,7 @@ class ModelSearch:
         depth, conflicts, blocked = self._context.options.max_depth, _FIRST_CONFLICTS, 0
         started = progressed = time.monotonic()
         while waiting := {key: case for key, case in cases.items() if case.is_open}:
-            if self._stalls >= _MAX_STALLS:
+            if self.is_spent:
                 return _OUT_OF_TIME
             self._context.observer.phase(f"searching for models of {forest.size:,} facts and axioms")
             extra = _SECONDS_PER_FACT * forest.size
