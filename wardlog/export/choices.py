@@ -8,6 +8,7 @@ from dataclasses import replace
 from wardlog.codegen.choices.gap import taken, with_every_branch
 from wardlog.codegen.choices.split import split_at_choices
 from wardlog.codegen.lowering import Lowered
+from wardlog.codegen.numbers.integers import OVERFLOW
 from wardlog.codegen.optimise import PASS_NAMES
 from wardlog.codegen.passes.drop_unused import drop_unused
 from wardlog.codegen.problem import Problem
@@ -15,6 +16,8 @@ from wardlog.codegen.skolem.skolemize import Skolemizer
 from wardlog.codegen.skolem.split_bounds import split_bounds
 from wardlog.codegen.strategies import Strategy
 from wardlog.frontend.analysis.choices import refuse_choices
+from wardlog.frontend.analysis.graphs import reachable
+from wardlog.frontend.analysis.strata import dependants
 from wardlog.frontend.diagnostics import unsupported_error
 from wardlog.frontend.model import Atom, Program, Rule
 from wardlog.planning.context import Context
@@ -70,6 +73,10 @@ def with_disjunctions(lowered: Lowered, choices: Sequence[Rule], problem: Proble
                 message = "the branches of this choice need numbers of different types"
                 raise unsupported_error("unsupported-export", message, choice.origin, "Wardlog can run it")
             disjunctions.append(links[0]._replace(head=tuple([link.head[0] for link in links])))
+    if OVERFLOW in reachable(dependants(lowered.ruleset.rules), branches):
+        # clingo would print the warning only if every model overflowed.
+        message = "a number that depends on a choice may not fit clingo's integers"
+        raise unsupported_error("unsupported-export", message, choices[0].origin, "Wardlog can run it")
     disjunctions += [
         Rule((), (Atom(name, ()),), origin=rule.origin) for name, rule in problem.constraints.items()
     ]

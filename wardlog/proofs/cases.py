@@ -63,7 +63,7 @@ class Cases:
         depth = context.options.max_depth
         options = replace(context.options, max_depth=_DEPTH if depth is None else depth)
         self._program, self._data, self._context = program, data, replace(context, options=options)
-        self._plain, self._spelling = plain, Spelling(program)
+        self._plain, self._spelling, self._unlimited = plain, Spelling(program), context
         self._choices = {choice.body[0].predicate: choice for choice in needed_choices(program, [GOAL])}
         self._triggers = {name: len(choice.body[0].terms) for name, choice in self._choices.items()}
         self._cases = 0
@@ -71,13 +71,16 @@ class Cases:
     def proof(self, conclusion: Step) -> Steps:
         """`conclusion` says what is proved. Raises NoCases."""
         program = self._program
-        if self._suffice([]):
-            return self._split(conclusion, [], []).steps
+        outcome = evaluate_exactly(without_choices(program), {GOAL: 0}, self._data, self._unlimited)
+        if _settles(outcome):
+            return self._plain.of_outcome(outcome, self._data)
         upper = replace(program, rules=with_every_branch(program.rules), constraints=(), equalities=())
         tables = evaluate_exactly(upper, self._triggers, self._data, self._context).tables
         candidates = sorted((name, row) for name, table in tables.items() for row in table.rows())
         if not self._suffice(candidates):
-            raise NoCases("it takes a choice about an invented value, and such cases cannot be shown")
+            raise NoCases(
+                "choices about constants gave no proof, and cases about an invented value cannot be shown"
+            )
         return self._split(conclusion, self._fewest(candidates), []).steps
 
     def _suffice(self, choices: Sequence[Fact]) -> bool:

@@ -6,6 +6,7 @@ import wardlog
 from tests.helpers.bulk import as_if_large
 from tests.helpers.choice_checks import cautious_rows
 from wardlog import Program, ProgramError, UnsupportedError
+from wardlog.api.notebook import run_cell
 from wardlog.planning.choices import run
 
 FLEET = """wheels(?X) -> bus(?X) | van(?X) .
@@ -183,6 +184,12 @@ def test_exports():
     assert "bus(?X) | van(?X) :- wheels(?X) ." in fleet().compile("wlog")
 
 
+def test_an_export_cannot_overflow_in_one_model():
+    program = Program.from_text("n(2) . n(?N), ?N < 99999 -> n(?N * ?N) | stop(?N) . q(?N) <- n(?N) .")
+    with pytest.raises(UnsupportedError, match="may not fit"):
+        program.compile("clingo")
+
+
 def test_proofs():
     steps = fleet().explain("q(v)").steps
     assert [steps[number].text for number in steps[-1].premises] == ["wheels(v)", "if bus(v)", "if van(v)"]
@@ -191,6 +198,17 @@ def test_proofs():
     assert [step.kind for step in fleet("van(v) .").explain("q(v)").steps] == ["fact", "rule", "rule"]
     assert str(Program.from_text(pigeons(2)).explain()).startswith("false   by cases")
     assert fleet().explain("wheels(w)").why_not
+
+
+def test_a_deep_fact_that_needs_no_choice_has_its_plain_proof():
+    chain = ", ".join(f"parent(?X{level}, ?X{level + 1})" for level in range(8))
+    explanation = Program.from_text(PARENTS + f"{chain} -> q(?X0) .").explain("q(ann)")
+    assert (explanation.status, explanation.steps[-1].kind) == ("proved", "rule")
+
+
+def test_a_notebook_cell():
+    result = run_cell("", FLEET, {"wheels": ["v"]})
+    assert (result.answers, result.warnings) == ({"q": [("v",)], "b": []}, ())
 
 
 def test_explain_says_what_it_cannot_show():
