@@ -5,8 +5,9 @@ import os
 import pytest
 
 from tests.frontend.owl.helpers import lines
-from tests.frontend.owl.random_ontologies import CLASSES, PROPERTIES, hermit, sample
-from wardlog.frontend.owl.translate import translator
+from tests.frontend.owl.random_ontologies import full_sample, hermit, sample
+from tests.frontend.owl.verdicts import hermit as judging
+from wardlog.frontend.owl.translate import method
 
 SEEDS = int(os.environ.get("WARDLOG_OWL_SEEDS", "4"))
 KINDS = {
@@ -31,23 +32,6 @@ def verdicts(tmp_path_factory):
     return dict(zip(CASES, said, strict=True))
 
 
-def questions(case, said):
-    """Each query, with the rows that HermiT gives it."""
-    triples = [statement.split() for statement in said if " " in statement]
-    members = [(s, o) for s, verb, o in triples if verb == "a"]
-    yield "SELECT ?x ?c { ?x a ?c FILTER(?c != owl:Thing) }", {f"{s} {o}" for s, o in members if o in CLASSES}
-    links = {"{} :{} :{}".format(s, *o.split("-")[1:]) for s, o in members if o.startswith(":Has")}
-    branches = " UNION ".join(f"{{ ?x {verb} ?y VALUES ?p {{ {verb} }} }}" for verb in PROPERTIES)
-    yield f"SELECT ?x ?p ?y {{ {branches} }}", links
-    branches = " UNION ".join(
-        f"{{ {tree} VALUES ?n {{ :Tree{n} }} }}" for n, (tree, _) in enumerate(case.trees)
-    )
-    yield f"SELECT ?x ?n {{ {branches} }}", {f"{s} {o}" for s, o in members if o.startswith(":Tree")}
-    named = " ".join(CLASSES)
-    query = f"SELECT ?c ?d {{ ?c rdfs:subClassOf ?d VALUES ?c {{ {named} }} VALUES ?d {{ {named} }} }}"
-    yield query, {f"{s} {o}" for s, verb, o in triples if verb == "sub"}
-
-
 @pytest.mark.slow
 @pytest.mark.parametrize(("kind", "seed"), CASES)
 def test_against_hermit(kind, seed, verdicts, ask, monkeypatch):
@@ -56,8 +40,8 @@ def test_against_hermit(kind, seed, verdicts, ask, monkeypatch):
     if "refused" in said:
         pytest.skip("HermiT refuses this ontology, which is outside OWL 2 DL, or takes too long")
     if kind.endswith("as tables"):
-        monkeypatch.setattr(translator, "MANY_LOOKUPS", 0)
-    for query, rows in questions(case, said):
+        monkeypatch.setattr(method, "MANY_LOOKUPS", 0)
+    for query, rows, _ in judging.questions(case, said).values():
         result = ask(query, case.turtle, regime, anonymous=True, max_depth=4)
         if "inconsistent" in said:
             assert result.status == "inconsistent", case.turtle
@@ -73,3 +57,33 @@ def test_against_hermit(kind, seed, verdicts, ask, monkeypatch):
             assert set(lines(result, "incomplete")) <= rows, (query, case.turtle)
         else:
             assert lines(result) == sorted(rows), (query, case.turtle)
+
+
+FULL_CASES = {
+    (kind, seed): full_sample(judging.KINDS[kind], seed)
+    for kind in ("unions", "counting", "data", "rules")
+    for seed in range(max(1, SEEDS // 4))
+}
+"""A few kinds. `verdicts/hermit.py` has the command that runs them all."""
+
+
+@pytest.fixture(scope="module")
+def full_verdicts(tmp_path_factory):
+    """With unique names and without."""
+    folder, cases = tmp_path_factory.mktemp("hermit"), list(FULL_CASES.values())
+    return {
+        unique: dict(zip(FULL_CASES, hermit(cases, folder, unique), strict=True)) for unique in (False, True)
+    }
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("regime", judging.REGIMES)
+def test_axioms_beyond_the_profiles(regime, full_verdicts, tmp_path):
+    statuses = []
+    for label, case in FULL_CASES.items():
+        said, file = full_verdicts[regime != "owl"][label], judging.written(case, tmp_path / "case.ttl")
+        for question in judging.all_questions(case, said).values() if "refused" not in said else ():
+            status, fault = judging.judge(question, said, file, regime, engine="clingo")
+            assert not fault, (label, question.query, case.turtle)
+            statuses.append(status)
+    assert statuses.count("complete") > (len(statuses) / 2 if regime == "owl" else 0)
