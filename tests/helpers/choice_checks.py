@@ -19,7 +19,7 @@ def choice_case(family, seed):
 
 
 def fault(result, truth):
-    """The oracle's chase is deeper than Wardlog's, unless Wardlog's ends."""
+    """What is wrong with a result, given the oracle's two bounds."""
     if result.status == "inconsistent":
         return "inconsistent, but there is a model" if truth.is_consistent else None
     if not truth.may_be_consistent:
@@ -44,7 +44,8 @@ def check_choices(family, seed, engine="clingo"):
     text, facts, layers = choice_case(family, seed)
     try:
         truth = truth_of(facts, layers, DEPTH)
-        result = wardlog.Program.from_text(text).run(engine=engine, max_depth=DEPTH)
+        # A shallow run leans on its stand-ins, and the oracle then sees rows that they must leave possible.
+        result = wardlog.Program.from_text(text).run(engine=engine, max_depth=seed % DEPTH)
         if not is_confirmed(result, truth):
             truth = truth_of(facts, layers, 2 * DEPTH + 2)
     except TooManyWays:

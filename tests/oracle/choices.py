@@ -234,6 +234,10 @@ def generate(family, seed):
         rules.append(Rule(body(below | filled, [1, 2, 2], negatable, filled), (), "constraint"))
     if not invents and rng.random() < 0.2:
         rules.append(Rule((Atom("r", (X, Y)), Atom("r", (X, Z))), (Comparison("=", (Y, Z)),), "equality"))
+    for number in range(3 if family == "negating" else 0):  # Tests on the column that nulls reach.
+        link = Atom(rng.choice("rs"), (X, Y))
+        test = rng.choice([atom(below, [Y])._replace(negated=True), atom(high | low, [X, Y, Z])])
+        rules.append(Rule((link, test), (Atom(f"p{number}", (X,)),), "query"))
     for number in range(rng.randint(2, 4)):
         for _ in range(rng.choice([1, 1, 2])):
             parts = body(below | filled, [1, 1, 2, 3], negatable, filled)
