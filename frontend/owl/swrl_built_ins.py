@@ -18,6 +18,7 @@ from wardlog.frontend.sparql.evaluate.terms import (
     DOUBLE,
     FLOAT,
     INTEGER,
+    MOMENTS,
     Kind,
     NoValue,
     Term,
@@ -94,7 +95,7 @@ def _is_equal(left: Term, right: Term) -> bool:
 
 
 def _ordered(left: Term, right: Term) -> tuple[Term, Term]:
-    are_times = left.kind is right.kind and left.kind in (Kind.DATE_TIME, Kind.DATE)
+    are_times = left.kind is right.kind and left.kind in MOMENTS
     one_zone = are_times and bool(left.value.zone) != bool(right.value.zone)
     if one_zone and abs(left.value.instant - right.value.instant) <= _WIDEST_ZONE:
         raise _Undecided("a time with a zone and one without")

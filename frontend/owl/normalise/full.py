@@ -17,14 +17,10 @@ from wardlog.frontend.owl.read.axioms import Ontology
 from wardlog.frontend.owl.vocabulary import LITERAL, NOTHING, THING
 
 from .axioms import Normaliser
-from .normal_form import ANYTHING, Cardinality, Choice, Inclusion, SafeRule
+from .normal_form import ANYTHING, Cardinality, Choice, Inclusion, SafeRule, is_variable, terms_in
 
 _MAX_WITNESSES = 1000
 _OTHER_DATATYPES = (v.NAMESPACES["xsd"], v.key("rdf:HTML"), v.key("rdf:JSON"))
-
-
-def is_variable(term: str) -> bool:
-    return term[0] == "?"
 
 
 class FullNormaliser(Normaliser):
@@ -257,7 +253,7 @@ class FullNormaliser(Normaliser):
         others = [atom for atom in body if atom.kind != "BuiltInAtom"]
         for atom in (*others, *head):
             is_identity = atom.kind in ("SameIndividualAtom", "DifferentIndividualsAtom")
-            for term in atom.parts if is_identity else atom.parts[1:]:
+            for term in terms_in(atom):
                 if is_variable(term) and term not in bound:
                     if not (is_identity and atom in body):
                         raise Outside("a SWRL rule with a variable that its body does not bind")

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from wardlog.frontend.owl.forms import Expression, Form, Role
 from wardlog.frontend.owl.omissions import Outside
+from wardlog.frontend.owl.vocabulary import is_literal
 
 ANYTHING = "#anything"
 """As a filler: any individual or value."""
@@ -62,6 +63,22 @@ class SafeRule(NamedTuple):
     body: tuple[Form, ...]
     head: tuple[Form, ...]
     axiom: Form
+
+    @property
+    def terms(self) -> list[str]:
+        return list(dict.fromkeys(term for atom in (*self.body, *self.head) for term in terms_in(atom)))
+
+    @property
+    def constants(self) -> list[str]:
+        return [term for term in self.terms if not is_variable(term)]
+
+
+def is_variable(term: str) -> bool:
+    return term[0] == "?"
+
+
+def terms_in(atom: Form) -> tuple[str, ...]:
+    return atom.parts if atom.kind in ("SameIndividualAtom", "DifferentIndividualsAtom") else atom.parts[1:]
 
 
 class Chain(NamedTuple):
@@ -131,6 +148,19 @@ class NormalForm:
     irregular_chains: list[Chain] = field(default_factory=list)
     unread: dict[str, tuple[Outside, Form]] = field(default_factory=dict)
     """Classes that stand for what could not be read. A model is known only if it leaves them empty."""
+
+    @property
+    def individuals(self) -> set[str]:
+        """Those that the axioms name."""
+        names = {
+            *self.nominals,
+            *(name for pair in self.same for name in pair),
+            *(name for _, name in self.members),
+        }
+        names.update(name for axiom in self.different for name in axiom.parts)
+        names.update((name for _, _, name in self.values), (name for _, name, _ in self.singletons))
+        names.update(name for rule in self.rules for name in rule.constants)
+        return {name for name in names if not is_literal(name)}
 
     @property
     def has_nominals(self) -> bool:

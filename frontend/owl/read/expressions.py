@@ -135,7 +135,7 @@ class ExpressionReader:
         if kind == "HasValue":
             return form(kind, role, value)
         meaning = decode(value)
-        text = str(getattr(meaning, "text", meaning))
+        text = str(getattr(meaning, "text", meaning)).strip()
         if kind == "HasSelf":
             if text not in ("true", "1"):
                 raise malformed("owl:hasSelf that is not true")

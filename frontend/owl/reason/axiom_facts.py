@@ -7,11 +7,10 @@ from typing import Generic, TypeVar
 
 from wardlog.frontend.owl import swrl_built_ins
 from wardlog.frontend.owl.forms import Form, Role, form
-from wardlog.frontend.owl.normalise.full import is_variable
-from wardlog.frontend.owl.normalise.normal_form import ANYTHING, Chain, SafeRule
+from wardlog.frontend.owl.normalise.normal_form import ANYTHING, Chain, SafeRule, terms_in
 from wardlog.frontend.owl.vocabulary import THING
 
-from .terminology import Need, Terminology, roles_in, terms_in
+from .terminology import Need, Terminology, roles_in
 
 Item = TypeVar("Item", bound=Hashable)
 _STAND_IN_LAYERS = 3
@@ -122,10 +121,9 @@ class AxiomFacts:
 
     def _of_rule(self, rule: SafeRule) -> Iterator[str]:
         """A built-in is a flaw until Python has worked it out for the values at hand."""
-        terms = dict.fromkeys(term for atom in (*rule.body, *rule.head) for term in terms_in(atom))
-        variables = {term: f"V{number}" for number, term in enumerate(terms)}
-        body = [f"at({self._node(term)},{name})" for term, name in variables.items() if not is_variable(term)]
-        bound = {term for term in terms if not is_variable(term)}
+        variables = {term: f"V{number}" for number, term in enumerate(rule.terms)}
+        body = [f"at({self._node(term)},{variables[term]})" for term in rule.constants]
+        bound = set(rule.constants)
 
         def clause(head: str, *more: str) -> str:
             return f"{head} :- {', '.join([*body, *more]) or '#true'}."

@@ -9,14 +9,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 from wardlog.frontend.owl.forms import Role
-from wardlog.frontend.owl.normalise.full import is_variable
 from wardlog.frontend.owl.vocabulary import is_literal
 
 from .classify import Classifier, Node
 from .individuals import Individuals
 from .least_model import LeastModel
 from .links import LinkUses
-from .terminology import Terminology, terms_in
+from .terminology import Terminology
 
 
 class Excerpt:
@@ -57,8 +56,7 @@ class Excerpt:
         terminology, uses, individuals = self._terminology, self._uses, self._individuals
         rules = terminology.normal.rules
         yield from (terminology.nominals[name] for name in terminology.reasons)
-        terms = (term for rule in rules for atom in (*rule.body, *rule.head) for term in terms_in(atom))
-        yield from (term for term in terms if not is_variable(term))
+        yield from (term for rule in rules for term in rule.constants)
         classes = {atom.parts[0] for rule in rules for atom in rule.body if atom.kind == "ClassAtom"}
         joined, verdicts = uses.ruled | uses.on_paths, dict[Node, bool]()
         for name, node in individuals.types.items():

@@ -14,13 +14,12 @@ from wardlog.frontend.owl import datatypes
 from wardlog.frontend.owl import vocabulary as v
 from wardlog.frontend.owl.forms import Form, Role, form
 from wardlog.frontend.owl.graph import Graph
-from wardlog.frontend.owl.normalise.full import is_variable
 from wardlog.frontend.owl.normalise.normal_form import ANYTHING, HUB, Cardinality
 from wardlog.frontend.owl.vocabulary import NOTHING, THING, is_literal
 
 from .classify import INVENTED_VALUE, Classifier, Node, descendants
 from .links import LinkUses
-from .terminology import Terminology, terms_in
+from .terminology import Terminology
 
 
 class Clash(Exception):
@@ -79,8 +78,7 @@ class Individuals:
         if wanted := set(classes):
             stated += [(subject, name) for subject, _, name in graph.triples([v.TYPE]) if name in wanted]
         self._load_links(graph, properties, given)
-        atoms = [atom for rule in normal.rules for atom in (*rule.body, *rule.head)]
-        others = [term for atom in atoms for term in terms_in(atom) if not is_variable(term)]
+        others = [term for rule in normal.rules for term in rule.constants]
         others += [HUB, *self.parents, *(name for axiom in normal.different for name in axiom.parts)]
         for subject, name in (*stated, *((other, ANYTHING) for other in others)):
             given.setdefault(self.chosen(subject), []).append(name)
@@ -225,7 +223,7 @@ class Individuals:
     def may_be_one(self, one: str, other: str) -> bool | None:
         """None if it cannot be told, or acted on."""
         if is_literal(one) and is_literal(other):
-            return False if datatypes.has_known_value(one) and datatypes.has_known_value(other) else None
+            return False if datatypes.exact_value(one) and datatypes.exact_value(other) else None
         if is_literal(one) or is_literal(other):
             return None
         return not self.unique_names or v.is_blank(one) or v.is_blank(other)

@@ -143,7 +143,3 @@ class Terminology:
 
 def roles_in(atoms: Iterable[Form]) -> list[Role]:
     return [atom.parts[0] for atom in atoms if atom.kind == "PropertyAtom"]
-
-
-def terms_in(atom: Form) -> tuple[str, ...]:
-    return atom.parts if atom.kind in ("SameIndividualAtom", "DifferentIndividualsAtom") else atom.parts[1:]

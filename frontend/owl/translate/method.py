@@ -11,6 +11,7 @@ from wardlog.frontend.owl.graph import Purpose
 from wardlog.frontend.owl.normalise.normal_form import ANYTHING, NormalForm
 from wardlog.frontend.owl.normalise.roles import Roles
 from wardlog.frontend.owl.omissions import Outside
+from wardlog.frontend.owl.vocabulary import is_literal
 
 from .as_tables import fits_tables
 from .functional import needs_merging
@@ -53,6 +54,8 @@ def plan_for(theory: Theory) -> Plan:
     is_misused = Roles(module).misused()  # This also sets the irregular chains apart.
     equates = bool(module.functional or module.keys)
     may_be_inexact = module.demands and (module.chains or module.typed or _is_hard_to_fold(module))
+    # Rules match times and durations by their spelling.
+    may_be_inexact = may_be_inexact or any(map(is_literal, whole.nominals)) or _compares_values(module)
     if not (module.needs_reasoner or equates or may_be_inexact or is_misused):
         return _by_rules(theory)
     if not (module.needs_reasoner or equates or is_misused) and (plan := _as_tables(theory)):
@@ -82,6 +85,10 @@ def _with_unique_names(theory: Theory) -> Plan:
     for reason, axiom in beyond_rules:
         theory.omissions.axiom(reason, axiom)
     return _by_rules(theory)
+
+
+def _compares_values(normal: NormalForm) -> bool:
+    return any(role.name in normal.data_properties for role in normal.compared_roles)
 
 
 def _is_hard_to_fold(normal: NormalForm) -> bool:

@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from wardlog.frontend.model import Constant, Rule
+from wardlog.frontend.model import Constant, Rule, Variable
+from wardlog.frontend.owl import vocabulary as v
+from wardlog.frontend.owl.forms import Role
 from wardlog.frontend.owl.omissions import Omissions
 from wardlog.frontend.owl.reason.individuals import Clash
 from wardlog.frontend.owl.reason.reasoner import Reasoner
@@ -20,15 +22,13 @@ from .writer import IS_A
 def cannot_matter(translator: Translator) -> bool:
     """First by the names in the axioms alone, and then by reasoning with and without them."""
     theory, left_out = translator.theory, translator.omissions.axioms
-    task, ontology, tops_and_bottoms = theory.task, theory.ontology, translator.schema.tops_and_bottoms
+    task, ontology = theory.task, theory.ontology
     whole = Theory(task, ontology, ontology.axioms, "owl", Omissions())
-    if whole.omissions.warnings():
+    if whole.omissions.warnings() or _lists_more_names(theory, whole):
         return False
-    kept = [axiom for axiom in ontology.axioms if axiom not in left_out]
     if set(ontology.axioms).issuperset(left_out):
-        rest = Theory(task, ontology, kept, "owl", Omissions())
-        sizes = {each.module(each.questions(each.rules)).size for each in (whole, rest)}
-        if len(sizes) == 1:
+        rest = Theory(task, ontology, [a for a in ontology.axioms if a not in left_out], "owl", Omissions())
+        if len({each.module(each.questions(each.rules)).size for each in (whole, rest)}) == 1:
             return True
     known, all_rules = theory.rules_about_names(), whole.rules_about_names()
     if known is None or all_rules is None or theory.rules_use_triples:
@@ -39,46 +39,79 @@ def cannot_matter(translator: Translator) -> bool:
     )
     more = _Matches(whole, all_rules, whole.reasoner(whole.questions(all_rules)))
     try:
-        given = less.of_the_data()
-        if (
-            not all(map(set.issubset, more.of_the_data(at_a_glance=True), given))
-            or more.of_the_data() != given
-        ):
-            return False
-        is_same = less.of_the_schema(tops_and_bottoms) == more.of_the_schema(tops_and_bottoms)
+        is_same = less.are_all(more, translator.schema.tops_and_bottoms)
     except Clash:
         return False
     return is_same and not whole.omissions.warnings()
 
 
+def _lists_more_names(theory: Theory, whole: Theory) -> bool:
+    """Whether a pattern would show a name that only the axioms left out have."""
+    patterns = theory.patterns(theory.rules)
+    kinds = {object for _, verb, object in patterns if verb == IS_A}
+    verbs = {verb for _, verb, _ in patterns}
+    is_open = any(isinstance(term, Variable) for term in kinds | verbs)
+    shows_individuals = is_open or kinds & {v.THING, v.INDIVIDUAL} or v.SAME_AS in verbs
+    if shows_individuals and (names := whole.normal.individuals - theory.normal.individuals):
+        listed = theory.classes | {v.INDIVIDUAL}
+        if names - {name for name, _, kind in theory.task.graph.triples([v.TYPE]) if kind in listed}:
+            return True
+    declared = kinds & {v.CLASS, v.DATATYPE, v.OBJECT_PROPERTY, v.DATA_PROPERTY}
+    less, more = (
+        (each.classes, each.properties, each.normal.data_properties, each.normal.datatypes)
+        for each in (theory, whole)
+    )
+    return bool(declared or verbs.intersection(IMPLIED_VERBS)) and less != more
+
+
 class _Matches:
-    """For each pattern, what the reasoner adds to the graph."""
+    """For each pattern, what the reasoner adds to the graph. A helper class has another name in each theory."""
 
     def __init__(self, theory: Theory, rules: Sequence[Rule], reasoner: Reasoner) -> None:
         self._theory, self._reasoner = theory, reasoner
+        patterns = theory.patterns(rules)
         self._patterns = [
-            [str(term) if isinstance(term, Constant) else None for term in terms]
-            for terms in theory.patterns(rules)
+            [str(term) if isinstance(term, Constant) else None for term in each] for each in patterns
         ]
 
-    def of_the_data(self, *, at_a_glance: bool = False) -> list[set[Any]]:
-        """The first set says which names are one. A helper class has another name in each theory."""
-        facts = self._reasoner.facts(at_a_glance=at_a_glance)
-        found: list[set[Any]] = [set(facts.same)]
+    def are_all(self, more: _Matches, tops_and_bottoms: set[str]) -> bool:
+        """The cheap comparisons come first."""
+        if self._chains() != more._chains():
+            return False
+        given = self._of_the_data()
+        if not all(map(set.issubset, more._of_the_data(at_a_glance=True), given)):
+            return False
+        return more._of_the_data() == given and (
+            more._of_the_schema(tops_and_bottoms) == self._of_the_schema(tops_and_bottoms)
+        )
+
+    def _chains(self) -> set[tuple[tuple[Role, ...], Role]]:
+        """The links that these give are left to the engine."""
+        asked = list(map(Role, self._reasoner.questions.properties))
+        return {(steps, role) for steps, role, _ in self._reasoner.saturation.terminology.chains_of(asked)}
+
+    def _of_the_data(self, *, at_a_glance: bool = False) -> list[set[Any]]:
+        """First the names that are one, and the links that a chain may join."""
+        facts, terminology = (
+            self._reasoner.facts(at_a_glance=at_a_glance),
+            self._reasoner.saturation.terminology,
+        )
+        on_paths = terminology.below(role for steps, whole in self._chains() for role in (*steps, whole))
+        found: list[set[Any]] = [set(facts.same), {link for link in facts.links if link[1] in on_paths}]
         representatives = dict(facts.same)
         for subject, verb, object in self._patterns:
             owner = representatives.get(subject or "", subject)
-            found.append(
-                {link for link in facts.links if owner in (link[0], None) and verb in (link[1], None)}
-            )
-            for name in (
-                (self._theory.classes if object is None else [object]) if verb in (IS_A, None) else ()
-            ):
+            matches: set[Any] = {
+                link for link in facts.links if owner in (link[0], None) and verb in (link[1], None)
+            }
+            classes = self._theory.classes if object is None else [object]
+            for name in classes if verb in (IS_A, None) else ():
                 members = (each for each in facts.members.get(name, ()) if owner in (each, None))
-                found[-1].update((each, name if object is None else None) for each in members)
+                matches.update((each, name if object is None else None) for each in members)
+            found.append(matches)
         return found
 
-    def of_the_schema(self, tops_and_bottoms: set[str]) -> list[set[tuple[str, ...]]]:
+    def _of_the_schema(self, tops_and_bottoms: set[str]) -> list[set[tuple[str, ...]]]:
         theory = self._theory
         schema = Schema(
             theory.normal, theory.classes, theory.properties, tops_and_bottoms, lambda: self._reasoner

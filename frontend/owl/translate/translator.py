@@ -12,7 +12,6 @@ from wardlog.frontend.model import Constant, Rule, Variable
 from wardlog.frontend.owl import vocabulary as v
 from wardlog.frontend.owl.forms import Role
 from wardlog.frontend.owl.graph import Purpose
-from wardlog.frontend.owl.normalise.full import is_variable
 from wardlog.frontend.owl.normalise.normal_form import HUB
 from wardlog.frontend.owl.normalise.roles import Roles
 from wardlog.frontend.owl.omissions import Omissions
@@ -20,7 +19,6 @@ from wardlog.frontend.owl.read.axioms import Ontology
 from wardlog.frontend.owl.read.imports import report_imports
 from wardlog.frontend.owl.reason.individuals import Clash
 from wardlog.frontend.owl.reason.reasoner import Facts, Reasoner
-from wardlog.frontend.owl.reason.terminology import terms_in
 
 from .as_facts import AsFacts
 from .as_predicates import AsPredicates
@@ -192,15 +190,9 @@ class Translator:
     def _state_individuals(self) -> None:
         normal, chosen = self.theory.normal, self.identity.chosen
         members = [*normal.members, *((name, value) for value, name in normal.nominals.items())]
-        others = [name for pair in normal.same for name in pair] + [value for _, _, value in normal.values]
-        others += [name for axiom in normal.different for name in axiom.parts]
-        others += [name for _, name, _ in normal.singletons]
-        atoms = (atom for rule in normal.rules for atom in (*rule.body, *rule.head))
-        others += [term for atom in atoms for term in terms_in(atom) if not is_variable(term)]
-        for name, individual in (*members, *((v.THING, name) for name in others)):
+        for name, individual in (*members, *((v.THING, name) for name in sorted(normal.individuals))):
             if not v.is_literal(individual):
                 self.encoding.state(name, chosen(individual))
-                self.encoding.state(v.THING, chosen(individual))
 
     def _constrain(self) -> None:
         encoding, normal, program = self.encoding, self.normal, self._task.program

@@ -17,13 +17,6 @@ KINDS = {
     ".propertytaxonomy": ("subPropertyOf", OWL + "bottomObjectProperty", OWL + "topObjectProperty"),
 }
 
-BEYOND_EL = {
-    f"Structural{kind}{axiom}"
-    for kind in ("Disjunction", "Negation")
-    for axiom in ("Equivalence", "Inclusion")
-}
-"""They need a union in a superclass or a complement in a subclass, so `owl2el` may be incomplete."""
-
 
 def hierarchy(path):
     """The names, and each pair of one and another above it. The file has only the direct pairs."""
@@ -51,7 +44,6 @@ def is_trivial(low, high):
 
 def test_the_suite_is_there(public_data):
     assert sum(path.suffix == ".taxonomy" for path in CASES.values()) == 66
-    assert set(CASES) >= BEYOND_EL
 
 
 @pytest.mark.slow
@@ -70,7 +62,4 @@ def test_hierarchy(name, regime):
     if verb == "subPropertyOf":
         # These files leave out a property that is only between the bottom and the top.
         found = {pair for pair in found if set(pair) <= names or not is_trivial(*pair)}
-    if regime == "owl2el" and name in BEYOND_EL and result.status == "incomplete":
-        assert found <= pairs
-    else:
-        assert (result.status, found) == ("complete", pairs), result.warnings
+    assert (result.status, found) == ("complete", pairs), result.warnings

@@ -130,7 +130,7 @@ def test_a_huge_expression_is_reported(ask, count, parts):
         f"_:n{n + 1} owl:intersectionOf ({parts.format(n)}) . :A{n} rdfs:subClassOf _:n{n} ."
         for n in range(count)
     ]
-    result = ask(MEMBERS, " ".join(nodes) + " :a a :C .")
+    result = ask(MEMBERS, " ".join(nodes) + f" :a a :C, :A{count - 1} .")
     assert lines(result, "incomplete") == [":a"]
 
 

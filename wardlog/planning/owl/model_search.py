@@ -16,7 +16,7 @@ from wardlog.runners.engines.clingo.solver import NO_CASE, Bounds, Stopped, sear
 
 _STALL_SECONDS, _SECONDS_PER_FACT = 8.0, 2e-4
 """Without --max-depth, a search ends when it has settled nothing for so long."""
-_ALL_SECONDS = 45.0
+_ALL_SECONDS, _KEPT_SECONDS = 45.0, 60.0
 _MAX_STALLS = 3
 _OUT_OF_TIME = "passed its budget of time"
 _DEFAULT_DEPTH = 30
@@ -52,11 +52,15 @@ class ModelSearch:
         self._context = context
         self._spent = 0.0
         self._stalls = 0
+        # The sure rows are still to be computed, so part of the user's time is kept back.
+        left = context.workspace.seconds_left()
+        self._deadline = time.monotonic() + max(left / 2, left - _KEPT_SECONDS)
 
     @property
     def is_spent(self) -> bool:
         is_budgeted = self._context.options.max_depth is None
-        return self._stalls >= _MAX_STALLS or (is_budgeted and self._spent > _ALL_SECONDS)
+        is_late = time.monotonic() > self._deadline or (is_budgeted and self._spent > _ALL_SECONDS)
+        return is_late or self._stalls >= _MAX_STALLS
 
     def settle(self, forest: Forest) -> Mapping[int | None, Verdict]:
         keys: Iterable[int | None] = range(len(forest.probes)) or [None]
@@ -118,8 +122,7 @@ class ModelSearch:
             (folder / "program.lp").write_bytes(PROGRAM.read_bytes())
             (folder / "facts.lp").write_text(source, encoding="ascii")
 
-        # The sure rows are still to be computed, so part of the user's time is kept back.
-        seconds = workspace.seconds_left() / 2
+        seconds = self._deadline - time.monotonic()
         if self._context.options.max_depth is None:
             seconds = min(seconds, ends - time.monotonic())
         spent = LimitError(Diagnostic("time-limit", _OUT_OF_TIME))

@@ -12,6 +12,7 @@ from wardlog.frontend.owl.datatypes import has_known_value
 from wardlog.frontend.owl.forms import ONTOLOGY_SOURCE
 from wardlog.frontend.owl.graph import Purpose, Row
 from wardlog.frontend.owl.translate.built_ins import built_ins
+from wardlog.frontend.owl.translate.method import Method
 from wardlog.frontend.owl.translate.relevance import cannot_matter
 from wardlog.frontend.owl.translate.theory import Task
 from wardlog.frontend.owl.translate.translator import Translator
@@ -117,7 +118,7 @@ class Owl(Regime):
     def with_clash_checked(self, outcome: Outcome) -> Outcome:
         """Refuses a clash that is not proved, and names an individual for each that is."""
         own = [violation for violation in outcome.violations if violation.file == ONTOLOGY_SOURCE]
-        unproved = list(filter(_may_be_one_value, own))
+        unproved = [] if self._translator.method is Method.REASONER else list(filter(_may_be_one_value, own))
         if unproved and len(unproved) == len(outcome.violations):
             message = f"cannot tell whether two values are one, as this axiom needs:\n    {unproved[0].rule}"
             hint = "one is a blank node, or a literal of a datatype that Wardlog cannot compare"
