@@ -29,6 +29,10 @@ class Omissions:
     def axioms(self) -> set[object]:
         return set().union(*self._axioms.values())
 
+    @property
+    def has_other_doubts(self) -> bool:
+        return bool(self._others)
+
     def forget_axioms(self) -> None:
         self._axioms.clear()
 

@@ -7,6 +7,7 @@ another. Unfolded into a tree, the nodes are the least model of those axioms.
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Callable, Collection, Iterable, Iterator
 
 from wardlog.frontend.owl.forms import Role
@@ -19,7 +20,7 @@ INVENTED_VALUE = "#invented value"
 
 
 class Node:
-    __slots__ = ("children", "classes", "parents", "unlinked", "waiting")
+    __slots__ = ("children", "classes", "offers", "parents", "unlinked", "waiting")
 
     def __init__(self, given: Iterable[str]) -> None:
         self.classes: set[str] = set()
@@ -28,6 +29,8 @@ class Node:
         self.unlinked: dict[Need, None] = {}
         """The needs that have no child yet, or one that lacks what the node now passes down."""
         self.parents: dict[Role, dict[Node, None]] = {}
+        self.offers: dict[Role, list[str]] = {}
+        """What each parent for the role gains."""
 
 
 def descendants(nodes: Iterable[Node], seen: set[Node]) -> Iterator[Node]:
@@ -64,7 +67,7 @@ class Classifier:
         self._joint: dict[Role, Role] = {}
         self._nodes: dict[frozenset[str], Node] = {}
         self._to_close: list[Node] = []
-        self._to_link: list[Node] = []
+        self._to_link: deque[Node] = deque()
 
     def _note_demanded(self, role: Role) -> None:
         for name in self.offered(role.inverse).keys() - {NOTHING}:
@@ -87,8 +90,9 @@ class Classifier:
 
     def gained(self, role: Role, neighbour: set[str]) -> list[str]:
         """By one that has a value of the role with these classes."""
-        offers = self.offered(role)
-        return [name for own in offers.keys() & neighbour for name in offers[own]]
+        offers = self._offers.get(role) or self.offered(role)
+        shared = offers.keys() & neighbour
+        return [name for own in shared for name in offers[own]] if shared else []
 
     def _node(self, given: Iterable[str], base: Node | None = None) -> Node:
         """`base` is a node whose classes follow from the given ones, and spares their derivation."""
@@ -110,28 +114,29 @@ class Classifier:
 
     def _close(self, node: Node) -> None:
         """Adds all that follows without a new child."""
-        classes, waiting, new = node.classes, node.waiting, []
+        classes, waiting, new = node.classes, node.waiting, set[str]()
         was_linked = not node.unlinked
         for name in waiting:
             if name not in classes:
                 classes.add(name)
-                new.append(name)
+                new.add(name)
                 waiting += self._superclasses.get(name, ())
                 if partners := self._conjunctions.get(name):
                     for other in partners.keys() & classes:
                         waiting += partners[other]
         node.waiting = []
-        for name in new:
-            for need in self._needs.get(name, ()):
+        for name in sorted(self._needs.keys() & new):
+            for need in self._needs[name]:
                 if need not in node.children:
                     node.unlinked[need] = None
-        if node.children and (roles := {role for name in new for role in self._passed_down.get(name, ())}):
+        if node.children and (passed := self._passed_down.keys() & new):
+            roles = set[Role]().union(*map(self._passed_down.__getitem__, passed))
             node.unlinked.update((need, None) for need in node.children if need.role in roles)
         if was_linked and node.unlinked:
             self._to_link.append(node)
         for role, parents in node.parents.items():
-            offers = self._offers[role]
-            if found := [conclusion for name in new for conclusion in offers.get(name, ())]:
+            if found := self.gained(role, new):
+                node.offers[role] += found
                 for parent in parents:
                     self._add(parent, found)
         if INVENTED_VALUE in classes:
@@ -147,8 +152,10 @@ class Classifier:
             if before is None or not before.classes.issuperset(passed[role]):
                 kind = INVENTED_VALUE if self._terminology.is_data(self._joint.get(role, role)) else THING
                 child = node.children[need] = self._node([need.filler, kind, *passed[role]], before)
-                self._add(node, self.gained(role, child.classes))
-                child.parents.setdefault(role, {})[node] = None
+                if role not in child.parents:
+                    child.parents[role], child.offers[role] = {}, self.gained(role, child.classes)
+                child.parents[role][node] = None
+                self._add(node, child.offers[role])
 
     def _saturate(self) -> None:
         """A child is made as late as can be, since each class that its parent gains may call for another."""
@@ -157,7 +164,7 @@ class Classifier:
             if self._to_close:
                 self._close(self._to_close.pop())
             else:
-                self._link(self._to_link.pop())
+                self._link(self._to_link.popleft())
             if not (steps := steps + 1) & 0xFF:
                 self._checkpoint()
 

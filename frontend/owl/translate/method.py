@@ -8,7 +8,7 @@ from typing import NamedTuple
 from wardlog.frontend.diagnostics import unsupported_error
 from wardlog.frontend.model import Rule
 from wardlog.frontend.owl.graph import Purpose
-from wardlog.frontend.owl.normalise.normal_form import ANYTHING, NormalForm
+from wardlog.frontend.owl.normalise.normal_form import ANYTHING, Lookup, NormalForm
 from wardlog.frontend.owl.normalise.roles import Roles
 from wardlog.frontend.owl.omissions import Outside
 from wardlog.frontend.owl.vocabulary import is_literal
@@ -92,8 +92,10 @@ def _compares_values(normal: NormalForm) -> bool:
 
 
 def _is_hard_to_fold(normal: NormalForm) -> bool:
-    _, lookups = Roles(normal).without_chains()
-    return len(normal.demands) * sum(lookup.filler != ANYTHING for lookup in lookups) >= HARD_TO_FOLD
+    def pairs(lookups: list[Lookup]) -> int:
+        return len(normal.demands) * sum(lookup.filler != ANYTHING for lookup in lookups)
+
+    return pairs(normal.lookups) >= HARD_TO_FOLD or pairs(Roles(normal).without_chains()[1]) >= HARD_TO_FOLD
 
 
 def _rolled_up(theory: Theory, *, backwards: bool) -> list[Rule]:

@@ -75,7 +75,7 @@ class ModelSearch:
 
     def _refine(self, forest: Forest, cases: Mapping[int | None, _Case]) -> str | None:
         """Returns why it stopped, if cases are open."""
-        depth, conflicts, blocked = self._context.options.max_depth, _FIRST_CONFLICTS, 0
+        depth, conflicts, blocked = self._context.options.max_depth, _FIRST_CONFLICTS + forest.size, 0
         started = progressed = time.monotonic()
         while waiting := {key: case for key, case in cases.items() if case.is_open}:
             if self.is_spent:

@@ -66,8 +66,9 @@ class Owl(Regime):
     def _left_out_cannot_matter(self) -> bool:
         """To know it only improves the status, so it gets a short time."""
         translator, workspace = self._translator, self.context.workspace
-        left_out = translator.omissions.axioms
-        if not (left_out and translator.is_fully_read and self.purpose is Purpose.RUN and self.name != "owl"):
+        omissions = translator.omissions
+        may_be_whole = omissions.axioms and translator.is_fully_read and not omissions.has_other_doubts
+        if not may_be_whole or self.purpose is not Purpose.RUN or self.name == "owl":
             return False
         self.context.observer.phase("checking whether the axioms that were left out can matter")
         seconds = min(_RELEVANCE_SECONDS, workspace.seconds_left() / 3)
