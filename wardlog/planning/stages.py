@@ -99,7 +99,8 @@ class Stages:
         self._settle({name: tables[name] for name in tables if name not in lacking and name not in arguments})
 
         for computation in single:
-            argument = tables.get(computation.argument, MemoryTable([], arguments[computation.argument]))
+            name = computation.argument
+            argument = tables[name] if name in tables else self._given(name, arguments[name])
             self._settle({computation.result: self._computed(computation, argument)})
         for unit, part in parts.items():
             derived = {name: tables[name] for name in part.inputs if name in tables}
@@ -116,6 +117,9 @@ class Stages:
         return solve(
             replace(program, constraints=(), equalities=equalities, labels={}), asked, self._data, self._inner
         )
+
+    def _given(self, predicate: str, arity: int) -> Table:
+        return MemoryTable(self._data.rows(predicate, arity, self._context.workspace), arity)
 
     def _settle(self, tables: Mapping[str, Table]) -> None:
         """These predicates are data from now on. A rule with other heads too stays, and adds nothing to them."""

@@ -181,3 +181,11 @@ def test_the_rules_grow_in_proportion_to_the_query(pattern):
 )
 def test_rules_alone_decide_what_they_can(test):
     assert not program_for(f"?s :p+ ?t OPTIONAL {{ ?t :q ?o }} FILTER({test})").computations
+
+
+@pytest.mark.parametrize("count", [3, 30])
+def test_a_subquery_computes_on_a_table_of_values(ask, count):
+    numbers = " ".join(map(str, range(count + 1)))
+    inner = f"SELECT (MAX(?n) AS ?m) {{ VALUES ?n {{ {numbers} }} }}"
+    rows = ask(f"SELECT * {{ {{ {inner} }} VALUES ?m {{ {count} 1 }} }}", engine="clingo").rows
+    assert [row[0].toPython() for row in rows] == [count]
