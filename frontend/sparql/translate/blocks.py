@@ -19,13 +19,14 @@ def block(paths: Paths, triples: Sequence[Triple], given: Relation | None) -> Re
     """Solutions that are compatible with none in `given` may be left out."""
     build, graphs = paths.build, paths.graphs
     hints = []
-    if given:
+    if given and not graphs.has_choices:
         sure = [column for column in given.columns if given.binds(column) and not is_hidden(column)]
         hints.append(build.hiding(given, keep=sure).atom)
     atoms = _Conjunction(paths, hints, {atom.predicate for atom in hints}).atoms(triples)
     # A blank node that may be a null says that something exists, and so counts once.
     columns = [variable for variable in variables_of(atoms) if not (graphs.anonymous and is_hidden(variable))]
     result = build.relation("pattern", columns)
+    build.patterns.add(result.predicate)
     build.rule(result.atom, atoms, (), map(is_constant, columns))
     if not graphs.matcher.well_formed:
         return result

@@ -33,3 +33,5 @@ class Graphs(NamedTuple):
     """Named graphs that exist even if they are empty. With FROM or FROM NAMED, the query says which there are."""
     anonymous: bool = False
     """Whether blank nodes in patterns, and the inner nodes of paths, match nulls."""
+    has_choices: bool = False
+    """If so, each basic graph pattern is solved before the rest of the query, and may read none of that."""

@@ -47,6 +47,7 @@ class Patterns(ABC):
         build.rule(self.top.unit.atom, ())
         name = Variable("?g")
         self._named = build.relation("graph", [name])
+        build.patterns.add(self._named.predicate)
         for graph in graphs.declared:
             build.rule(Atom(self._named.predicate, (graph,)), ())
         if not closed:

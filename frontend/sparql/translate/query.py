@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, replace
 from zlib import crc32
 
@@ -36,6 +36,8 @@ class Translation:
     """If the last computation looks only at the least rows of its argument, how many."""
     notes: tuple[str, ...]
     """For someone who reads the rules."""
+    patterns: Set[str]
+    """The predicates of its basic graph patterns."""
 
 
 def translate(query: Query, rules: Program, graphs: Graphs, blank_prefix: str | None = None) -> Translation:
@@ -65,7 +67,7 @@ def translate(query: Query, rules: Program, graphs: Graphs, blank_prefix: str | 
     program = _program(rules, build, answer.predicate)
     notes = _notes(query, answer, variables)
     notes += [f"{name_text(n)} holds {len(rows):,} rows from the query." for n, rows in build.facts.items()]
-    return Translation(program, names, places, answer.ordered, first_rows, tuple(notes))
+    return Translation(program, names, places, answer.ordered, first_rows, tuple(notes), build.patterns)
 
 
 def _notes(query: Query, answer: Relation, variables: Sequence[Variable]) -> list[str]:

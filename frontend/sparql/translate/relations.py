@@ -93,6 +93,8 @@ class Builder:
         self.facts: dict[str, list[Row]] = {}
         self.arities: dict[str, int] = {}
         self.computations: dict[str, Computation] = {}
+        self.patterns: set[str] = set()
+        """The predicates that hold what matches the graphs."""
         self._predicates, self._variables = count(1), count(1)
 
     def variable(self, about: str = "?v", *, context: bool = False) -> Variable:

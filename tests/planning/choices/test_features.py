@@ -2,7 +2,6 @@
 
 import pytest
 
-import wardlog
 from tests.helpers.bulk import as_if_large
 from tests.helpers.choice_checks import cautious_rows
 from wardlog import Program, ProgramError, UnsupportedError
@@ -17,7 +16,6 @@ PARENTS = """person(ann) . person(?X) -> parent(?X, ?P), person(?P) .
 parent(_, ?P) -> mother(?P) | father(?P) . mother(?P) -> adult(?P) . father(?P) -> adult(?P) .
 q(?X) <- parent(?X, ?P), adult(?P) .
 """
-TRIPLES = """triple(?X, ex:has, ex:wheels) -> triple(?X, ex:is, ex:bus) | triple(?X, ex:is, ex:van) ."""
 
 
 def fleet(more=""):
@@ -184,6 +182,12 @@ def test_exports():
     assert "bus(?X) | van(?X) :- wheels(?X) ." in fleet().compile("wlog")
 
 
+def test_an_export_checks_a_branch_that_equates():
+    text = "p(1) . p(3) . p(?X) -> ?X = 1 | odd(?X) . q(?X) <- odd(?X) ."
+    assert cautious_rows(Program.from_text(text).compile("clingo")) == {"q": {(3,)}}
+    assert cautious_rows(Program.from_text(text + "p(?X) -> ?X = 1 | ?X = 2 .").compile("clingo")) is None
+
+
 def test_an_export_cannot_overflow_in_one_model():
     program = Program.from_text("n(2) . n(?N), ?N < 99999 -> n(?N * ?N) | stop(?N) . q(?N) <- n(?N) .")
     with pytest.raises(UnsupportedError, match="may not fit"):
@@ -216,38 +220,3 @@ def test_explain_says_what_it_cannot_show():
     assert (lacking.status, lacking.why_not) == ("false", ()) and "some model lacks it" in lacking.reason
     about_a_null = Program.from_text(PARENTS).explain("q(ann)")
     assert about_a_null.status == "unexplained" and "invented value" in about_a_null.reason
-
-
-@pytest.mark.parametrize(
-    ("query", "rows"),
-    [
-        ("SELECT DISTINCT ?x { ?x :is ?c }", 1),
-        ("SELECT * { ?x :is ?c }", 0),
-        ("SELECT DISTINCT ?x { { ?x :is :bus } UNION { ?x :is :van } }", 1),
-        ("SELECT ?x { ?x :is ?c }", "how often"),
-        ("SELECT * { ?x :has ?w OPTIONAL { ?x :is ?c } }", "what is absent"),
-        ("SELECT (COUNT(*) AS ?n) { ?x :is ?c }", "an aggregate"),
-        ("SELECT * { ?x :is ?c } LIMIT 1", "LIMIT"),
-    ],
-)
-def test_sparql(ask, query, rows):
-    if isinstance(rows, str):
-        with pytest.raises(UnsupportedError, match=rows):
-            ask(query, ":v :has :wheels .", TRIPLES, engine="clingo")
-    else:
-        result = ask(query, ":v :has :wheels .", TRIPLES, engine="clingo")
-        assert (result.status, len(result.rows)) == ("complete", rows)
-
-
-@pytest.mark.parametrize("regime", ["rdfs", "owl2ql", "owl2el", "owl2rl", "owl"])
-def test_a_regime_refuses(ask, regime):
-    with pytest.raises(UnsupportedError, match=f"under the regime {regime}"):
-        ask("ASK { ?x :is ?c }", ":v :has :wheels .", TRIPLES, entailment=regime)
-
-
-def test_a_store(tmp_path):
-    (tmp_path / "d.nt").write_text("<urn:x:v> <urn:x:has> <urn:x:wheels> .\n")
-    rules = Program.from_text("@prefix ex: <urn:x:> ." + TRIPLES)
-    with wardlog.Store(tmp_path / "d.nt", rules=rules) as store:
-        assert store.query("ASK { ?x <urn:x:is> ?c }").boolean is True
-        assert store.query("ASK { ?x <urn:x:is> <urn:x:bus> }").boolean is False

@@ -5,9 +5,11 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 
+from wardlog.frontend.analysis.choices import chosen_predicates
 from wardlog.frontend.model import Computation
 from wardlog.frontend.sparql.algebra import Query
 from wardlog.frontend.sparql.translate.query import Translation
+from wardlog.planning.choices.sparql import on_certain_answers
 from wardlog.planning.context import Context
 from wardlog.planning.evaluation import evaluate_exactly
 from wardlog.runners.sources.dataset import Dataset
@@ -25,7 +27,10 @@ def answer_to(query: Query, translation: Translation, data: Dataset, context: Co
     [output] = program.outputs
     last = next((computation for computation in program.computations if computation.result == output), None)
     asked = last.argument if last else output
-    outcome = evaluate_exactly(program, {asked: program.arities[asked]}, data, context)
+    if asked in chosen_predicates(program):
+        outcome = on_certain_answers(translation, asked, data, context)
+    else:
+        outcome = evaluate_exactly(program, {asked: program.arities[asked]}, data, context)
     table: Table = MemoryTable([], program.arities[output])
     lacks_rows = asked in outcome.possible
     if outcome.reason:

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import NamedTuple
 
-from wardlog.frontend.analysis.choices import refuse_choices
+from wardlog.frontend.analysis.choices import chosen_predicates, refuse_choices
 from wardlog.frontend.analysis.graphs import reachable
 from wardlog.frontend.analysis.staging import links
 from wardlog.frontend.analysis.strata import dependants, dependencies
@@ -19,7 +19,7 @@ from wardlog.frontend.sparql.read.parser import within_limits
 from wardlog.frontend.sparql.translate.graphs import Graphs
 from wardlog.frontend.sparql.translate.query import Translation, require_rdf_arities, translate
 from wardlog.frontend.sparql.translate.relations import is_of_the_query
-from wardlog.planning.choices.sparql import require_certain_rows
+from wardlog.planning.choices.sparql import require_one_search
 from wardlog.planning.context import Context
 from wardlog.planning.job import RDF_ARITIES, Job
 from wardlog.planning.options import Options, Reading
@@ -74,7 +74,8 @@ def start_regime(
     well_formed = job.graphs.well_formed and _derived(job).isdisjoint(RDF_ARITIES)
     kind = Regime
     if reading.entailment != "simple":
-        refuse_choices(job.program.rules, f"in the rules under the regime {reading.entailment}")
+        hint = "without --entailment, the rules can `@include rdfs` or `@include owl2rl`"
+        refuse_choices(job.program.rules, f"in the rules under the regime {reading.entailment}", hint)
         require_rdf_arities(job.program, {"triple": 3})
     if reading.entailment in _WITH_IMPORTS:
         data = _with_imports(job, data, context)
@@ -92,9 +93,13 @@ def prepare(job: Job, query: Query, reading: Reading, context: Context, purpose:
     """The query, the job's rules and the regime's rules as one program."""
     regime = replace(start_regime(job, query.graphs, reading, context, purpose), select=query.select)
     context.observer.phase("translating the query")
-    graphs = Graphs(regime.matcher(), list(map(Constant, job.graphs.declared)), reading.anonymous)
+    has_choices = not chosen_predicates(job.program).isdisjoint(RDF_ARITIES)
+    graphs = Graphs(
+        regime.matcher(), list(map(Constant, job.graphs.declared)), reading.anonymous, has_choices
+    )
     translation = translate(query, job.program, graphs, reading.blank_prefix)
-    require_certain_rows(translation, query.select.span)
+    if has_choices and purpose is not Purpose.RUN:
+        require_one_search(translation, query.select.span)
     program, data = regime.with_own_rules(translation.program)
     is_sound = not regime.dropped or _is_monotone(translation.program)
     if not is_sound and not reading.accept_dropped:
