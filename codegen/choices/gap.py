@@ -45,14 +45,20 @@ def taken(atom: Atom) -> Atom:
     return Atom(f"{atom.predicate}#taken", atom.terms) if is_branch(atom.predicate) else atom
 
 
-def with_every_branch(rules: Sequence[Rule]) -> tuple[Rule, ...]:
+def with_every_branch(program: Program) -> Program:
     """The links become plain rules."""
-    return tuple([r._replace(head=tuple(map(taken, r.head)), body=tuple(map(taken, r.body))) for r in rules])
+
+    def plain(rule: Rule) -> Rule:
+        return rule._replace(head=tuple(map(taken, rule.head)), body=tuple(map(taken, rule.body)))
+
+    equalities = tuple([each._replace(when=plain(each.when)) for each in program.equalities])
+    return replace(program, rules=tuple(map(plain, program.rules)), equalities=equalities)
 
 
 def gap_program(split: Split) -> Gap:
     program, rules = split.program, list(_GapRules(split).rules())
-    own = with_every_branch(program.rules)  # These answer the closed queries, and fill each function's table.
+    # These answer the closed queries, and fill each function's table.
+    own = with_every_branch(program).rules
     broken = [_sure_rule(each)._replace(head=()) for each in split.constraints]
     atoms = [atom for rule in (*own, *rules) for atom in rule.head + rule.body + rule.negated]
     guards = [each.guard for each in (*split.rules, *split.ends) if each.is_guarded]

@@ -32,7 +32,7 @@ def as_plain_rules(
     split_at_choices(program, queries)  # What a run refuses would have another meaning to clingo.
     disabled = (*context.options.disable, *(name for name in PASS_NAMES if name != "order-joins"))
     options = replace(context.options, disable=disabled)
-    return replace(program, rules=with_every_branch(program.rules)), replace(context, options=options)
+    return with_every_branch(program), replace(context, options=options)
 
 
 def choice_strategy(problem: Problem, context: Context) -> Strategy:

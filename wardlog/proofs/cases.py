@@ -74,7 +74,7 @@ class Cases:
         outcome = evaluate_exactly(without_choices(program), {GOAL: 0}, self._data, self._unlimited)
         if _settles(outcome):
             return self._plain.of_outcome(outcome, self._data)
-        upper = replace(program, rules=with_every_branch(program.rules), constraints=(), equalities=())
+        upper = replace(with_every_branch(program), constraints=(), equalities=())
         tables = evaluate_exactly(upper, self._triggers, self._data, self._context).tables
         candidates = sorted((name, row) for name, table in tables.items() for row in table.rows())
         if not self._suffice(candidates):
