@@ -13,10 +13,8 @@ triple(?X, ex:is, ex:bus), triple(?X, ex:wheels, ?N), ?N < 5 -> false .
 triple(?X, ex:is, ex:vehicle) -> quad(?X, ex:is, ex:taxed, ex:g) .
 """
 DATA = ":v :wheels 4 . :w :wheels 6 . :u :wheels 8 ; :is :bus . :bus :kindOf :big . :van :kindOf :big ."
-CERTAIN = (
-    DATA
-    + ":v :is :van , :vehicle . :w :is :vehicle . :u :is :vehicle . :g { :v :is :taxed . :w :is :taxed . :u :is :taxed }"
-)
+CERTAIN = f"""{DATA} :v :is :van , :vehicle . :w :is :vehicle . :u :is :vehicle .
+:g {{ :v :is :taxed . :w :is :taxed . :u :is :taxed }}"""
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,6 @@ from wardlog.frontend.analysis.choices import chosen_predicates
 from wardlog.frontend.model import Computation
 from wardlog.frontend.sparql.algebra import Query
 from wardlog.frontend.sparql.translate.query import Translation
-from wardlog.planning.choices.sparql import on_certain_answers
 from wardlog.planning.context import Context
 from wardlog.planning.evaluation import evaluate_exactly
 from wardlog.runners.sources.dataset import Dataset
@@ -20,6 +19,7 @@ from wardlog.runners.tables.table import MemoryTable, RemoteTable, Table
 from wardlog.runners.workspace.memory import MemoryWatch
 
 from .answer import Answer, as_graph, with_columns
+from .choices import on_certain_answers
 
 
 def answer_to(query: Query, translation: Translation, data: Dataset, context: Context) -> Answer:

@@ -19,7 +19,6 @@ from wardlog.frontend.sparql.read.parser import within_limits
 from wardlog.frontend.sparql.translate.graphs import Graphs
 from wardlog.frontend.sparql.translate.query import Translation, require_rdf_arities, translate
 from wardlog.frontend.sparql.translate.relations import is_of_the_query
-from wardlog.planning.choices.sparql import require_one_search
 from wardlog.planning.context import Context
 from wardlog.planning.job import RDF_ARITIES, Job
 from wardlog.planning.options import Options, Reading
@@ -30,6 +29,7 @@ from wardlog.runners.workspace.resources import Limits
 from wardlog.runners.workspace.workspace import Workspace
 
 from .answer import Answer, as_graph, require_triples
+from .choices import require_one_search
 from .evaluation import answer_to
 from .regimes.regime import Regime, with_facts
 from .warnings import absent_graphs, empty_default_graph, never_bound
