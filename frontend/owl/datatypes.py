@@ -207,4 +207,7 @@ def spellings(literals: Iterable[str]) -> list[set[str]]:
                 group.add(text_key(found[1]))
             elif isinstance(number := term_of(literal).value, Decimal):
                 group.add(number_key(format(number, "f")))
+            elif found[0] == _NUMBERS[0] and is_decimal(fraction := found[1]):
+                digits = fraction.denominator.bit_length()
+                group.add(number_key(format(Decimal(f"{fraction * 10**digits}e-{digits}"), "f")))
     return [group for group in groups.values() if len(group) > 1]

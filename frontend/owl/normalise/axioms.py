@@ -24,6 +24,8 @@ class Normaliser(ClassNormaliser):
         super().__init__(regime, omissions, {*ontology.of_kind(v.DATATYPE), *definitions.parts})
         self.normal.definitions = definitions.parts
         self._annotations = ontology.annotations
+        self.definitions: set[Form] = set()
+        """The axioms that define a datatype as more than an intersection."""
         self._prepare(ontology)
         for self.axiom in axioms:
             try:

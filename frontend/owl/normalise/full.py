@@ -26,7 +26,6 @@ _OTHER_DATATYPES = (v.NAMESPACES["xsd"], v.key("rdf:HTML"), v.key("rdf:JSON"))
 class FullNormaliser(Normaliser):
     def _prepare(self, ontology: Ontology) -> None:
         self._own_ranges: dict[str, Form] = {}
-        self._defining: set[Form] = set()
         for axiom in (axiom for axiom in ontology.axioms if axiom.kind == "EquivalentClasses"):
             name, definition = axiom.parts
             is_new = name not in self._own_ranges and name not in self.normal.definitions
@@ -36,7 +35,7 @@ class FullNormaliser(Normaliser):
             if is_new and is_named and self._holds_literals(definition):
                 self._own_ranges[name] = form("IntersectionOf", definition)
                 self._own_datatypes.add(name)
-                self._defining.add(axiom)
+                self.definitions.add(axiom)
 
     def leave_out(self, reason: Outside, premises: tuple[str, ...] | None = None) -> None:
         if premises is None or self._is_query:
@@ -53,7 +52,7 @@ class FullNormaliser(Normaliser):
     def _add(self, axiom: Form) -> None:
         if axiom.kind == "Rule":
             self._add_rule(*(side.parts for side in axiom.parts))
-        elif axiom not in self._defining:
+        elif axiom not in self.definitions:
             super()._add(axiom)
 
     def include(self, sub: Expression, sup: Expression) -> None:

@@ -29,6 +29,8 @@ class Module(NamedTuple):
     needed: set[str]
     """The classes and properties whose facts matter."""
     size: int
+    individuals: Collection[str]
+    """Those that the whole ontology names. What holds of everything holds of them too."""
 
 
 def _symbols(atoms: Iterable[Form]) -> list[str]:
@@ -83,7 +85,9 @@ def module_for(normal: NormalForm, filled: Collection[str], asked: Collection[st
     uses_top = any(TO_HUB in chain.steps for chain in (*lists["chains"], *lists["irregular_chains"]))
     part = replace(normal, **lists, **tables, universal=normal.universal if uses_top else [])  # type: ignore[arg-type]
     members = sum(name in needed for name, _ in normal.members)
-    return Module(part, needed | ({THING} if uses_top else set()), len(kept) + members)
+    return Module(
+        part, needed | ({THING} if uses_top else set()), len(kept) + members, sorted(normal.individuals)
+    )
 
 
 def _firing(shapes: dict[Any, _Shape], given: set[str]) -> Iterator[tuple[Any, _Shape]]:

@@ -7,7 +7,7 @@ from typing import Generic, TypeVar
 
 from wardlog.frontend.owl import swrl_built_ins
 from wardlog.frontend.owl.forms import Form, Role, form
-from wardlog.frontend.owl.normalise.normal_form import ANYTHING, Chain, SafeRule, terms_in
+from wardlog.frontend.owl.normalise.normal_form import ANYTHING, TO_HUB, Chain, SafeRule, terms_in
 from wardlog.frontend.owl.vocabulary import THING
 
 from .terminology import Need, Terminology, roles_in
@@ -70,6 +70,7 @@ class AxiomFacts:
         pairs = ((sub, sup) for sup in sorted(read) for sub in sorted(terminology.roles.below(sup)))
         lines += [fact("above", self.of_role(sub), self.of_role(sup)) for sub, sup in pairs]
         has_short_cycles = not (normal.disjoint_roles or normal.loop_tests)
+        lines.append(fact("to_hub", self.of_role(TO_HUB)))
         return [*lines, fact("layers", 1 if has_short_cycles else _STAND_IN_LAYERS)]
 
     def _of_classes(self) -> Iterator[str]:

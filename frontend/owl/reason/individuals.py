@@ -78,8 +78,7 @@ class Individuals:
         if wanted := set(classes):
             stated += [(subject, name) for subject, _, name in graph.triples([v.TYPE]) if name in wanted]
         self._load_links(graph, properties, given)
-        others = [term for rule in normal.rules for term in rule.constants]
-        others += [HUB, *self.parents, *(name for axiom in normal.different for name in axiom.parts)]
+        others = [HUB, *terminology.individuals, *(term for rule in normal.rules for term in rule.constants)]
         for subject, name in (*stated, *((other, ANYTHING) for other in others)):
             given.setdefault(self.chosen(subject), []).append(name)
         for name, names in given.items():
@@ -277,6 +276,7 @@ class Individuals:
                 name for name, node in self.types.items() if key_class in node.classes and name[0] == "<"
             ]:
                 for values in product(*(self._named_values(self.chosen(name), role) for role in roles)):
+                    self._checkpoint()
                     self._merge(self.chosen(owners.setdefault(values, name)), self.chosen(name), axiom)
 
     def _named_values(self, name: str, role: Role) -> Iterator[str]:

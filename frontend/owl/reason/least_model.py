@@ -107,8 +107,7 @@ class LeastModel:
         needs_new = (
             need.number > 1 or need.role.name in self._uses.sharing or need.role.name in self._uses.asked
         )
-        fitting = self._terminology.values.fitting(classes)
-        return any(region.classes <= classes and (region.is_ample or not needs_new) for region in fitting)
+        return self._terminology.values.has_plain_value(classes, is_new=needs_new)
 
     def _is_overfull(self, node: Node, neighbours: Sequence[Neighbour]) -> bool:
         """With a child for each need that no neighbour meets."""

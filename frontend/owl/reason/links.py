@@ -57,6 +57,7 @@ class LinkUses:
         """Those for which it matters whether two individuals have one value."""
 
         made = {role.name for role in (*written, *(need.role for need in terminology.all_needs))}
+        made.update(chain.role.name for chain in normal.chains)
         changing = [limit.role for limit in limits if (limit.premise, limit.filler) != (ANYTHING, ANYTHING)]
         changing += [limit.role for limit in limits if below([limit.role]) & made]
         self.live = (

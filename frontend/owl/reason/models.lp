@@ -103,9 +103,9 @@ bindable(X) :- node(X), value(X).
 :- broken(_, _), not lenient.
 flaw(broken(K, X)) :- broken(K, X), lenient.
 
-% The goals are what the least model lacks.
-known(X, S, Y) :- stated(X, R, Y), above(R, S).
-known(Y, S, X) :- stated(X, R, Y), above(-R, S).
+% The goals are what the least model lacks. An engine derives the known links, but never sees the hub.
+known(X, S, Y) :- stated(X, R, Y), above(R, S), not to_hub(R).
+known(Y, S, X) :- stated(X, R, Y), above(-R, S), not to_hub(R).
 known(X, S, Z) :- known(X, P, Y), chain(P, Q, R, regular), known(Y, Q, Z), above(R, S).
 known(Z, S, X) :- known(X, P, Y), chain(P, Q, R, regular), known(Y, Q, Z), above(-R, S).
 holds(member(S, C)) :- subject(S), at(S, X), in(X, C), asked_class(C), not stated(S, C).

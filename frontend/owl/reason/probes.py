@@ -13,7 +13,7 @@ from wardlog.frontend.owl.normalise.module import module_for
 from wardlog.frontend.owl.normalise.normal_form import Inclusion
 from wardlog.frontend.owl.vocabulary import NOTHING, THING, is_literal
 
-from .classify import Node
+from .classify import INVENTED_VALUE, Node
 from .forest import Asked, Forest, Probe, Supposed, parsed
 from .reasoner import Reasoner
 from .saturation import Saturation
@@ -122,6 +122,11 @@ class Prober:
             role.name in uses.counted | uses.always_on_paths for role in probe.roles
         ):
             return False
+        if self._reasoner.questions.about_hierarchy and probe.roles:
+            # The supposed value must be a new one, or another property could have it too.
+            values = (child.classes for child in node.children.values() if INVENTED_VALUE in child.classes)
+            if not all(self._terminology.values.has_plain_value(classes, is_new=True) for classes in values):
+                return False
         return model.is_model(node)
 
     def _search(self, probes: list[Probe]) -> None:

@@ -35,7 +35,8 @@ class Need(NamedTuple):
 
 class Terminology:
     def __init__(self, module: Module) -> None:
-        self.normal, self.needed = normal, _ = module.normal, module.needed
+        normal = self.normal = module.normal
+        self.needed, self.individuals = module.needed, module.individuals
         self.roles = Roles(normal)
         self.inclusions, self.lookups = self.roles.without_chains()
         self.clashes = dict(normal.clashes)

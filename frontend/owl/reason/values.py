@@ -84,6 +84,12 @@ class Values:
     def fitting(self, classes: set[str]) -> list[Region]:
         return [region for region in self.regions if region.unfit.isdisjoint(classes)]
 
+    def has_plain_value(self, classes: set[str], *, is_new: bool) -> bool:
+        """Whether some value is in these classes and in no other; with `is_new`, one that nothing else has."""
+        return any(
+            region.classes <= classes and (region.is_ample or not is_new) for region in self.fitting(classes)
+        )
+
     def implied(self, classes: set[str]) -> set[str]:
         """Of any value that is in these."""
         if not self.is_exhaustive:

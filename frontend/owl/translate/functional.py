@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from itertools import product
 
-from wardlog.frontend.model import Atom, Condition, Equality, Rule, is_constant
+from wardlog.frontend.model import Atom, Condition, Equality, Rule, Variable, is_constant
 from wardlog.frontend.owl.forms import Role
 from wardlog.frontend.owl.normalise.normal_form import ANYTHING, Demand, NormalForm
 from wardlog.frontend.owl.normalise.roles import Roles
@@ -51,7 +51,7 @@ def write_functional(encoding: Encoding, same_value: Atom | None, *, as_keys: bo
     """`same_value` is over Y and Z, and holds of two spellings of one value."""
     normal, writer, link = encoding.normal, encoding.writer, encoding.link
     for role, (premise, demanded, filler) in conflicts(normal, encoding.roles):
-        body = (link(role, X, Y), encoding.member(premise, X))
+        body: tuple[Atom, ...] = (link(role, X, Y), encoding.member(premise, X))
         writer.rule(link(demanded, X, Y), *body)
         if filler != ANYTHING:
             writer.rule(encoding.member(filler, Y), *body)
@@ -65,3 +65,7 @@ def write_functional(encoding: Encoding, same_value: Atom | None, *, as_keys: bo
             if role.name not in normal.data_properties or not normal.values:
                 tests.append(is_constant(X))
             writer.forbid(axiom, *both, negated=excused, conditions=tests)
+        if role.backwards and same_value and role.name not in normal.object_properties:
+            spelled = Variable("?Spelled")
+            body = (both[0], same_value.substituted({Y: X, Z: spelled}), link(role, spelled, Z))
+            writer.forbid(axiom, *body, conditions=[Condition("!=", (Y, Z)), is_constant(Y), is_constant(Z)])

@@ -29,7 +29,7 @@ def relate_datatypes(normal: NormalForm, omissions: Omissions) -> None:
         if others := [other for other in asserted if datatypes.are_disjoint(datatype, other)]:
             clash = normal.clash(axiom)
             normal.inclusions += [Inclusion((name, other), clash) for other in others]
-    counts = normal.disjoint_roles or any(map(is_literal, normal.nominals))
+    counts = normal.disjoint_roles or normal.keys or any(map(is_literal, normal.nominals))
     if counts and normal.demands and key("xsd:boolean") in asserted:
         message = "an invented xsd:boolean is true or false, and Wardlog does not reason by cases"
         omissions.warn("undecided", message)

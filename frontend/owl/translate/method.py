@@ -72,13 +72,15 @@ def plan_for(theory: Theory) -> Plan:
 def _with_unique_names(theory: Theory) -> Plan:
     normal = theory.normal
     roles = Roles(normal)
-    if not normal.needs_reasoner and not roles.misused() and (plan := _as_tables(theory)):
+    invents_keys = normal.keys and any(
+        demand.role.name in normal.data_properties for demand in normal.demands
+    )
+    may_be_inexact = normal.needs_reasoner or roles.misused() or invents_keys
+    if not may_be_inexact and (plan := _as_tables(theory)):
         return plan
     beyond_rules = [(Outside("OneOf in a superclass"), axiom) for _, _, axiom in normal.singletons]
     beyond_rules += [(Outside("owl:topObjectProperty"), axiom) for axiom in normal.universal]
-    is_hard = (
-        normal.needs_reasoner or roles.misused() or needs_merging(normal, roles) or _is_hard_to_fold(normal)
-    )
+    is_hard = may_be_inexact or needs_merging(normal, roles) or _is_hard_to_fold(normal)
     may_reason = theory.task.purpose is Purpose.RUN and not theory.rules_use_triples
     if is_hard and may_reason and (rules := theory.rules_about_names()) is not None:
         return Plan(Method.REASONER, normal, rules)

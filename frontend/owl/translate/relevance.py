@@ -26,7 +26,9 @@ def cannot_matter(translator: Translator) -> bool:
     whole = Theory(task, ontology, ontology.axioms, "owl", Omissions())
     if whole.omissions.warnings() or _lists_more_names(theory, whole):
         return False
-    if set(ontology.axioms).issuperset(left_out):
+    if (
+        left_out <= set(ontology.axioms) - whole.normaliser.definitions
+    ):  # Those change what other axioms mean.
         rest = Theory(task, ontology, [a for a in ontology.axioms if a not in left_out], "owl", Omissions())
         if len({each.module(each.questions(each.rules)).size for each in (whole, rest)}) == 1:
             return True
@@ -51,8 +53,9 @@ def _lists_more_names(theory: Theory, whole: Theory) -> bool:
     kinds = {object for _, verb, object in patterns if verb == IS_A}
     verbs = {verb for _, verb, _ in patterns}
     is_open = any(isinstance(term, Variable) for term in kinds | verbs)
+    names = whole.normal.individuals - theory.normal.individuals
     shows_individuals = is_open or kinds & {v.THING, v.INDIVIDUAL} or v.SAME_AS in verbs
-    if shows_individuals and (names := whole.normal.individuals - theory.normal.individuals):
+    if names and (shows_individuals or v.THING in whole.module(whole.questions(whole.rules)).needed):
         listed = theory.classes | {v.INDIVIDUAL}
         if names - {name for name, _, kind in theory.task.graph.triples([v.TYPE]) if kind in listed}:
             return True
@@ -86,9 +89,13 @@ class _Matches:
         )
 
     def _chains(self) -> set[tuple[tuple[Role, ...], Role]]:
-        """The links that these give are left to the engine."""
+        """With the subproperties, as chains of one step. Their links are left to the engine."""
         asked = list(map(Role, self._reasoner.questions.properties))
-        return {(steps, role) for steps, role, _ in self._reasoner.saturation.terminology.chains_of(asked)}
+        terminology = self._reasoner.saturation.terminology
+        below = {
+            ((sub,), role) for role in terminology.steps_of(asked) for sub in terminology.roles.below(role)
+        }
+        return below | {(steps, role) for steps, role, _ in terminology.chains_of(asked)}
 
     def _of_the_data(self, *, at_a_glance: bool = False) -> list[set[Any]]:
         """First the names that are one, and the links that a chain may join."""
@@ -96,7 +103,7 @@ class _Matches:
             self._reasoner.facts(at_a_glance=at_a_glance),
             self._reasoner.saturation.terminology,
         )
-        on_paths = terminology.below(role for steps, whole in self._chains() for role in (*steps, whole))
+        on_paths = terminology.below(step for steps, _ in self._chains() if len(steps) > 1 for step in steps)
         found: list[set[Any]] = [set(facts.same), {link for link in facts.links if link[1] in on_paths}]
         representatives = dict(facts.same)
         for subject, verb, object in self._patterns:

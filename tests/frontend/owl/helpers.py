@@ -22,3 +22,15 @@ def lines(result, status="complete"):
     assert result.status == status, (result.reason, result.violations, *map(str, result.warnings))
     rows = ([short_text(key_of_term(t), NAMESPACES) if t is not None else "-" for t in row] for row in result)
     return sorted(map(" ".join, rows))
+
+
+def restriction(verb, rest):
+    return f"[ a owl:Restriction ; owl:onProperty {verb} ; {rest} ]"
+
+
+def only(verb, filler):
+    return restriction(verb, f"owl:allValuesFrom {filler}")
+
+
+def listed(constructor, *parts):
+    return f"[ owl:{constructor} ( {' '.join(parts)} ) ]"

@@ -142,3 +142,22 @@ def test_a_definition_holds_both_ways(ask, regime, pattern, rows):
 )
 def test_other_relations_of_a_defined_datatype_are_undecided(ask, pattern):
     assert ask(f"ASK {{ {pattern} }}", COUNT).status == "incomplete"
+
+
+@pytest.mark.parametrize(
+    ("data", "status"),
+    [
+        (':f a owl:FunctionalProperty . :a :f "1/2"^^owl:rational, 0.5 .', "complete"),
+        (':f a owl:InverseFunctionalProperty . :a :f 1 . :b :f "01"^^xsd:int .', "inconsistent"),
+        (
+            f":K owl:hasKey (:f) ; rdfs:subClassOf {some(':f', 'xsd:boolean')} . :a a :K . :b a :K .",
+            "complete",
+        ),
+        (
+            f":K owl:hasKey (:f) ; rdfs:subClassOf {some(':f', 'xsd:boolean')} . :a a :K . :b a :K . :c a :K .",
+            "inconsistent",
+        ),
+    ],
+)
+def test_values_are_told_apart_by_value(ask, data, status):
+    assert ask("ASK {}", data).status == status

@@ -1,14 +1,10 @@
 import pytest
 
 import wardlog
-from tests.frontend.owl.helpers import lines, some
+from tests.frontend.owl.helpers import lines, restriction, some
 from wardlog.frontend.owl.translate import method, translator
 
 MEMBERS = "SELECT ?x { ?x a :C }"
-
-
-def restriction(verb, rest):
-    return f"[ a owl:Restriction ; owl:onProperty {verb} ; {rest} ]"
 
 
 @pytest.mark.parametrize(
