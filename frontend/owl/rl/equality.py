@@ -18,8 +18,8 @@ def _rank(name: str) -> tuple[bool, str]:
 class Equality:
     """A union-find of names, beside the spellings of each value.
 
-    The rules must still see each reserved name and each literal as itself. So two of those are never merged,
-    nor a literal with a name: that is left to the general rules.
+    The specialised rules must see each reserved name as itself, so two of those are merged only on request.
+    A literal is never merged with another term: the general rules copy its triples.
     """
 
     def __init__(self) -> None:
@@ -27,7 +27,7 @@ class Equality:
         self._values: dict[str, str] = {}
         self.respelled: set[str] = set()
         """The literals of the graph whose value it also spells in another way."""
-        self.has_unmerged = False
+        self.has_unmerged = self.has_equal_reserved = self.merges_reserved = False
         self.different_values: tuple[str, str] | None = None
         """Two that were said to be equal."""
 
@@ -42,8 +42,10 @@ class Equality:
         if is_comparable(kept) and is_comparable(dropped):
             pair = kept, dropped
             self.different_values = min(self.different_values or pair, pair)
-        elif v.is_literal(kept) or v.is_literal(dropped) or v.is_reserved(dropped):
+        elif v.is_literal(kept) or v.is_literal(dropped):
             self.has_unmerged = True
+        elif v.is_reserved(dropped) and not self.merges_reserved:
+            self.has_unmerged = self.has_equal_reserved = True
         else:
             self._parents[dropped] = kept
         return True
@@ -51,12 +53,14 @@ class Equality:
     def merge_stated(self, graph: Graph) -> None:
         """Takes in the triples of owl:sameAs, which may itself have other names."""
         read: set[str] = set()
-        while (
-            verbs := {v.SAME_AS, *(name for name, kept in self.aliases.items() if kept == v.SAME_AS)} - read
-        ):
+        while verbs := self._names_of(v.SAME_AS) - read:
             read |= verbs
             for one, _, other in graph.triples(verbs):
                 self.merge(one, other)
+
+    def _names_of(self, name: str) -> set[str]:
+        own = self.representative(name)
+        return {own, *(alias for alias, kept in self.aliases.items() if kept == own)}
 
     def set_spellings(self, groups: Iterable[set[str]], in_graph: Collection[str]) -> None:
         self._values, self.respelled = {}, set()

@@ -13,12 +13,16 @@ from wardlog.frontend.owl import vocabulary as v
 from wardlog.frontend.owl.translate.writer import IS_A, C, P, Writer, X, Y, Z
 
 from .clashes import clash
-from .literals import DATATYPES, cardinality, is_comparable, is_in
+from .literals import DATATYPES, cardinality, is_comparable, is_in, is_outside
 
 
 @cache
 def _library() -> Program:
     return load_files([libraries()["owl2rl"]])
+
+
+ALIAS = "rl_alias#rl"
+"""The pairs of different terms that are the same."""
 
 
 class General:
@@ -33,8 +37,11 @@ class General:
     def may_have_literal_subject(self, verb: Term, object: Term) -> bool:
         return True
 
-    def write(self, literals: Collection[str] | None) -> None:
-        """Takes one spelling of each value. Without them, it is the library as it stands."""
+    def write(self, literals: Collection[str] | None, aliases: Mapping[str, str] = {}) -> None:
+        """Takes one spelling of each value. Without them, it is the library as it stands.
+
+        The rules call each reserved name by its representative in `aliases`.
+        """
         library = _library()
         for rule in library.rules:
             if literals is None or rule.head[0].predicate != "rl_dt_diff":
@@ -42,14 +49,26 @@ class General:
         for name, rows in library.facts.items():
             self.writer.table(f"{name}#rl", rows)
         if literals:
-            self._write_datatypes(sorted(literals))
+            self._write_datatypes(sorted(literals), aliases)
+        self._rename({name: kept for name, kept in aliases.items() if v.is_reserved(name)})
+
+    def _rename(self, names: Mapping[str, str]) -> None:
+        writer = self.writer
+        constants: dict[Term, Term] = {Constant(name): Constant(kept) for name, kept in names.items()}
+        writer.rules = [rule.substituted(constants) for rule in writer.rules]
+        for predicate, rows in writer.facts.items():
+            writer.facts[predicate] = dict.fromkeys(tuple(map(names.get, row, row)) for row in rows)
+
+    def stop_copying(self) -> None:
+        """Leaves out eq-rep, so that finding equal names costs no copy of their triples."""
+        self.writer.rules = [rule for rule in self.writer.rules if ALIAS not in dict(rule.body)]
 
     def _own(self, atoms: Iterable[Atom]) -> tuple[Atom, ...]:
         return tuple(
             [Atom(self._closure if name == "triple" else f"{name}#rl", terms) for name, terms in atoms]
         )
 
-    def _write_datatypes(self, literals: Collection[str]) -> None:
+    def _write_datatypes(self, literals: Collection[str], aliases: Mapping[str, str]) -> None:
         writer, names = self.writer, sorted(DATATYPES)
         writer.table("rl_number#rl", ((key, number) for key in literals if (number := cardinality(key))))
         rows = ((key, name) for key in literals for name in names if is_in(name, key))
@@ -58,8 +77,15 @@ class General:
         known = writer.table("of_known_datatype#rl", zip(filter(datatypes.has_known_datatype, literals)), X)
         datatype = Atom("rl_datatype#rl", (C,))
         writer.rule(clash("dt-not-type", X, C), datatype, self.atom(X, IS_A, C), known, negated=[typed])
+        # Of datatypes that are the same, one may hold a value and another lack it.
+        merged = sorted(DATATYPES & {*aliases, *aliases.values()})
+        outside = [(key, name) for key in literals for name in merged if is_outside(name, key)]
+        if outside:
+            writer.rule(
+                clash("dt-not-type", X, C), self.atom(X, IS_A, C), writer.table("outside#rl", outside, X, C)
+            )
         value = writer.table("comparable#rl", zip(filter(is_comparable, literals)), X)
-        alias = Atom("rl_alias#rl", (X, Y))
+        alias = Atom(ALIAS, (X, Y))
         writer.rule(clash("dt-diff", X, Y), alias, value, value.substituted({X: Y}))
         # The differences of all values would be too many, and show only through a name.
         named = Atom("named_value#rl", (X,))

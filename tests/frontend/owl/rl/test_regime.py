@@ -233,6 +233,20 @@ def test_a_clique_is_not_copied(ask):
     assert lines(result) == sorted(clique)
 
 
+def test_reserved_names_may_be_the_same(ask):
+    data = "rdfs:domain owl:sameAs rdfs:range . :p rdfs:range :B . :x :p :y ."
+    assert lines(ask("SELECT ?x { ?x a :B }", data, "owl2rl")) == [":x", ":y"]
+    data = "xsd:integer owl:sameAs xsd:string . :a :p 1 ."
+    assert ask("ASK {}", data, "owl2rl").violations[0].rule.startswith("dt-not-type")
+
+
+def test_dozens_of_equal_reserved_names_are_not_copied(ask):
+    """Things with a common class are the same, so all datatypes are, and owl:Thing is owl:Nothing."""
+    data = """rdf:type rdfs:subPropertyOf :s . :s owl:inverseOf :q . :q a owl:FunctionalProperty , :D . :d a :D .
+        :p owl:propertyChainAxiom ( :p :q :p ) ; a owl:FunctionalProperty . :C a owl:Class . :e a :C ; :p :d ."""
+    assert ask("ASK {}", data, "owl2rl", memory="500MB").violations[0].rule.startswith("cls-nothing2")
+
+
 def test_merges_that_each_cause_the_next(ask):
     left, right = names(30, "a"), [":a0", *names(30, "b")[1:]]
     data = "".join(f"{side[i]} :next {side[i + 1]} ." for side in (left, right) for i in range(29))

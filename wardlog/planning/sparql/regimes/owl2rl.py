@@ -21,14 +21,13 @@ from wardlog.frontend.owl.forms import ONTOLOGY_SOURCE
 from wardlog.frontend.owl.graph import Purpose, Row
 from wardlog.frontend.owl.rl.clashes import clash, write_clashes, write_constraints
 from wardlog.frontend.owl.rl.equality import Equality
-from wardlog.frontend.owl.rl.general import General
+from wardlog.frontend.owl.rl.general import ALIAS, General
 from wardlog.frontend.owl.rl.literals import equal_spellings
 from wardlog.frontend.owl.rl.patterns import WRITTEN, Closure, Patterns, literals_in
 from wardlog.frontend.owl.rl.probes import Probes
 from wardlog.frontend.owl.rl.schema import AXIOMATIC_TRIPLES, Irregular, Schema
 from wardlog.frontend.owl.rl.specialised import Specialised
 from wardlog.frontend.owl.translate.writer import LITERALS, P, Writer, X, Y, triple
-from wardlog.frontend.sparql.translate.graphs import Matcher
 from wardlog.frontend.values.keys import decode, encode
 from wardlog.planning.evaluation import evaluate, evaluate_exactly
 from wardlog.planning.outcome import Outcome, Violation
@@ -48,12 +47,7 @@ def _needed(program: Program, goals: Collection[str]) -> set[str]:
 
 
 class Owl2Rl(Regime):
-    def matcher(self) -> Matcher:
-        if self.purpose is Purpose.TABLES:
-            message = "one SQL query over your own tables is not supported under owl2rl"
-            hint = "--entailment owl2ql covers the axioms that need no recursion"
-            raise unsupported_error("unsupported-rewriting", message, hint=hint)
-        return super().matcher()
+    has_rewriting = False
 
     def with_own_rules(self, program: Program) -> tuple[Program, Dataset]:
         if any(name == "triple" for name, _ in program.moving):
@@ -76,6 +70,8 @@ class Owl2Rl(Regime):
                 return self._specialised(program)
             except Irregular as reason:
                 self.context.observer.decision(f"the general rules of OWL 2 RL: {reason}")
+            if self._equality.has_equal_reserved:
+                self._merge_reserved_names(program)
         return self._general(program)
 
     def _read_graph(self, program: Program) -> None:
@@ -185,6 +181,24 @@ class Owl2Rl(Regime):
             raise Irregular("the rules may derive more triples than were found")
         return outcome.tables
 
+    def _merge_reserved_names(self, program: Program) -> None:
+        """Such a merge often causes dozens more, for which the general rules would copy each triple many times."""
+        self._equality.merges_reserved = True
+        for _ in range(_MAX_ROUNDS):
+            self._read_graph(program)
+            rules = General(Writer(), "triple")
+            rules.write((), self._equality.aliases)
+            rules.stop_copying()
+            alone = rules.writer.added_to(Program())
+            found = evaluate_exactly(
+                alone, {ALIAS: 2}, with_facts(alone, Program(), self._data), self.context
+            )
+            pairs = [pair for pair in found.tables[ALIAS].rows() if not any(map(v.is_literal, pair))]
+            if not pairs:
+                return
+            for pair in pairs:
+                self._equality.merge(*pair)
+
     def _general(self, program: Program) -> tuple[Program, Dataset]:
         """The user's rules may bring in literals, whose values may then let them derive more."""
         if self.purpose is not Purpose.RUN:
@@ -195,7 +209,7 @@ class Owl2Rl(Regime):
             self._read_graph(program)
             stated = self._as_stated.literals(self._as_stated.verbs) | self._loose_literals
             rules, renaming = General(Writer()), self._equality.renaming
-            rules.write(set(map(self._equality.representative, stated)))
+            rules.write(set(map(self._equality.representative, stated)), self._equality.aliases)
             rules.writer.rule(Atom(WRITTEN, (X, P, Y)), triple(X, P, Y))
             rules.feed(WRITTEN, renaming if self._writes or self.purpose is not Purpose.RUN else {})
             for term in (X, P, Y) if self._writes else ():

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
-from wardlog.frontend.diagnostics import Diagnostic, unsupported_error, warning
+from wardlog.frontend.diagnostics import Diagnostic, warning
 from wardlog.frontend.model import Atom, Computation, Constant, Program, Rule, Variable
 from wardlog.frontend.owl import vocabulary as v
 from wardlog.frontend.owl.graph import Graph, Purpose, Row
@@ -15,7 +15,6 @@ from wardlog.frontend.owl.read.imports import report_imports
 from wardlog.frontend.owl.translate.patterns import MATCHED
 from wardlog.frontend.owl.translate.rdfs import Specialised, can_specialise, write_library
 from wardlog.frontend.owl.translate.writer import BLANKS, LITERALS, P, Writer, X, Y, triple
-from wardlog.frontend.sparql.translate.graphs import Matcher
 from wardlog.runners.sources.dataset import Dataset
 
 from .regime import Regime
@@ -31,12 +30,7 @@ def _literals(rows: Sequence[Row]) -> Iterable[Row]:
 
 
 class Rdfs(Regime):
-    def matcher(self) -> Matcher:
-        if self.purpose is Purpose.TABLES:
-            message = "one SQL query over your own tables is not supported under rdfs"
-            hint = "--entailment owl2ql also covers subclasses, subproperties, domains and ranges"
-            raise unsupported_error("unsupported-rewriting", message, hint=hint)
-        return super().matcher()
+    has_rewriting = False
 
     def with_own_rules(self, program: Program) -> tuple[Program, Dataset]:
         writer = Writer()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 from wardlog.frontend.diagnostics import Diagnostic, unsupported_error
 from wardlog.frontend.model import Atom, Program, Term
@@ -36,9 +36,15 @@ class Regime:
     """The warnings that leave the answers complete."""
     notes: Sequence[str] = ()
     """What a reader of the compiled source must know."""
+    has_rewriting: ClassVar[bool] = True
+    """Whether a query can become one SQL query over the user's own tables."""
 
     def matcher(self) -> Matcher:
         """Asked for an atom for each triple pattern, while the query is translated."""
+        if self.purpose is Purpose.TABLES and not self.has_rewriting:
+            message = f"one SQL query over your own tables is not supported under {self.name}"
+            hint = "--entailment owl2ql also covers subclasses, subproperties, domains and ranges"
+            raise unsupported_error("unsupported-rewriting", message, hint=hint)
         return Stated(self.well_formed) if self.name == "simple" else DeferredMatcher(self.well_formed)
 
     def with_own_rules(self, program: Program) -> tuple[Program, Dataset]:
