@@ -141,17 +141,21 @@ def _cell(
     key, text = f"t.c{column}", partial(layout.text, place)
     if kind:
         return kind.cell(key, text), ""
-    simple = {kind.test(key, layout.is_rdf): kind.cell(key, text) for kind in _Simple}
-    if not layout.is_rdf:
-        simple[is_number_sql(key)] = key
+    simple = [kind.test(key, layout.is_rdf) for kind in _Simple] + [is_number_sql(key)] * (not layout.is_rdf)
     # Python spells each distinct key that is not simple, so that a format is defined in one place.
     others = workspace.database.rows(
-        f"SELECT DISTINCT {key} FROM ({rows}) AS t WHERE NOT (({') OR ('.join(simple)}))"
+        f"WITH t AS MATERIALIZED (SELECT DISTINCT {key} FROM ({rows}) AS t) "
+        f"SELECT * FROM t WHERE NOT (({') OR ('.join(simple)}))"
     )
     spelled = MemoryTable([(other, "x" + text(other).encode().hex()) for (other,) in others], 2)
     lookup = f"SELECT c0, decode(unhex(c1[2:])) AS cell FROM ({spelled.query(workspace)})"
-    choices = " ".join(f"WHEN {test} THEN {cell}" for test, cell in simple.items())
-    cell = f"CASE {choices} ELSE o{place}.cell END"
+    # The first character tells the simple keys apart. Only RDF's formats write anything around a number.
+    cell = (
+        f"CASE WHEN o{place}.c0 IS NOT NULL THEN o{place}.cell "
+        f"WHEN {key} LIKE '<%' THEN {_Simple.IRI.cell(key, text)} "
+        f"WHEN {starts_with_a_letter(key)} THEN {_Simple.TEXT.cell(key, text)} "
+        f"ELSE {_Simple.INTEGER.cell(key, text)} END"
+    )
     join = f"LEFT JOIN ({lookup}) AS o{place} ON o{place}.c0 = {key}"
     return f"nullif({cell}, '')" if layout.around else cell, join
 

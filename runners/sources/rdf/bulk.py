@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping
+from functools import cache
 from itertools import count, islice
 from typing import NamedTuple
 
@@ -20,8 +21,8 @@ from .file import RdfFile
 
 QUADS_IN_A_CHUNK = 20_000
 
-# The backslash's own escape comes first, so that no half of it is taken for the start of another.
-_SHORT_ESCAPES = {"\\": "\\", '"': '"', "n": "\n", "r": "\r", "t": "\t", "b": "\b", "f": "\f"}
+_ESCAPE = re.compile(rb"\\(u....|.)")
+_SHORT_ESCAPES = {b"\\": "\\", b'"': '"', b"n": "\n", b"r": "\r", b"t": "\t", b"b": "\b", b"f": "\f"}
 _NEWER_FEATURE = re.compile(rb' <<\(|"@[^ ]*--')
 _LITERAL_OR_BLANK = re.compile(rb'("[^"]*+"|_:(?<![^ \n]_:)[^ ]++)')
 
@@ -31,18 +32,26 @@ class Loaded(NamedTuple):
     length: int
 
 
-def _key_escaped(character: str) -> bytes:
+def _key_escaped(escape: bytes) -> bytes:
+    """Takes what follows the backslash."""
+    character = _SHORT_ESCAPES.get(escape) or chr(int(escape[1:], 16))
     return (f"%{ord(character):02X}" if character in ESCAPED_CHARACTERS else character).encode()
 
 
 def _with_key_escapes(lines: bytes) -> bytes:
     """Afterwards a quote can only start or end a literal."""
-    lines = lines.replace(b"%", b"%25")
+    lines = lines.replace(b"%", b"%25") if b"%" in lines else lines
     if b"\\" not in lines:
         return lines
-    for letter, character in _SHORT_ESCAPES.items():
-        lines = lines.replace(f"\\{letter}".encode(), _key_escaped(character))
-    return re.sub(rb"\\u(....)", lambda match: _key_escaped(chr(int(match[1], 16))), lines)
+    parts = _ESCAPE.split(lines)
+    parts[1::2] = map(cache(_key_escaped), parts[1::2])
+    return b"".join(parts)
+
+
+def _has_newer_feature(lines: bytes) -> bool:
+    """Looks outside the literals, if there is a sign of one at all."""
+    is_suspect = b"<<(" in lines or (b"--" in lines and (b"--ltr" in lines or b"--rtl" in lines))
+    return is_suspect and bool(_NEWER_FEATURE.search(b'"'.join(lines.split(b'"')[::2])))
 
 
 def _canonical_chunks(file: RdfFile) -> Iterator[bytes]:
@@ -53,9 +62,7 @@ def _canonical_chunks(file: RdfFile) -> Iterator[bytes]:
             islice(quads, QUADS_IN_A_CHUNK), format=pyoxigraph.RdfFormat.N_QUADS
         ):
             chunk = _with_key_escapes(chunk)
-            if (b"<<(" in chunk or b"--" in chunk) and _NEWER_FEATURE.search(
-                b'"'.join(chunk.split(b'"')[::2])
-            ):
+            if _has_newer_feature(chunk):
                 raise file.refusal()
             if b"_:" in chunk:
                 parts = _LITERAL_OR_BLANK.split(chunk)
