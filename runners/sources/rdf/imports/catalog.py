@@ -116,6 +116,5 @@ class Catalogs:
 
 def _precedence(entry: _Entry) -> tuple[int, int]:
     """By kind; then the longest pattern, or for exact names and further catalogs the first."""
-    return list(_ATTRIBUTES).index(entry.kind), 0 if entry.kind in ("uri", "nextCatalog") else -len(
-        entry.pattern
-    )
+    length = 0 if entry.kind in ("uri", "nextCatalog") else len(entry.pattern)
+    return list(_ATTRIBUTES).index(entry.kind), -length

@@ -61,6 +61,20 @@ class BadClause(Exception):
     pass
 
 
+class _Frame(list[Any]):
+    """The clauses of all the stanzas of one kind and identifier, which count as one."""
+
+    def __init__(self, identifier: Any) -> None:
+        self.id = identifier
+
+
+def _merged_frames(document: Any, stanzas: Sequence[str]) -> list[tuple[str, _Frame]]:
+    frames: dict[tuple[str, str], _Frame] = {}
+    for kind, stanza in zip(stanzas, document, strict=True):
+        frames.setdefault((kind, text_of(stanza.id)), _Frame(stanza.id)).extend(stanza)
+    return [(kind, frame) for (kind, _), frame in frames.items()]
+
+
 def _clauses(frame: Any, tag: str) -> list[Any]:
     return [clause for clause in frame if clause.raw_tag() == tag]
 
@@ -89,7 +103,7 @@ class OwlMapping:
     """`stanzas` has the kind of each frame of the document."""
 
     def __init__(self, document: Any, stanzas: Sequence[str]) -> None:
-        self._header, self._frames = list(document.header), list(zip(stanzas, document, strict=True))
+        self._header, self._frames = list(document.header), _merged_frames(document, stanzas)
         self._ontology = next((c.ontology.strip() for c in _clauses(self._header, "ontology")), None)
         typedefs = [frame for kind, frame in self._frames if kind == "Typedef"]
         prefixes = {str(c.prefix): str(c.url) for c in _clauses(self._header, "idspace")}

@@ -60,6 +60,10 @@ def run(tmp_path):
             f":A owl:equivalentClass [ owl:intersectionOf ( :C {SOME} ) ], [ owl:unionOf ( :D :E ) ]",
         ),
         (
+            f"{TERM}union_of: X:B\nunion_of: X:C\n{TERM}union_of: X:D",
+            ":A owl:equivalentClass [ owl:unionOf ( :B :C :D ) ]",
+        ),
+        (
             f"{TERM}relationship: X:p X:B\n{TYPEDEF}is_metadata_tag: true",
             ":A :p :B . :p oio:is_metadata_tag true",
         ),
