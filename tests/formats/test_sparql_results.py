@@ -175,7 +175,7 @@ def test_rules_write_a_graph_with_nulls_as_blank_nodes():
         {"rules": "a.wlog"},
         {"graphs": {"relative": ()}},
         {"graphs": ["a.ttl"]},
-        {"entailment": "owl"},
+        {"entailment": "owl3"},
         {"engine": "x"},
     ],
 )

@@ -3,6 +3,7 @@
 import pytest
 
 import wardlog
+from tests.frontend.sparql import random_queries
 from tests.helpers.choice_checks import cautious_rows
 from wardlog import Program, UnsupportedError
 
@@ -85,9 +86,30 @@ def store(tmp_path):
         yield store
 
 
+def test_a_store(store):
+    assert [store.query(f"ASK {{ <urn:x:{x}> ?p <urn:x:van> }}").boolean for x in "vw"] == [True, False]
+
+
 def test_an_export_means_the_same_or_is_refused(store):
     [rows] = cautious_rows(store.compile("SELECT * { ?x <urn:x:is> <urn:x:vehicle> }", "clingo")).values()
     assert len(rows) == 3
     for query in ("ASK { ?x <urn:x:is> ?c }", "SELECT ?x { { ?x <urn:x:is> 1 } UNION { ?x <urn:x:is> 2 } }"):
         with pytest.raises(UnsupportedError, match="only a SELECT of joined patterns"):
             store.compile(query, "clingo")
+
+
+IDLE = """@prefix ex: <urn:x:> .
+triple(?X, ex:q, ?Y) -> held(?X, ?Y) | kept(?X, ?Y) .
+held(?X, ?Y) -> triple(?X, ex:q, ?Y) . kept(?X, ?Y) -> triple(?X, ex:q, ?Y) .
+held(?X, ?Y) -> quad(?X, ex:q, ?Y, ex:uncertain) .
+"""
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_random_queries_ignore_a_choice_that_makes_nothing_certain(tmp_path, monkeypatch, seed):
+    monkeypatch.setattr(random_queries, "RULES", IDLE)
+    monkeypatch.setattr(random_queries, "RULES_AS_UPDATES", "")
+    data, query = random_queries.case(seed)
+    assert random_queries.agree(
+        *random_queries.both_answers(data, query, tmp_path, "clingo", with_rules=True)
+    )
