@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable
+from contextlib import suppress
 from itertools import combinations, pairwise
 
 from wardlog.frontend.owl import vocabulary as v
@@ -58,6 +59,9 @@ class Normaliser(ClassNormaliser):
 
     def _add(self, axiom: Form) -> None:
         normal, (kind, parts) = self.normal, axiom
+        if kind == "SubClassOf" and parts[1] == THING and isinstance(parts[0], str):
+            with suppress(Outside):
+                self._named(parts[0])  # It says only that this is a class.
         if kind in ("SubClassOf", "PropertyDomain", "PropertyRange") and parts[1] == v.RESOURCE:
             return  # RDFS's way of saying that anything will do.
         if kind in _TRUE_OF_TOP and parts[0].name == v.TOP_OBJECT:

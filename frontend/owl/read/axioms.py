@@ -32,6 +32,7 @@ _TYPES_OF_PARTS = {
     _MEMBERS: keys("owl", "AllDisjointClasses AllDisjointProperties AllDifferent"),
     _DISTINCT_MEMBERS: keys("owl", "AllDifferent"),
     key("owl:assertionProperty"): keys("owl", "NegativePropertyAssertion"),
+    key("swrl:head"): keys("swrl", "Imp"),
 }
 CHARACTERISTICS = keys(
     "owl",
@@ -143,6 +144,8 @@ class Ontology:
         if name == "owl:AllDisjointProperties":
             return Form("DisjointProperties", self._roles(read.one(node, _MEMBERS)))
         if name == "owl:AllDifferent":
+            if read.nodes[node].keys() >= {_MEMBERS, _DISTINCT_MEMBERS}:
+                raise Outside("malformed OWL (both owl:members and owl:distinctMembers)")
             verb = _MEMBERS if _MEMBERS in read.nodes[node] else _DISTINCT_MEMBERS
             return form("DifferentIndividuals", *read.items(read.one(node, verb)))
         if name == "owl:NegativePropertyAssertion":

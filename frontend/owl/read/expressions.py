@@ -15,6 +15,7 @@ _MAX_DEPTH, _MAX_SIZE = 100, 100_000
 _ON_PROPERTY, _RESTRICTION = key("owl:onProperty"), key("owl:Restriction")
 _FACETS = key("owl:withRestrictions")
 _QUALIFIERS = (key("owl:onClass"), key("owl:onDataRange"))
+_QUALIFIED_LIMITS = v.keys("owl", "maxQualifiedCardinality qualifiedCardinality")
 _CONSTRUCTORS = {
     key(f"owl:{name}"): kind
     for names, kind in (
@@ -142,5 +143,8 @@ class ExpressionReader:
             return form(kind, role)
         if not re.fullmatch(r"\+?[0-9]{1,18}", text):
             raise malformed("a cardinality that is not a count")
+        said = self.nodes[node].keys()
+        if said & _QUALIFIED_LIMITS and said.isdisjoint(_QUALIFIERS):
+            raise malformed("a qualified cardinality without owl:onClass or owl:onDataRange")
         filler = next((self.one(node, verb) for verb in _QUALIFIERS if verb in self.nodes[node]), THING)
         return form(kind, int(text), role, self.expression(filler, depth + 1))

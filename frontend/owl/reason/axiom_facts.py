@@ -14,6 +14,8 @@ from .terminology import Need, Terminology, roles_in
 
 Item = TypeVar("Item", bound=Hashable)
 _STAND_IN_LAYERS = 3
+_BEYOND_ANY_SEARCH = 10**9
+"""clingo's integers wrap around at 32 bits."""
 
 
 class Numbering(Generic[Item]):
@@ -89,7 +91,15 @@ class AxiomFacts:
         for one, other, axiom in normal.disjoint_roles:
             yield fact("disjoint", r(one), r(other), self.axioms(axiom))
         for number, (premise, most, role, filler, axiom) in enumerate(terminology.limits):
-            yield fact("limit", number, c(premise), r(role), c(filler), most, self.axioms(axiom))
+            yield fact(
+                "limit",
+                number,
+                c(premise),
+                r(role),
+                c(filler),
+                min(most, _BEYOND_ANY_SEARCH),
+                self.axioms(axiom),
+            )
 
     def _of_needs(self) -> Iterator[str]:
         terminology, c, r = self._terminology, self.of_class, self.of_role

@@ -150,7 +150,8 @@ class Individuals:
                     self._checkpoint()
             self._exchange_with_nominals()
             self._apply_keys()
-        self._check_pairs()
+            if not self._queue:
+                self._check_pairs()
         self._check_differences()
 
     def _visit(self, name: str) -> None:
@@ -301,8 +302,6 @@ class Individuals:
                     raise Clash(terminology.clashes[clash], name, other)
             loops = {sup for way in pairs.get(name, ()) for sup in above(way)}
             self._give(name, [found for role, found, _ in terminology.normal.loop_tests if role in loops])
-        if self._queue:
-            self._saturate()
 
     def _check_differences(self) -> None:
         for axiom in self._terminology.normal.different:

@@ -103,7 +103,8 @@ def rolled_up(
         filter(None, (_leaf(body, n, properties) for n in variables_of(body) if n not in kept)), None
     ):
         node, (subject, verb, object), classes = leaf
-        if subject == node and not backwards:
+        is_literal = v.THING in classes and verb in normaliser.normal.data_properties  # That is no owl:Thing.
+        if is_literal or (subject == node and not backwards):
             kept.add(node)
             continue
         filler: Expression = Form("IntersectionOf", classes) if len(classes) > 1 else (*classes, v.THING)[0]

@@ -59,6 +59,9 @@ def _lists_more_names(theory: Theory, whole: Theory) -> bool:
         listed = theory.classes | {v.INDIVIDUAL}
         if names - {name for name, _, kind in theory.task.graph.triples([v.TYPE]) if kind in listed}:
             return True
+    ends = ([str(term) if isinstance(term, Constant) else None for term in terms] for terms in patterns)
+    if any(verb in IMPLIED_VERBS and whole.may_be_own_range(verb, one, other) for one, verb, other in ends):
+        return True
     declared = kinds & {v.CLASS, v.DATATYPE, v.OBJECT_PROPERTY, v.DATA_PROPERTY}
     less, more = (
         (each.classes, each.properties, each.normal.data_properties, each.normal.datatypes)

@@ -14,9 +14,9 @@ from wardlog.frontend.owl.reason.probes import Prober
 from wardlog.frontend.owl.reason.reasoner import Reasoner
 from wardlog.frontend.owl.vocabulary import NOTHING, key
 
-_EQUIVALENT, DISJOINT = key("owl:equivalentClass"), key("owl:disjointWith")
+EQUIVALENT, DISJOINT = key("owl:equivalentClass"), key("owl:disjointWith")
 _EQUIVALENT_PROPERTY, _DISJOINT_PROPERTY = key("owl:equivalentProperty"), key("owl:propertyDisjointWith")
-BETWEEN_CLASSES = (v.SUB_CLASS, _EQUIVALENT, DISJOINT)
+BETWEEN_CLASSES = (v.SUB_CLASS, EQUIVALENT, DISJOINT)
 OF_THE_HIERARCHY = (v.SUB_PROPERTY, _EQUIVALENT_PROPERTY, v.INVERSE_OF)
 IMPLIED_VERBS = (*BETWEEN_CLASSES, *OF_THE_HIERARCHY, _DISJOINT_PROPERTY, v.DOMAIN, v.RANGE)
 
@@ -41,12 +41,12 @@ class Schema:
     def pairs(self, verb: str, subject: str | None, object: str | None) -> list[tuple[str, str]]:
         """A subject or object that is given may be a helper class. Raises Clash."""
         found = self._prober.settled(lambda: list(self._pairs(verb, subject, object)))
-        return [*self._definitions(subject, object), *found] if verb == _EQUIVALENT else found
+        return [*self._definitions(subject, object), *found] if verb == EQUIVALENT else found
 
     def _pairs(self, verb: str, subject: str | None, object: str | None) -> Iterator[tuple[str, str]]:
         tops_and_bottoms = {*v.TOPS, *v.BOTTOMS} if verb == v.SUB_PROPERTY else self.tops_and_bottoms
         names = self._classes if verb in BETWEEN_CLASSES else self._properties | tops_and_bottoms
-        if subject is None and object is not None and verb in (_EQUIVALENT, DISJOINT):
+        if subject is None and object is not None and verb in (EQUIVALENT, DISJOINT):
             yield from ((other, object) for _, other in self._pairs(verb, object, None))
             return
         if verb == v.SUB_PROPERTY and object is not None and object not in names:

@@ -20,10 +20,11 @@ from wardlog.frontend.owl.reason.reasoner import Questions, Reasoner
 from wardlog.frontend.owl.reason.search import Search
 
 from .patterns import MATCHED, rolled_to_names, with_named_expressions
-from .schema import BETWEEN_CLASSES, IMPLIED_VERBS, OF_THE_HIERARCHY
+from .schema import BETWEEN_CLASSES, EQUIVALENT, IMPLIED_VERBS, OF_THE_HIERARCHY
 from .writer import IS_A
 
 _MAX_REMARKS = 5
+_NAMING_ROLES = v.keys("owl", "onProperty inverseOf")
 
 
 def patterns_in(rules: Sequence[Rule], *predicates: str) -> Iterator[tuple[Term, ...]]:
@@ -56,7 +57,10 @@ class Theory:
         self.normaliser = kind(ontology, axioms, coverage, omissions)
         self.normal = self.normaliser.normal
         self._find_vocabulary()
-        self.normaliser.forbid_empty({*task.graph.classes, *self.properties})
+        in_expressions = (
+            str(o) for _, verb, o in patterns_in(task.program.rules, MATCHED) if verb in _NAMING_ROLES
+        )
+        self.normaliser.forbid_empty({*task.graph.classes, *self.properties, *in_expressions})
         task.checkpoint()
         self.rules = [with_named_expressions(rule, self.normaliser) for rule in task.program.rules]
 
@@ -99,6 +103,14 @@ class Theory:
         data = self.normal.data_properties
         rules = [rolled_to_names(rule, self.normaliser, self.properties, data) for rule in self.rules]
         return None if None in rules else list(filter(None, rules))
+
+    def may_be_own_range(self, verb: str, subject: str | None, object: str | None) -> bool:
+        """Whether a pattern about the schema may match a datatype whose definition only a search can read."""
+        if not self.normaliser.definitions or not self.classes.isdisjoint((subject, object)):
+            return False
+        if verb == v.RANGE:
+            return subject not in self.normal.object_properties
+        return verb == EQUIVALENT or (verb in BETWEEN_CLASSES and (subject, object) != (None, None))
 
     def patterns(self, rules: Sequence[Rule]) -> list[tuple[Term, ...]]:
         return list(patterns_in([*rules, *self.task.program.checks], MATCHED, "triple"))

@@ -103,6 +103,10 @@ class Translator:
         if self._task.purpose is not Purpose.RUN and (self.normal.values or self.normal.singletons):
             message = f"{v.short(verb)} may hold of more names on other data, by owl:hasValue or owl:oneOf"
             self.omissions.warn("undecided", message)
+        if self.theory.may_be_own_range(verb, subject, object):
+            self.omissions.warn(
+                "undecided", f"{v.short(verb)} is not decided for a datatype with facets or a union"
+            )
         try:
             return [] if self._has_clash else self.schema.pairs(verb, subject, object)
         except Clash as clash:

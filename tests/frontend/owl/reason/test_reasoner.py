@@ -64,6 +64,10 @@ MEMBERS = {
         f"{at_least(2)} rdfs:subClassOf :Good . :a :p :b, :c . :d :p :b, :e . :b owl:differentFrom :c .",
         [":a"],
     ),
+    "more than 32 bits": (
+        f"{at_least(2**32 + 1)} rdfs:subClassOf :Good . :a :p :b, :c . :b owl:differentFrom :c .",
+        [],
+    ),
     "two of three are one": (
         f":a a {at_most(2)} ; :p :b, :c, :d . :b owl:differentFrom :c . :b a :Good . :c a :Good .",
         [":b", ":c", ":d"],
@@ -157,6 +161,25 @@ def test_a_change_travels_along_a_long_path(ask):
     assert len(lines(ask(GOOD, data, "owl"))) == 201
 
 
+def test_merges_and_loops_may_take_turns_for_long(ask):
+    data = f"{restriction(':p', 'owl:hasSelf true')} rdfs:subClassOf :Good, {only(':q', at_most(1, ':f'))} ."
+    data += " ".join(f":n{n - 1} :q :n{n} . :n{n} :f :n{n}, :m{n} ; :p :m{n} ." for n in range(1, 600))
+    assert len(lines(ask(GOOD, data + " :n0 :p :n0 .", "owl"))) == 1199
+
+
+def test_the_bottom_property_is_empty_in_a_query_too(ask):
+    query = f"SELECT ?x {{ ?x a {only('owl:bottomObjectProperty', ':A')} }}"
+    assert lines(ask(query, ":a a :B .", "owl")) == [":a"]
+
+
+@pytest.mark.parametrize("regime", ["owl", "owl2el"])
+def test_a_datatype_with_facets_is_not_decided_as_a_range(ask, regime):
+    data = (
+        f":Small a rdfs:Datatype ; owl:equivalentClass {between(0, 999)} . :p rdfs:range xsd:unsignedByte ."
+    )
+    assert ask("ASK { :p rdfs:range :Small }", data, regime).status == "incomplete"
+
+
 def test_blank_nodes_match_by_cases(ask):
     data = f"{EITHER} :B rdfs:subClassOf {some(':p', ':A')} . :a a :Either ; :p :a . :A owl:disjointWith :C . :c a :C ."
     assert lines(ask("SELECT ?x { ?x :p [ a :A ] }", data, "owl", anonymous=True)) == [":a"]
@@ -193,6 +216,7 @@ def test_an_inconsistency_names_an_axiom(ask, data, axiom):
     [
         (BOTH_GOOD, ":Either rdfs:subClassOf :Good", True),
         (BOTH_GOOD, ":Either rdfs:subClassOf :A", False),
+        (":A rdfs:subClassOf owl:Thing . owl:Thing rdfs:subClassOf :C .", ":A rdfs:subClassOf :C", True),
         (
             f":p rdfs:range {between(1, 1)} ; rdfs:domain {some(':q', between(1, 1))} .",
             ":p rdfs:subPropertyOf :q",
