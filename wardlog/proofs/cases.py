@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple, TypeAlias
 
 from wardlog.codegen.choices.gap import with_every_branch
-from wardlog.frontend.analysis.choices import is_branch, needed_choices, without_choices
+from wardlog.frontend.analysis.choices import chosen_predicates, is_branch, needed_choices, without_choices
 from wardlog.frontend.model import Atom, Constant, Program, Rule, Term, term_text
 from wardlog.planning.context import Context
 from wardlog.planning.evaluation import evaluate_exactly
@@ -74,7 +74,10 @@ class Cases:
         outcome = evaluate_exactly(without_choices(program), {GOAL: 0}, self._data, self._unlimited)
         if _settles(outcome):
             return self._plain.of_outcome(outcome, self._data)
-        upper = replace(with_every_branch(program), constraints=(), equalities=())
+        chosen = chosen_predicates(program)
+        # These may merge nulls, and so give a choice more matches. No branch can break them.
+        unreached = [each for each in program.equalities if chosen.isdisjoint(dict(each.when.body))]
+        upper = replace(with_every_branch(program), constraints=(), equalities=tuple(unreached))
         tables = evaluate_exactly(upper, self._triggers, self._data, self._context).tables
         candidates = sorted((name, row) for name, table in tables.items() for row in table.rows())
         if not self._suffice(candidates):

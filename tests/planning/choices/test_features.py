@@ -55,6 +55,11 @@ def test_a_faulty_choice_is_reported(text, message):
     assert message in str(error.value)
 
 
+def test_a_match_without_a_value_makes_no_choice():
+    program = Program.from_text("p(1) . p(x) . p(X) -> a(X + 1) | b(X) . a(_) -> false . q(X) <- b(X) .")
+    assert program.run()["q"] == [(1,)]
+
+
 def test_a_program_without_queries_prints_only_its_own_predicates():
     result = Program.from_text("a | b . a -> c . b -> c .").run()
     assert result.answers == {"a": [], "b": [], "c": [()]}
@@ -208,6 +213,12 @@ def test_a_deep_fact_that_needs_no_choice_has_its_plain_proof():
     chain = ", ".join(f"parent(?X{level}, ?X{level + 1})" for level in range(8))
     explanation = Program.from_text(PARENTS + f"{chain} -> q(?X0) .").explain("q(ann)")
     assert (explanation.status, explanation.steps[-1].kind) == ("proved", "rule")
+
+
+def test_a_choice_that_follows_from_a_merge_is_explained():
+    merged = """p(w) . p(X) -> k(X, Y), i(Y) . p(X) -> k(X, Y), j(Y) . k(X, A), k(X, B) -> A = B .
+        k(X, Y), i(Y), j(Y) -> wheels(X) ."""
+    assert fleet(merged).explain("q(w)").steps[-1].kind == "cases"
 
 
 def test_a_notebook_cell():
