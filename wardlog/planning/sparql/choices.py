@@ -49,7 +49,7 @@ def on_certain_answers(translation: Translation, asked: str, data: Dataset, cont
     lacking = reachable(dependants(rules), matched.possible)
     table = matched.tables.get(asked, MemoryTable([], above.arities[asked]))
     if any(atom.predicate in lacking for rule in rules for atom in rule.negated):
-        reason = f"no row is given, since the query needs all matches of a pattern and {matched.reason}"
+        reason = f"no row is given, since the query needs all matches and {matched.reason}"
         matched = replace(matched, reason=reason)
     elif asked not in read:
         with (

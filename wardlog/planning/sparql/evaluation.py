@@ -74,6 +74,7 @@ def _computed(
 
 
 def _in_the_users_words(reason: str, predicate: str) -> str:
-    return re.sub(
+    reason = re.sub(
         r"\w+#q\d+", lambda name: "the query" if name[0] == predicate else "a part of the query", reason
     )
+    return re.sub(r"(a part of the query may have more rows)(?:; \1)+", r"\1", reason)
