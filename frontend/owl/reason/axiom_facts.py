@@ -103,7 +103,7 @@ class AxiomFacts:
 
     def _of_needs(self) -> Iterator[str]:
         terminology, c, r = self._terminology, self.of_class, self.of_role
-        for name, axiom in terminology.reasons.items():
+        for name, axiom in terminology.nominal_axioms.items():
             yield fact("nominal", c(name), self._node(terminology.nominals[name]), self.axioms(axiom))
         for premise, needs in terminology.needs.items():
             for need in needs:

@@ -11,19 +11,15 @@ from collections.abc import Iterable, Iterator
 from wardlog.frontend.owl.forms import Role
 from wardlog.frontend.owl.vocabulary import is_literal
 
-from .classify import Classifier, Node
-from .individuals import Individuals
-from .least_model import LeastModel
-from .links import LinkUses
-from .terminology import Terminology
+from .classify import Node
+from .saturation import Saturation
 
 
 class Excerpt:
-    def __init__(
-        self, terminology: Terminology, uses: LinkUses, classifier: Classifier, individuals: Individuals
-    ) -> None:
-        self._terminology, self._uses = terminology, uses
-        self._classifier, self._individuals = classifier, individuals
+    def __init__(self, saturation: Saturation) -> None:
+        self.saturation = saturation
+        self._terminology, self._uses = saturation.terminology, saturation.uses
+        self._classifier, self._individuals = saturation.classifier, saturation.individuals
         self.inside: dict[str, None] = {}
         self.names: dict[str, None] = {}
         """With the rim."""
@@ -34,13 +30,15 @@ class Excerpt:
         self._spent: dict[tuple[Role, Node], bool] = {}
         self._reach = 1
 
-    def start(self, faulty: Iterable[str], model: LeastModel) -> None:
+    def start(self, faulty: Iterable[str]) -> None:
+        """From the names at which the least model falls short."""
+        model = self.saturation.model
         terminology, uses, individuals = self._terminology, self._uses, self._individuals
         shares = any(
             terminology.is_data(need.role) and need.role.name in uses.sharing
             for need in terminology.all_needs
         )
-        may_copy = not (terminology.reasons or terminology.normal.rules or shares)
+        may_copy = not (terminology.normal.has_nominals or terminology.normal.rules or shares)
         for name in faulty:
             if model.is_overfull(name):
                 self.take_whole(name)
@@ -48,14 +46,14 @@ class Excerpt:
                 self.twins.setdefault(individuals.types[name], []).append(name)
             else:
                 self.take(name)
-        for name in self._always_inside(model):
+        for name in self._always_inside():
             self.take(individuals.chosen(name))
 
-    def _always_inside(self, model: LeastModel) -> Iterator[str]:
+    def _always_inside(self) -> Iterator[str]:
         """Rules and chains join links from afar, and so does a nominal that invented individuals link to."""
         terminology, uses, individuals = self._terminology, self._uses, self._individuals
-        rules = terminology.normal.rules
-        yield from (terminology.nominals[name] for name in terminology.reasons)
+        rules, model = terminology.normal.rules, self.saturation.model
+        yield from (terminology.nominals[name] for name in terminology.nominal_axioms)
         yield from (term for rule in rules for term in rule.constants)
         classes = {atom.parts[0] for rule in rules for atom in rule.body if atom.kind == "ClassAtom"}
         joined, verdicts = uses.ruled | uses.on_paths, dict[Node, bool]()

@@ -5,25 +5,20 @@ Mending never rules out a real model. It only takes from the answer sets a way t
 
 from __future__ import annotations
 
-import re
-from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from copy import copy
 from pathlib import Path
-from typing import NamedTuple
 
 from wardlog.frontend.owl import swrl_built_ins
-from wardlog.frontend.owl.forms import Form, Role
-from wardlog.frontend.owl.normalise.normal_form import Chain, Inclusion
+from wardlog.frontend.owl.forms import Form
+from wardlog.frontend.owl.normalise.normal_form import Inclusion
 from wardlog.frontend.owl.omissions import Outside
-from wardlog.frontend.owl.vocabulary import THING, is_blank, is_literal
+from wardlog.frontend.owl.vocabulary import is_literal
 
 from .axiom_facts import AxiomFacts, Numbering, fact
-from .classify import Node
+from .data_facts import DataFacts
+from .elements import Asked, Element, Invented, Probe, Supposed, parsed
 from .excerpt import Excerpt
-from .individuals import Individuals
-from .least_model import LeastModel
-from .terminology import Terminology
 
 PROGRAM = Path(__file__).with_name("models.lp")
 _MORE_APART = 8
@@ -31,50 +26,13 @@ _MORE_APART = 8
 _UNKNOWN_VALUES = "data values would have to be compared or counted in a way that Wardlog cannot"
 
 
-class Invented(NamedTuple):
-    parent: int
-    demand: int
-    place: int
-
-
-class Supposed(NamedTuple):
-    """An individual or value that a probe is about."""
-
-    place: int
-    is_value: bool = False
-
-
-class Probe(NamedTuple):
-    """Supposes an individual in these classes, with one neighbour for all these roles."""
-
-    classes: tuple[str, ...] = ()
-    roles: tuple[Role, ...] = ()
-
-
-class Asked(NamedTuple):
-    classes: Collection[str]
-    roles: Collection[Role]
-    chains: Collection[Chain]
-    """Those that the search applies."""
-    same: bool = False
-
-
-Element = str | Node | Supposed | Invented
-"""A name or literal; the twins of a type; what a probe supposes; or a child."""
-
-
-def parsed(term: str) -> tuple[str, list[int]]:
-    return term.partition("(")[0], list(map(int, re.findall("-?[0-9]+", term)))
-
-
 class Forest:
-    def __init__(
-        self, terminology: Terminology, individuals: Individuals, model: LeastModel, excerpt: Excerpt
-    ) -> None:
-        self._terminology, self._individuals, self._model = terminology, individuals, model
+    def __init__(self, excerpt: Excerpt) -> None:
+        self._terminology, self._individuals = excerpt.saturation.terminology, excerpt.saturation.individuals
         self.excerpt = excerpt
         self.nodes = Numbering[Element]()
-        self.facts = AxiomFacts(terminology, self._nominal)
+        self.facts = AxiomFacts(self._terminology, self._nominal)
+        self._data_facts = DataFacts(excerpt, self.facts, self.nodes)
         self._asked = Asked((), (), ())
         self.probes: Sequence[Probe] = ()
         self._axiom_lines: list[str] = []
@@ -94,12 +52,8 @@ class Forest:
         forest._axiom_lines = self.facts.lines(asked.chains, asked.roles)
         c = self.facts.of_class
         forest._axiom_lines += [fact("subclass", c(sub), c(sup)) for (sub,), sup in proved]
-        forest._lines, forest._depths, forest._apart = (
-            list(self._lines),
-            dict(self._depths),
-            dict(self._apart),
-        )
-        forest._distinct, forest._mended = set(self._distinct), set(self._mended)
+        for grown in ("_lines", "_depths", "_apart", "_distinct", "_mended"):
+            setattr(forest, grown, copy(getattr(self, grown)))
         return forest
 
     def _nominal(self, name: str) -> int:
@@ -113,73 +67,13 @@ class Forest:
 
     def source(self, cases: Iterable[int]) -> str:
         c, r = self.facts.of_class, self.facts.of_role
-        lines = [*self._axiom_lines, *self._lines, *self._of_the_data()]
+        lines = [*self._axiom_lines, *self._lines, *self._data_facts.of_excerpt(is_asked=not self.probes)]
         lines += [fact("asked_class", c(name)) for name in sorted(self._asked.classes)]
         lines += [fact("asked_role", r(role)) for role in sorted(self._asked.roles)]
         lines += ["asked_same."] * self._asked.same
         for case in cases:
-            lines += self._of_probe(case)
+            lines += self._data_facts.of_probe(case, self.probes[case])
         return "\n".join(dict.fromkeys(lines))
-
-    def _of_probe(self, case: int) -> Iterator[str]:
-        classes, roles = self.probes[case]
-        is_value = bool(roles) and self._terminology.is_data(roles[0])
-        one, other = self.nodes(Supposed(0)), self.nodes(Supposed(1, is_value))
-        yield f"{{ case({case}) }}."
-        yield from (fact("supposed", case, one, self.facts.of_class(name)) for name in (THING, *classes))
-        yield from (fact("supposed", case, one, self.facts.of_role(role), other) for role in roles)
-        if roles:
-            yield fact("value", other) if is_value else fact("supposed", case, other, "thing")
-        for node in (one, other) if roles else (one,):
-            yield from (fact(kind, node) for kind in ("given", "real", "subject"))
-
-    def _of_the_data(self) -> Iterator[str]:
-        excerpt, types, facts = self.excerpt, self._individuals.types, self.facts
-        given: dict[Element, Node] = {name: types[name] for name in excerpt.names}
-        given |= {node: node for node in excerpt.twins}
-        numbers = {node: number for number, node in enumerate(dict.fromkeys(given.values()))}
-        for node, number in numbers.items():
-            yield from (fact("type_has", number, facts.of_class(name)) for name in sorted(node.classes))
-        for element, node in given.items():
-            yield f"given({(own := self.nodes(element))}). real({own}). type_of({own},{numbers[node]})."
-            if not self.probes:
-                yield fact("subject", own)
-            if isinstance(element, str):
-                yield from self._of_name(element, own)
-        for subject, role, value in excerpt.links:
-            yield fact("stated", self.nodes(subject), facts.of_role(role), self.nodes(value))
-        for axiom in self._terminology.normal.different:
-            names = (name for name in map(self._individuals.chosen, axiom.parts) if name in excerpt.names)
-            number = facts.axioms(axiom)
-            yield from (fact("different", number, self.nodes(name)) for name in names)
-        yield from self._room_for_values()
-
-    def _of_name(self, name: str, own: int) -> Iterator[str]:
-        terminology, facts = self._terminology, self.facts
-        if not is_blank(name):
-            yield fact("named", own)
-        if name not in self.excerpt.inside:
-            yield fact("rim", own)
-        elif children := self._individuals.types[name].children:
-            neighbours = self._model.neighbours(name)
-            met = (need for need in children if any(neighbour.meets(need) for neighbour in neighbours))
-            yield from (fact("met", own, facts.needs(need)) for need in met)
-        if is_literal(name):
-            for asserted in terminology.values.asserted:
-                if not (fits := terminology.values.fits(asserted, name)):
-                    yield fact("unsure" if fits is None else "outside", own, facts.of_class(asserted))
-
-    def _room_for_values(self) -> Iterator[str]:
-        """How many values of a region no literal has taken."""
-        values = self._terminology.values
-        scarce = {n: each for n, each in enumerate(values.regions) if not each.is_ample and not each.values}
-        if scarce:
-            literals = filter(is_literal, self.excerpt.names)
-            taken = Counter(
-                frozenset(a for a in values.asserted if not values.fits(a, each)) for each in literals
-            )
-            for number, region in scarce.items():
-                yield fact("room", number, max(0, (region.size or 0) - taken[region.unfit]))
 
     def mend(self, flaws: Iterable[str], max_depth: int) -> bool:
         """Whether anything has changed."""
@@ -194,25 +88,27 @@ class Forest:
                 touched.append(str(self.nodes.item(numbers[0])))
             else:
                 self._mended.add(flaw)
-                if kind == "open":
-                    self._grow(Invented(*numbers), max_depth)
-                elif kind == "equal":
-                    self._tell_apart(*numbers)
-                elif kind == "listed":
-                    self._pin(*numbers)
-                elif kind == "call" and "stand_in" not in flaw:
-                    self._evaluate(flaw, *numbers)
-                elif kind == "unread":
-                    self.obstacles[self._terminology.normal.unread[self.facts.classes.item(numbers[0])]] = (
-                        None
-                    )
-                else:
-                    self.obstacles[_UNKNOWN_VALUES] = None
+                self._mend_one(flaw, kind, numbers, max_depth)
         for (node, limit), values in overfull.items():
             self._count_exactly(node, limit, values)
         if touched:
             self.excerpt.widen(touched)
         return before != (len(self._lines), len(self.excerpt.inside))
+
+    def _mend_one(self, flaw: str, kind: str, numbers: list[int], max_depth: int) -> None:
+        if kind == "open":
+            self._grow(Invented(*numbers), max_depth)
+        elif kind == "equal":
+            self._tell_apart(*numbers)
+        elif kind == "listed":
+            self._pin(*numbers)
+        elif kind == "call" and "stand_in" not in flaw:
+            self._evaluate(flaw, *numbers)
+        elif kind == "unread":
+            name = self.facts.classes.item(numbers[0])
+            self.obstacles[self._terminology.normal.unread[name]] = None
+        else:
+            self.obstacles[_UNKNOWN_VALUES] = None
 
     def _grow(self, child: Invented, max_depth: int) -> None:
         if (depth := self._depths.get(child.parent, 0) + 1) > max_depth:
@@ -224,9 +120,8 @@ class Forest:
         while isinstance(element := self.nodes.item(path[-1]), Invented):
             path.append(element.parent)
             demands.append(element.demand)
-        if len(set(demands)) < len(
-            demands
-        ):  # The axioms are cyclic, so a finite model may have to turn back.
+        # Where the axioms are cyclic, a finite model may have to turn back.
+        if len(set(demands)) < len(demands):
             self._lines += [fact("ancestor", own, ancestor) for ancestor in path]
 
     def _rank(self, node: int) -> tuple[int, str | int]:
@@ -237,11 +132,9 @@ class Forest:
     def _is_value(self, element: Element) -> bool:
         if isinstance(element, Invented):
             return self._terminology.is_data(self.facts.needs.item(element.demand).role)
-        return (
-            is_literal(element)
-            if isinstance(element, str)
-            else isinstance(element, Supposed) and element.is_value
-        )
+        if isinstance(element, Supposed):
+            return element.is_value
+        return isinstance(element, str) and is_literal(element)
 
     def _tell_apart(self, one: int, other: int) -> bool:
         """Lets the later be the earlier, so that they differ if both are there. False if that cannot be done."""
@@ -266,10 +159,8 @@ class Forest:
 
     def _count_exactly(self, node: int, limit: int, values: list[int]) -> None:
         apart = self._apart.get((node, limit), ())
-        new = sorted(set(values) - set(apart), key=self._rank)[
-            : self._terminology.limits[limit].number + _MORE_APART
-        ]
-        for value in new:
+        most = self._terminology.limits[limit].number + _MORE_APART
+        for value in sorted(set(values) - set(apart), key=self._rank)[:most]:
             if all(self._tell_apart(value, other) for other in apart):
                 apart = self._apart[node, limit] = (*apart, value)
                 self._lines.append(fact("apart", node, limit, value))

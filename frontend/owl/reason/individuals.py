@@ -204,7 +204,7 @@ class Individuals:
         terminology = self._terminology
         if mark in terminology.nominals:
             value = terminology.nominals[mark]
-            self._merge(name, self.chosen(value), terminology.reasons.get(mark, form("OneOf", value)))
+            self._merge(name, self.chosen(value), terminology.nominal_axioms.get(mark, form("OneOf", value)))
         elif not is_literal(name):
             self.doubts["a property with a data range has values that are not literals"] = None
         elif (fits := terminology.values.fits(mark, name)) is None:
@@ -252,13 +252,13 @@ class Individuals:
     def _exchange_with_nominals(self) -> None:
         """An invented individual in a nominal class is that individual, so each has the other's classes."""
         nominals = self._terminology.nominals
-        if not self._terminology.reasons:
+        if not self._terminology.normal.has_nominals:
             return
         sizes = {node: self._size(node) for node in self.types.values()}
         for node in list(descendants(sizes, set())):
             for name in nominals.keys() & node.classes:
                 self._give(self.chosen(nominals[name]), node.classes - {INVENTED_VALUE})
-        for name in self._terminology.reasons:
+        for name in self._terminology.nominal_axioms:
             self._classifier.learn(name, set(self.types[self.chosen(nominals[name])].classes))
         self._steps.clear()
         self._duties.clear()

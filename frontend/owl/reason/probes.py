@@ -14,7 +14,9 @@ from wardlog.frontend.owl.normalise.normal_form import Inclusion
 from wardlog.frontend.owl.vocabulary import NOTHING, THING, is_literal
 
 from .classify import INVENTED_VALUE, Node
-from .forest import Asked, Forest, Probe, Supposed, parsed
+from .elements import Asked, Probe, Supposed, parsed
+from .excerpt import Excerpt
+from .forest import Forest
 from .reasoner import Reasoner
 from .saturation import Saturation
 
@@ -42,7 +44,7 @@ class Prober:
 
     def settled(self, compute: Callable[[], Answer]) -> Answer:
         """Repeats `compute` until no probe is waiting, so that they share searches. Raises Clash."""
-        if self._terminology.reasons:
+        if self._terminology.normal.has_nominals:
             _ = self._reasoner.verdict  # What the data says of a nominal holds of the schema too.
         while True:
             answer = compute()
@@ -113,7 +115,7 @@ class Prober:
     def _is_exact(self, probe: Probe, node: Node) -> bool:
         uses, model = self._saturation.uses, self._saturation.model
         if (
-            self._terminology.reasons
+            self._terminology.nominal_axioms
             and model.reaches_nominal(node)
             and (probe.roles or self._reasoner.needs_search)
         ):
@@ -163,7 +165,7 @@ class Prober:
         if not (module.normal.has_nominals or normal.universal):
             saturation = Saturation(module, (), self._saturation.checkpoint, unique_names=False)
             saturation.individuals.load_nominals()
-            start = saturation.forest()
+            start = Forest(Excerpt(saturation))
         elif reasoner.verdict.obstacle is None:
             saturation, start = self._saturation, reasoner.forest
         else:

@@ -18,7 +18,9 @@ from wardlog.frontend.owl.omissions import Omissions
 from wardlog.frontend.owl.vocabulary import THING
 
 from .classify import Node
-from .forest import Asked, Forest, Invented, parsed
+from .elements import Asked, Invented, parsed
+from .excerpt import Excerpt
+from .forest import Forest
 from .individuals import Clash, Individuals
 from .saturation import Saturation
 from .search import Search, Verdict
@@ -95,7 +97,9 @@ class Reasoner:
         questions, saturation = self.questions, self.saturation
         chains = saturation.terminology.chains_of(saturation.uses.closed)
         asked = Asked(questions.classes, list(map(Role, questions.properties)), chains, questions.same)
-        return saturation.forest(self._faulty).asking(asked)
+        excerpt = Excerpt(saturation)
+        excerpt.start(self._faulty)
+        return Forest(excerpt).asking(asked)
 
     @cached_property
     def verdict(self) -> Verdict:

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection
 
 from wardlog.frontend.owl.forms import Role
 from wardlog.frontend.owl.normalise.module import Module
 
 from .classify import Classifier
-from .excerpt import Excerpt
-from .forest import Forest
 from .individuals import Individuals
 from .least_model import LeastModel
 from .links import LinkUses
@@ -29,10 +27,3 @@ class Saturation:
             terminology, self.classifier, self.uses, checkpoint, unique_names=unique_names
         )
         self.model = LeastModel(terminology, self.uses, self.individuals)
-
-    def forest(self, faulty: Iterable[str] | None = None) -> Forest:
-        """With the data around the names at which the least model falls short, if they are given."""
-        excerpt = Excerpt(self.terminology, self.uses, self.classifier, self.individuals)
-        if faulty is not None:
-            excerpt.start(faulty, self.model)
-        return Forest(self.terminology, self.individuals, self.model, excerpt)

@@ -42,7 +42,7 @@ class Terminology:
         self.clashes = dict(normal.clashes)
         self.nominals = {name: value for value, name in normal.nominals.items() if name in self.needed}
         """For each class that holds just one individual or literal, that one."""
-        self.reasons: dict[str, Form] = {}
+        self.nominal_axioms: dict[str, Form] = {}
         """For a nominal class that things can be put in, an axiom that does so."""
         self.needs: dict[str, list[Need]] = {}
         self._add_needs()
@@ -72,7 +72,7 @@ class Terminology:
     def _nominal(self, value: str, axiom: Form) -> str:
         name = self.normal.nominals.get(value, f"#is {value}")
         self.nominals[name] = value
-        self.reasons.setdefault(name, axiom)
+        self.nominal_axioms.setdefault(name, axiom)
         return name
 
     def _all_of(self, premises: tuple[str, ...]) -> str:

@@ -40,26 +40,28 @@ class Plan(NamedTuple):
 
 
 def plan_for(theory: Theory) -> Plan:
-    if theory.task.regime != "owl":
+    if theory.task.has_unique_names:
         return _with_unique_names(theory)
-    if theory.task.purpose is not Purpose.RUN:
-        if theory.normal.needs_reasoner or theory.normal.functional or theory.normal.keys:
-            message = (
-                "under owl, this ontology needs choices, equal names or SWRL, and compiled source has none"
-            )
-            hint = "--entailment owl2rl or owl2el compiles the axioms that it covers"
-            raise unsupported_error("unsupported-export", message, hint=hint)
-        return _by_rules(theory)
+    if theory.task.purpose is Purpose.RUN:
+        return _with_equal_names(theory)
+    if theory.normal.needs_reasoner or theory.normal.functional or theory.normal.keys:
+        message = "under owl, this ontology needs choices, equal names or SWRL, and compiled source has none"
+        hint = "--entailment owl2rl or owl2el compiles the axioms that it covers"
+        raise unsupported_error("unsupported-export", message, hint=hint)
+    return _by_rules(theory)
+
+
+def _with_equal_names(theory: Theory) -> Plan:
     whole, module = theory.normal, theory.module(theory.questions(theory.rules)).normal
     is_misused = Roles(module).misused()  # This also sets the irregular chains apart.
     equates = bool(module.functional or module.keys)
-    may_be_inexact = module.demands and (module.chains or module.typed or _is_hard_to_fold(module))
     # Rules match times and durations by their spelling.
-    may_be_inexact = may_be_inexact or any(map(is_literal, whole.nominals)) or _compares_values(module)
-    if not (module.needs_reasoner or equates or may_be_inexact or is_misused):
-        return _by_rules(theory)
-    if not (module.needs_reasoner or equates or is_misused) and (plan := _as_tables(theory)):
-        return plan
+    compares_values = any(map(is_literal, whole.nominals)) or _compares_values(module)
+    if not (module.needs_reasoner or equates or is_misused or compares_values):
+        if plan := _as_tables(theory):
+            return plan
+        if not (module.demands and (module.chains or module.typed or _is_hard_to_fold(module))):
+            return _by_rules(theory)
     if (rules := theory.rules_about_names()) is not None:
         return Plan(Method.REASONER, whole, rules)
     if not module.needs_reasoner:

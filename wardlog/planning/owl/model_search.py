@@ -16,8 +16,10 @@ from wardlog.runners.engines.clingo.solver import NO_CASE, Bounds, Stopped, sear
 
 _STALL_SECONDS, _SECONDS_PER_FACT = 8.0, 2e-4
 """Without --max-depth, a search ends when it has settled nothing for so long."""
-_ALL_SECONDS, _KEPT_SECONDS = 45.0, 60.0
+_ALL_SECONDS = 45.0
+_KEPT_SECONDS = 60.0
 _MAX_STALLS = 3
+"""Each search that stalls halves the patience for the next."""
 _OUT_OF_TIME = "passed its budget of time"
 _DEFAULT_DEPTH = 30
 _FIRST_CONFLICTS = 20_000
@@ -81,11 +83,8 @@ class ModelSearch:
             if self.is_spent:
                 return _OUT_OF_TIME
             self._context.observer.phase(f"searching for models of {forest.size:,} facts and axioms")
-            extra = _SECONDS_PER_FACT * forest.size
-            ends = (
-                min(progressed + _STALL_SECONDS / 2**self._stalls, started + _ALL_SECONDS - self._spent)
-                + extra
-            )
+            ends = min(progressed + _STALL_SECONDS / 2**self._stalls, started + _ALL_SECONDS - self._spent)
+            ends += _SECONDS_PER_FACT * forest.size
             found, obstacle = self._round(self._source(forest, waiting), conflicts, ends)
             if sum(case.learn(found.get(_name(key), Bounds())) for key, case in waiting.items()):
                 progressed = time.monotonic()

@@ -32,7 +32,7 @@ def without_shortcuts(patch):
         names = {*theory.classes, *theory.properties, *normal.nominals.values(), *normal.datatypes}
         return Module(normal, names, 0, sorted(normal.individuals))
 
-    def start(excerpt, faulty, model):
+    def start(excerpt, faulty):
         for name in excerpt._individuals.types:
             excerpt.take_whole(name)
 
