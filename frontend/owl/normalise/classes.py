@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sized
+
 from wardlog.frontend.owl import vocabulary as v
 from wardlog.frontend.owl.datatypes import PROFILE_DATATYPES, is_datatype
 from wardlog.frontend.owl.forms import Expression, Form, Role, form
@@ -154,11 +156,18 @@ class ClassNormaliser:
         if expression.kind == "ComplementOf" and self.regime != "owl":
             self.leave_out(Outside("ComplementOf in a subclass", _TRY_OWL))
             return self._untested.setdefault(expression, self.normal.helper())
-        if expression not in self._tested:
-            name = self.normal.helper()
+        if (name := self._tested.get(expression)) is None:
+            name, before = self.normal.helper(), self._reportable()
             self._test(expression, name)
-            self._tested[expression] = name
-        return self._tested[expression]
+            if before == self._reportable():
+                self._tested[expression] = name
+        return name
+
+    def _reportable(self) -> tuple[int, ...]:
+        """Counts of the parts that a message may name the axiom of. An expression with one is not shared."""
+        normal = self.normal
+        parts: tuple[Sized, ...] = (normal.universal, normal.singletons, normal.loop_tests, normal.functional)
+        return self._left_out, *map(len, parts)
 
     def _test(self, expression: Form, name: str) -> None:
         normal, (kind, parts) = self.normal, expression
@@ -212,9 +221,9 @@ class ClassNormaliser:
         if isinstance(expression, str) and expression != NOTHING:
             return self._conclusion(expression)
         if (name := self._asserted.get(expression)) is None:
-            name, before = self.normal.helper(), (self._left_out, len(self.normal.clashes))
+            name, before = self.normal.helper(), (self._reportable(), len(self.normal.clashes))
             self.assert_of((name,), expression)
-            if before == (self._left_out, len(self.normal.clashes)):  # Else each axiom is to be named.
+            if before == (self._reportable(), len(self.normal.clashes)):
                 self._asserted[expression] = name
         return name
 

@@ -9,13 +9,14 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TypeAlias
 
 from wardlog.frontend.owl.forms import Role, form
 from wardlog.frontend.owl.graph import Graph
 from wardlog.frontend.owl.normalise.module import Module
 from wardlog.frontend.owl.normalise.normal_form import HUB, TO_HUB
 from wardlog.frontend.owl.omissions import Omissions
-from wardlog.frontend.owl.vocabulary import THING
+from wardlog.frontend.owl.vocabulary import THING, is_literal
 
 from .classify import Node
 from .elements import Asked, Invented, parsed
@@ -24,6 +25,8 @@ from .forest import Forest
 from .individuals import Clash, Individuals
 from .saturation import Saturation
 from .search import Search, Verdict
+
+Link: TypeAlias = tuple[str, str, str]
 
 
 @dataclass
@@ -44,7 +47,7 @@ class Facts:
     """About representatives, and the hub. The links are those that no stated link implies."""
 
     members: dict[str, set[str]] = field(default_factory=dict)
-    links: set[tuple[str, str, str]] = field(default_factory=set)
+    links: set[Link] = field(default_factory=set)
     same: list[tuple[str, str]] = field(default_factory=list)
 
 
@@ -127,10 +130,29 @@ class Reasoner:
             ends = individuals.chosen(subject), individuals.chosen(value)
             for way in self.saturation.terminology.roles.above(role):
                 facts.links.add((ends[way.backwards], way.name, ends[not way.backwards]))
-        facts.links = {link for link in facts.links if HUB not in link and link[1] != TO_HUB.name}
+        facts.links = self._as_spelled(
+            {link for link in facts.links if HUB not in link and link[1] != TO_HUB.name}
+        )
         facts.same += [(name, individuals.chosen(name)) for name in list(individuals.parents)]
         facts.same = [pair for pair in facts.same if HUB not in pair]
         return facts
+
+    def _as_spelled(self, links: set[Link]) -> set[Link]:
+        """A value that a related property gives the subject keeps that spelling, so that it has no second row."""
+        terminology, chosen = self.saturation.terminology, self.individuals.chosen
+        verbs = {verb for _, verb, value in links if is_literal(value)}
+        related = {verb: terminology.below(terminology.roles.above(Role(verb))) for verb in verbs}
+        owners = {subject for subject, verb, _ in links if verb in verbs}
+        stated: dict[tuple[str, str], list[tuple[str, str]]] = {}
+        for subject, verb, value in self._graph.triples(set().union(*related.values())) if verbs else ():
+            if is_literal(value) and chosen(subject) in owners:
+                stated.setdefault((chosen(subject), chosen(value)), []).append((verb, value))
+
+        def spelled(subject: str, verb: str, value: str) -> Link:
+            spellings = (text for own, text in stated.get((subject, value), ()) if own in related[verb])
+            return subject, verb, min(spellings, default=value)
+
+        return {spelled(*link) for link in links} if stated else links
 
     def _names(self, node: int) -> list[str]:
         """Those that a node stands for, or hangs from."""

@@ -62,7 +62,7 @@ def _with_equal_names(theory: Theory) -> Plan:
             return plan
         if not (module.demands and (module.chains or module.typed or _is_hard_to_fold(module))):
             return _by_rules(theory)
-    if (rules := theory.rules_about_names()) is not None:
+    if (rules := theory.rules_about_names) is not None:
         return Plan(Method.REASONER, whole, rules)
     if not module.needs_reasoner:
         return _by_rules(theory)._replace(needs_equal_names=equates)
@@ -84,7 +84,7 @@ def _with_unique_names(theory: Theory) -> Plan:
     beyond_rules += [(Outside("owl:topObjectProperty"), axiom) for axiom in normal.universal]
     is_hard = may_be_inexact or needs_merging(normal, roles) or _is_hard_to_fold(normal)
     may_reason = theory.task.purpose is Purpose.RUN and not theory.rules_use_triples
-    if is_hard and may_reason and (rules := theory.rules_about_names()) is not None:
+    if is_hard and may_reason and (rules := theory.rules_about_names) is not None:
         return Plan(Method.REASONER, normal, rules)
     for reason, axiom in beyond_rules:
         theory.omissions.axiom(reason, axiom)

@@ -32,7 +32,7 @@ def cannot_matter(translator: Translator) -> bool:
         rest = Theory(task, ontology, [a for a in ontology.axioms if a not in left_out], "owl", Omissions())
         if len({each.module(each.questions(each.rules)).size for each in (whole, rest)}) == 1:
             return True
-    known, all_rules = theory.rules_about_names(), whole.rules_about_names()
+    known, all_rules = theory.rules_about_names, whole.rules_about_names
     if known is None or all_rules is None or theory.rules_use_triples:
         return False
     is_reasoned = translator.method is Method.REASONER

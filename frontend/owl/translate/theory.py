@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from wardlog.frontend.analysis.graphs import reachable
 from wardlog.frontend.diagnostics import warning
@@ -45,6 +46,13 @@ class Task:
     @property
     def has_unique_names(self) -> bool:
         return self.regime != "owl"
+
+    @property
+    def invents_triples(self) -> bool:
+        """Whether the rules may derive a triple with an invented value."""
+        rules = self.program.rules
+        derives = any(atom.predicate == "triple" for rule in rules for atom in rule.head)
+        return derives and any(rule.existentials for rule in rules)
 
 
 class Theory:
@@ -98,6 +106,7 @@ class Theory:
             a.predicate == "triple" for rule in statements for a in rule.head + rule.body + rule.negated
         )
 
+    @cached_property
     def rules_about_names(self) -> list[Rule] | None:
         """The same rules, with a class for each tree of invented individuals in a pattern. None if more is left."""
         data = self.normal.data_properties

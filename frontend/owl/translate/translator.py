@@ -100,8 +100,11 @@ class Translator:
             return Facts()
 
     def implied_pairs(self, verb: str, subject: str | None, object: str | None) -> list[tuple[str, str]]:
-        if self._task.purpose is not Purpose.RUN and (self.normal.values or self.normal.singletons):
-            message = f"{v.short(verb)} may hold of more names on other data, by owl:hasValue or owl:oneOf"
+        sees_all_data = self._task.purpose is Purpose.RUN and not self._task.invents_triples
+        if self.normal.has_nominals and not sees_all_data:
+            message = (
+                f"{v.short(verb)} may hold of more names, by what holds of an individual that an axiom names"
+            )
             self.omissions.warn("undecided", message)
         if self.theory.may_be_own_range(verb, subject, object):
             self.omissions.warn(
@@ -119,7 +122,7 @@ class Translator:
         self.writer.forbid(clash.axiom, self.writer.table("clash#owl", [terms], *(X, Y, Z)[: len(terms)]))
 
     def _write_facts(self, facts: Facts) -> None:
-        self.encoding = encoding = AsFacts(self.normal, self.writer)
+        self.encoding = encoding = AsFacts(self.reasoner.saturation.terminology.normal, self.writer)
         self.identity = Identity(replace(encoding.normal, same=facts.same), encoding.roles, self.graph)
         chosen = self.identity.chosen
         of_the_hub = {name for subject, _, name in self.theory.patterns(self._rules) if subject == HUB}
@@ -199,10 +202,10 @@ class Translator:
                 self.encoding.state(name, chosen(individual))
 
     def _constrain(self) -> None:
-        encoding, normal, program = self.encoding, self.normal, self._task.program
-        derives = any(atom.predicate == "triple" for rule in program.rules for atom in rule.head)
-        invents = derives and any(rule.existentials for rule in program.rules)
-        as_keys = invents or self._task.purpose is Purpose.READ or needs_merging(normal, encoding.roles)
+        encoding, normal, task = self.encoding, self.normal, self._task
+        as_keys = (
+            task.invents_triples or task.purpose is Purpose.READ or needs_merging(normal, encoding.roles)
+        )
         write_functional(encoding, self.literals.same_value, as_keys=as_keys)
         write_keys(encoding, self.literals.by_value)
         write_differences(encoding, self.identity)

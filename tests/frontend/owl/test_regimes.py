@@ -402,3 +402,10 @@ def test_an_invented_value_that_can_only_be_zero(ask):
 def test_an_annotation_property_has_only_its_stated_subproperties(ask):
     data = ":n a owl:AnnotationProperty . :m a owl:AnnotationProperty ; rdfs:subPropertyOf :n ."
     assert lines(ask("SELECT ?x { ?x rdfs:subPropertyOf :n }", data)) == [":m"]
+
+
+def test_the_schema_is_not_decided_where_rules_invent_links_of_a_nominal(ask):
+    data = f"""{some(":q", ":B")} rdfs:subClassOf :E . {some(":p", ":E")} rdfs:subClassOf :L .
+        :a a :A . :K rdfs:subClassOf {restriction(":p", "owl:hasValue :a")} ."""
+    rules = "triple(?X, rdf:type, ex:A) -> triple(?X, ex:q, ?Z), triple(?Z, rdf:type, ex:B) ."
+    assert ask("ASK { :K rdfs:subClassOf :L }", data, "owl2el", rules).status == "incomplete"

@@ -63,3 +63,21 @@ def test_it_matters(ask, regime, data, pattern):
     result = ask(f"SELECT ?x {{ {pattern} }}", data, regime)
     assert result.status == "incomplete"
     assert "dropped-axiom" in [warning.code for warning in result.warnings]
+
+
+@pytest.mark.parametrize(
+    ("shared", "data"),
+    [
+        (some(":p", "[ owl:complementOf :C ]"), ":a :p :b . :b a :D . :D owl:disjointWith :C ."),
+        (some("owl:topObjectProperty", ":C"), ":b a :C ."),
+        (restriction(":p", "owl:hasSelf true"), ":p a owl:TransitiveProperty . :a :p :b . :b :p :a ."),
+    ],
+)
+@pytest.mark.parametrize("names", ["AZ", "ZA"])
+def test_each_axiom_with_a_shared_expression_counts(ask, shared, data, names):
+    idle, firing = (
+        f"_:{name} owl:intersectionOf (:{own} {shared})" for name, own in zip(names, "XA", strict=True)
+    )
+    data += f"{idle} ; rdfs:subClassOf :Y . {firing} ; rdfs:subClassOf :B . :a a :A ."
+    rules = "triple(?X, rdf:type, ex:G) <- triple(?X, rdf:type, ex:B) ."
+    assert ask("SELECT ?x { ?x a :G }", data, "owl2el", rules).status == "incomplete"

@@ -155,6 +155,24 @@ def test_a_chain_through_the_top_property(ask, regime):
     assert lines(ask("SELECT * { ?x :p ?y }", data, regime)) == [":a :d"]
 
 
+def test_a_chain_that_only_an_idle_axiom_makes_irregular(ask):
+    data = ":t owl:propertyChainAxiom (:r :s) . :r owl:propertyChainAxiom (:t :u) . :a :r :b . :b :s :c ."
+    assert lines(ask("SELECT * { ?x :t ?y }", f"{data} :s a owl:FunctionalProperty .", "owl")) == [":a :c"]
+
+
+@pytest.mark.parametrize(
+    "axiom",
+    [
+        f":b a {restriction(':p', 'owl:hasValue 1')} .",
+        f":q rdfs:subPropertyOf :p . :b a {some(':q', 'xsd:integer')} .",
+        rule(":r :x :y", ":p :x :y") + " :b :r 1.00 .",
+    ],
+)
+def test_a_derived_value_is_no_second_spelling(ask, axiom):
+    data = f":p a owl:FunctionalProperty . :a :p 1.0 . :b :p 1 . {axiom}"
+    assert lines(ask("SELECT ?y { :b :p ?y }", data, "owl")) == ["1"]
+
+
 def test_a_change_travels_along_a_long_path(ask):
     path = " ".join(f":n{n} :p :n{n + 1} ." for n in range(200))
     data = f"{BOTH_GOOD} :Good rdfs:subClassOf {only(':p', ':Good')} . :n0 a :Either . {path}"

@@ -37,7 +37,7 @@ def without_shortcuts(patch):
             excerpt.take_whole(name)
 
     def plan(theory):
-        return method.Plan(method.Method.REASONER, theory.normal, theory.rules_about_names())
+        return method.Plan(method.Method.REASONER, theory.normal, theory.rules_about_names)
 
     def link_uses(uses, terminology, asked, init=LinkUses.__init__):
         init(uses, terminology, asked)
