@@ -7,7 +7,7 @@ from contextlib import suppress
 from itertools import combinations, pairwise
 
 from wardlog.frontend.owl import vocabulary as v
-from wardlog.frontend.owl.forms import Form, Role, form
+from wardlog.frontend.owl.forms import Expression, Form, Role, form
 from wardlog.frontend.owl.omissions import Omissions, Outside
 from wardlog.frontend.owl.read.axioms import Ontology
 from wardlog.frontend.owl.vocabulary import NOTHING, THING
@@ -59,11 +59,11 @@ class Normaliser(ClassNormaliser):
 
     def _add(self, axiom: Form) -> None:
         normal, (kind, parts) = self.normal, axiom
-        if kind == "SubClassOf" and parts[1] == THING and isinstance(parts[0], str):
+        if kind in ("SubClassOf", "PropertyDomain", "PropertyRange") and parts[1] in (THING, v.RESOURCE):
             with suppress(Outside):
-                self._named(parts[0])  # It says only that this is a class.
-        if kind in ("SubClassOf", "PropertyDomain", "PropertyRange") and parts[1] == v.RESOURCE:
-            return  # RDFS's way of saying that anything will do.
+                self._mention(parts[0])
+            if parts[1] == v.RESOURCE:
+                return  # RDFS's way of saying that anything will do.
         if kind in _TRUE_OF_TOP and parts[0].name == v.TOP_OBJECT:
             return
         if kind != "PropertyRange" and any(isinstance(p, str) and p in normal.definitions for p in parts):
@@ -100,6 +100,17 @@ class Normaliser(ClassNormaliser):
             self._characteristic(kind, parts[0])
         else:
             self._between_properties(axiom)
+
+    def _mention(self, part: Expression | Role) -> None:
+        """Notes the names in an axiom that says nothing."""
+        if isinstance(part, Role):
+            self.role(part)
+        elif isinstance(part, str):
+            self._named(part)
+        elif part.kind not in ("OneOf", "HasValue", "DatatypeRestriction"):
+            for inner in part.parts:
+                if isinstance(inner, str | Role | Form):
+                    self._mention(inner)
 
     def _disjoint(self, classes: tuple[Form | str, ...]) -> None:
         whole = self.axiom

@@ -59,6 +59,8 @@ class ClassNormaliser:
         if v.is_reserved(role.name) and "#bottom" not in role.name:
             raise Outside("a reserved IRI in place of a property", "--entailment rdfs gives these a meaning")
         if self._is_query:
+            if self._holds_literals(filler) and role.name not in self.normal.object_properties:
+                self.normal.data_properties.add(role.name)
             return role
         self.normal.properties.add(role.name)
         if role.backwards:

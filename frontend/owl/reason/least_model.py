@@ -91,6 +91,8 @@ class LeastModel:
             elif INVENTED_VALUE in child.classes:
                 if not self._has_value(need, child.classes):
                     return True
+            elif not terminology.values.asserted.keys().isdisjoint(child.classes):
+                return True  # An individual in a data range.
             elif self._limits and self._is_overfull(
                 child, [Neighbour(terminology.roles.above(role.inverse), classes)]
             ):

@@ -66,7 +66,7 @@ def _with_equal_names(theory: Theory) -> Plan:
         return Plan(Method.REASONER, whole, rules)
     if not module.needs_reasoner:
         return _by_rules(theory)._replace(needs_equal_names=equates)
-    message = "a blank node that is not part of a tree matches only the terms of the graph, for this ontology"
+    message = "a blank node that no class expression stands for matches only terms of the graph here"
     theory.omissions.warn("undecided", message)
     return Plan(Method.REASONER, whole, theory.rules)
 

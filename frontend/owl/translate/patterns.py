@@ -145,8 +145,8 @@ def rolled_to_names(
     used = {*variables_of([*rule.head, *others]), *rule.tested_variables}
     for node in (node for node in variables_of(patterns) if node not in named_terms(rule)):
         own = [atom.terms for atom in patterns if node in atom.terms]
-        if all(terms[0] != node and (terms[1] == node or terms[1] == IS_A) for terms in own):
-            continue  # A class or a property is never invented.
+        if any(_takes_only_names(node, terms, properties) for terms in own):
+            continue
         if node in used or not all(verb == IS_A and _is_class(name) for _, verb, name in own):
             return None
         filler = Form("IntersectionOf", tuple([str(name) for _, _, name in own]))
@@ -156,6 +156,14 @@ def rolled_to_names(
             Atom(MATCHED, (Constant(HUB), IS_A, Constant(normaliser.asked(somewhere, as_superclass=True))))
         )
     return rule._replace(body=(*patterns, *others)) if set(patterns) | set(others) != set(rule.body) else rule
+
+
+def _takes_only_names(node: Variable, pattern: tuple[Term, ...], properties: set[str]) -> bool:
+    """No class or property is invented, and no annotation or axiom is about an invented individual."""
+    subject, verb, _ = pattern
+    if verb == IS_A:
+        return subject != node
+    return verb == node or (isinstance(verb, Constant) and verb not in properties and verb != v.SAME_AS)
 
 
 def _is_class(term: Term) -> bool:

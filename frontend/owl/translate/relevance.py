@@ -124,7 +124,7 @@ class _Matches:
     def _of_the_schema(self, tops_and_bottoms: set[str]) -> list[set[tuple[str, ...]]]:
         theory = self._theory
         schema = Schema(
-            theory.normal, theory.classes, theory.properties, tops_and_bottoms, lambda: self._reasoner
+            theory.normal, theory.schema_classes, theory.properties, tops_and_bottoms, lambda: self._reasoner
         )
         return [
             {tuple([end for end in pair if end[0] != "#"]) for pair in schema.pairs(verb, subject, object)}

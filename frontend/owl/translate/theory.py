@@ -92,12 +92,23 @@ class Theory:
         objects = normal.object_properties = set(reachable(related, normal.object_properties))
         data = set(reachable(related, normal.data_properties))
         normal.data_properties = set(reachable(related, data | (valued - objects)))
-        self.misuses_literals = not objects.isdisjoint(valued | data)
+        self.misuses_literals = not objects.isdisjoint(valued | data) or self._gives_literals_a_class()
         linking = {name for name in data if graph.verbs.get(name, Usage()).resources}
         for name in sorted(objects & (valued | data) | linking)[:_MAX_REMARKS]:
             fault = "is used as an object property and as a data property, which OWL 2 forbids"
             hint = "its axioms are applied to all its values, but no answer has a literal for its subject"
             self.omissions.remarks.append(warning("mixed-property", f"{v.short(name)} {fault}", None, hint))
+
+    def _gives_literals_a_class(self) -> bool:
+        normal, superclasses = self.normal, dict[str, list[str]]()
+        if listed := [name for value, name in normal.nominals.items() if v.is_literal(value)]:
+            for premises, conclusion in normal.inclusions:
+                superclasses.setdefault(premises[0], []).append(conclusion)
+        return not self.classes.isdisjoint(reachable(superclasses, listed))
+
+    @property
+    def schema_classes(self) -> set[str]:
+        return self.classes | self.normal.reserved_classes
 
     @property
     def rules_use_triples(self) -> bool:
@@ -131,6 +142,7 @@ class Theory:
                 questions.classes |= self.classes - {v.THING}
             if isinstance(verb, Variable):
                 questions.properties |= self.properties
+                questions.same |= not self.task.has_unique_names
             elif verb == IS_A:
                 questions.classes |= {str(object)} - {v.THING} if isinstance(object, Constant) else set()
             elif verb in self.properties:
@@ -138,10 +150,9 @@ class Theory:
             elif verb in (v.SAME_AS, v.DIFFERENT_FROM):
                 questions.same = True
             elif verb in IMPLIED_VERBS:
-                helpers = {
-                    str(end) for end in (subject, object) if isinstance(end, Constant) and end[0] == "#"
-                }
-                questions.schema_classes |= self.classes | helpers
+                ends = {str(end) for end in (subject, object) if isinstance(end, Constant)}
+                named = {end for end in ends - self.properties if end[0] in "#<" and not v.is_reserved(end)}
+                questions.schema_classes |= self.schema_classes | named
                 questions.schema_properties |= set() if verb in BETWEEN_CLASSES else self.properties
                 questions.about_hierarchy |= verb in OF_THE_HIERARCHY
         return questions

@@ -58,12 +58,16 @@ class Translator:
         task.checkpoint()
         self.theory = theory = Theory(task, self.ontology, self.ontology.axioms, task.regime, self.omissions)
         self.classes, self.properties = theory.classes, theory.properties
-        self.misuses_literals, self.rules_read_names = theory.misuses_literals, task.regime == "owl"
+        self.misuses_literals, self.has_unique_names = theory.misuses_literals, task.has_unique_names
         self.method, self.normal, self._rules, needs_equal_names = plan_for(theory)
         self._questions = theory.questions(self._rules)
         self._questions.same |= needs_equal_names
         self.schema = Schema(
-            theory.normal, self.classes, self.properties, built_ins.in_play(graph), lambda: self.reasoner
+            theory.normal,
+            theory.schema_classes,
+            self.properties,
+            built_ins.in_play(graph),
+            lambda: self.reasoner,
         )
         self._has_clash = False
         if self.method is Method.REASONER:

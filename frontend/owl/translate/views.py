@@ -6,7 +6,7 @@ from collections.abc import Collection
 from typing import Protocol
 
 from wardlog.frontend.diagnostics import unsupported_error, warning
-from wardlog.frontend.model import Atom, Constant, Rule, Term, Variable, is_constant
+from wardlog.frontend.model import Atom, Condition, Constant, Rule, Term, Variable, is_constant
 from wardlog.frontend.owl import vocabulary as v
 from wardlog.frontend.owl.datatypes import BUILT_IN_DATATYPES
 from wardlog.frontend.owl.forms import Role
@@ -44,8 +44,7 @@ class Translated(Protocol):
     constants: set[str]
     """Those that the query and the rules name."""
     misuses_literals: bool
-    rules_read_names: bool
-    """Whether the user's rules see no invented individual."""
+    has_unique_names: bool
 
     def implied_pairs(self, verb: str, subject: str | None, object: str | None) -> list[tuple[str, str]]: ...
 
@@ -84,7 +83,7 @@ class Views:
             head, is_new = self._writer.helper(general, "read", *general.terms)
             if is_new:
                 self._writer.rule(head, general)
-                named = general.terms if self._of.rules_read_names else ()
+                named = () if self._of.has_unique_names else general.terms  # Under owl, rules see only names.
                 tests = [is_constant(term) for term in named if isinstance(term, Variable)]
                 self._writer.rule(head, self._matches(general, named, rule, by_value=False), conditions=tests)
             return Atom(head.predicate, atom.terms)
@@ -157,6 +156,9 @@ class Views:
         self._encoding.list_links(sorted(self._of.properties), links, between_names=between_names)
         self._writer.rule(head, self._under_all_names(links))
         self._writer.rule(head.substituted({P: IS_A, Y: C}), self._members(C))
+        if self._of.identity.aliases and not self._of.has_unique_names:
+            same, differ = self._under_all_names(self._same()), Condition("!=", (X, Y))
+            self._writer.rule(head.substituted({P: Constant(v.SAME_AS)}), same, conditions=[differ])
         nodes = sorted(self._of.ontology.structural_nodes())
         structural = [self._writer.table("structural#owl", ((n,) for n in nodes), end) for end in (X, Y)]
         self._writer.rule(head, triple(X, P, Y), negated=structural if nodes else ())
@@ -185,8 +187,9 @@ class Views:
                 encoding.list_members(sorted(of.classes), head)
             return self._under_all_names(head)
         assert isinstance(name, Constant)
+        stated = triple(X, IS_A, name)
         if name in (declared := self._declared()):
-            return writer.table(writer.name(name, "declared"), ((n,) for n in sorted(declared[name])), X)
+            stated = writer.table(writer.name(name, "declared"), ((n,) for n in sorted(declared[name])), X)
         if name == v.INDIVIDUAL:
             things, blank = self._members(Constant(v.THING)), [Atom(BLANKS, (X,)), *encoding.invented(X)]
             head, is_new = writer.helper(name, "view", X)
@@ -195,13 +198,13 @@ class Views:
             return head
         if name[0] == "#" or name in of.classes:
             return self._under_all_names(encoding.member(name, X))
-        if name in of.normal.reserved_classes:
-            head, is_new = writer.helper(name, "view", X)
-            if is_new:
-                writer.rule(head, triple(X, IS_A, name))
-                writer.rule(head, self._under_all_names(encoding.member(name, X)))
-            return head
-        return triple(X, IS_A, C)
+        if name not in of.normal.reserved_classes:
+            return stated
+        head, is_new = writer.helper(name, "view", X)
+        if is_new:
+            writer.rule(head, stated)
+            writer.rule(head, self._under_all_names(encoding.member(name, X)))
+        return head
 
     def _axioms(self, subject: Term, verb: str, object: Term) -> Atom:
         of = self._of

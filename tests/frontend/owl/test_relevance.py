@@ -26,6 +26,12 @@ AT_MOST_ONE = (
         ("owl2el", RANGE + HOLDERS, ":Box rdfs:subClassOf ?x", [":Box", ":Holder", "owl:Thing"]),
         ("owl2el", AT_MOST_ONE + " .", "?x a :Bus", [":bus"]),
         ("owl2ql", CHAIN, "?x :p :c", [":a"]),
+        (
+            "owl2el",
+            ":kind rdfs:range owl:Class . :a :kind :b .",
+            "?x a owl:Class",
+            [":b", "owl:Nothing", "owl:Thing"],
+        ),
         ("owl2el", ":steps rdfs:range rdf:List . :a :steps :b .", "?x a rdf:List", [":b"]),
         (
             "owl2el",

@@ -1,6 +1,7 @@
 """Seeded programs with choices, against a chase that tries every branch."""
 
 from collections import Counter
+from itertools import islice
 
 import pytest
 
@@ -30,7 +31,8 @@ def test_runs_agree_with_the_oracle(family):
 @pytest.mark.slow
 @each_family
 def test_each_engine_narrows_alike(family, engine):
-    assert "complete with rows" in {check_choices(family, seed, engine) for seed in range(20, 24)}
+    outcomes = (check_choices(family, seed, engine) for seed in range(20, 60))
+    assert len(list(islice((each for each in outcomes if each == "complete with rows"), 2))) == 2
 
 
 @each_family

@@ -78,6 +78,7 @@ MEMBERS = {
         [":b", ":c"],
     ),
     "an invented individual is a named one": (f":a a {some(':p', ':Good')}, {at_most(1)} ; :p :b .", [":b"]),
+    "no literal": (':Good owl:oneOf ("red") . :a :p "red" .', []),
     "a key": (":A owl:hasKey (:p) . :a a :A, :Good ; :p 1 . :b a :A ; :p 1.0 . :c :p 1 .", [":a", ":b"]),
     "one duration, spelled twice": (
         f"""{restriction(":p", 'owl:hasValue "P1D"^^xsd:duration')} rdfs:subClassOf :Good .
@@ -140,6 +141,7 @@ def test_the_rest_of_sparql_reads_the_certain_answers(ask, engine):
 def test_names_turn_out_equal(ask):
     data = ":p a owl:InverseFunctionalProperty . :a :p :m ; :q :c . :b :p :m . :q a owl:TransitiveProperty . :d :q :b ."
     assert lines(ask("SELECT ?y { :a owl:sameAs ?y }", data, "owl")) == [":a", ":b"]
+    assert ":a owl:sameAs :b" in lines(ask("SELECT * { ?s ?p ?o }", data, "owl"))
     assert lines(ask("SELECT ?y { :d :q ?y }", data, "owl")) == [":a", ":b", ":c"]
 
 
@@ -202,6 +204,7 @@ def test_blank_nodes_match_by_cases(ask):
     data = f"{EITHER} :B rdfs:subClassOf {some(':p', ':A')} . :a a :Either ; :p :a . :A owl:disjointWith :C . :c a :C ."
     assert lines(ask("SELECT ?x { ?x :p [ a :A ] }", data, "owl", anonymous=True)) == [":a"]
     assert lines(ask("SELECT ?x { ?x :p [ a :A ] }", data, "owl")) == []
+    assert lines(ask("SELECT ?x { ?x :p [ a :A ] ; rdfs:label [] }", data, "owl", anonymous=True)) == []
     assert lines(ask("SELECT ?n { [] a :A VALUES ?n { 1 } }", data, "owl", anonymous=True)) == ["1"]
     assert lines(ask("SELECT ?x { ?x :p _:y . _:y :p _:y }", data, "owl", anonymous=True), "incomplete") == [
         ":a"
@@ -234,6 +237,14 @@ def test_an_inconsistency_names_an_axiom(ask, data, axiom):
     [
         (BOTH_GOOD, ":Either rdfs:subClassOf :Good", True),
         (BOTH_GOOD, ":Either rdfs:subClassOf :A", False),
+        (
+            ":p rdfs:domain :A .",
+            f"{some(':p', 'xsd:byte')} rdfs:subClassOf {some(':p', 'xsd:integer')}",
+            True,
+        ),
+        (":A a owl:Class .", f"{listed('intersectionOf', ':A', ':Z')} rdfs:subClassOf :Z", True),
+        (":p rdfs:range rdf:List . :q rdfs:subPropertyOf :p .", ":q rdfs:range rdf:List", True),
+        (":p rdfs:range rdfs:Resource . owl:Thing rdfs:subClassOf :C .", ":p rdfs:domain :C", True),
         (":A rdfs:subClassOf owl:Thing . owl:Thing rdfs:subClassOf :C .", ":A rdfs:subClassOf :C", True),
         (
             f":p rdfs:range {between(1, 1)} ; rdfs:domain {some(':q', between(1, 1))} .",
