@@ -32,8 +32,9 @@ _QUERIES = {
     "subclasses": "SELECT ?c ?d { ?c <http://www.w3.org/2000/01/rdf-schema#subClassOf> ?d }",
     "members": "SELECT ?x ?c { ?x a ?c }",
 }
-_RESERVED = tuple(
-    f"<http://www.w3.org/{name}" for name in ("2002/07/owl", "2000/01/rdf-schema", "1999/02/22")
+_RESERVED = (
+    *(f"<http://www.w3.org/{name}" for name in ("2002/07/owl", "2000/01/rdf-schema", "1999/02/22")),
+    "<http://org.semanticweb.owlapi/error",  # HermiT's names for what it cannot read.
 )
 _STATUSES = {0: "complete", 3: "inconsistent", 4: "incomplete"}
 
@@ -77,7 +78,7 @@ def main() -> None:
         "--data", type=Path, default=os.environ.get("WARDLOG_TEST_DATA"), help="default: $WARDLOG_TEST_DATA"
     )
     parser.add_argument(
-        "--timeout", type=float, default=60, metavar="S", help="seconds for one run (default: 60)"
+        "--timeout", type=float, default=45, metavar="S", help="seconds for one run (default: 45)"
     )
     options = parser.parse_args()
     if not options.data or not (options.data / "owl-real").is_dir():

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import unicodedata
 from collections.abc import Mapping, Sequence
-from functools import cache
 from typing import BinaryIO
 
 from wardlog.frontend.diagnostics import printable
@@ -48,6 +47,8 @@ def _display_width(text: str) -> int:
 
 
 def _shown(key: str) -> str:
+    if key.isdecimal() and is_number(key):
+        return key
     if key in (MISSING_KEY, MISSING_TEXT):
         return MISSING_TEXT if key == MISSING_KEY else quoted(key)
     value = key if is_number(key) else decode(key)
@@ -56,17 +57,18 @@ def _shown(key: str) -> str:
     return printable(text if text == text.strip() else quoted(text))
 
 
+def _padded(column: Sequence[str], has_title: bool) -> list[str]:
+    is_ascii = "".join(column).isascii()
+    width = min(_MAX_PADDING, max(map(len if is_ascii else _display_width, column)))
+    cells = [cell.ljust(width if is_ascii else width + len(cell) - _display_width(cell)) for cell in column]
+    return [cells[0], "-" * width, *cells[1:]] if has_title else cells
+
+
 def _aligned(titles: Sequence[str], rows: Sequence[Sequence[str]]) -> list[str]:
     """The titles are underlined, or left out if all are empty."""
     header = [titles] if any(titles) else []
-    width_of = cache(_display_width)
-    widths = [min(_MAX_PADDING, max(map(width_of, column))) for column in zip(*header, *rows, strict=True)]
-    header += [["-" * width for width in widths]] if header else []
-    lines = []
-    for row in (*header, *rows):
-        cells = [cell + " " * (width - width_of(cell)) for cell, width in zip(row, widths, strict=True)]
-        lines.append("  ".join(cells).rstrip())
-    return lines
+    columns = [_padded(column, bool(header)) for column in zip(*header, *rows, strict=True)]
+    return ["  ".join(cells).rstrip() for cells in zip(*columns, strict=True)]
 
 
 def _counted(rows: int) -> str:
