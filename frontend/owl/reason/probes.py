@@ -115,7 +115,7 @@ class Prober:
     def _is_exact(self, probe: Probe, node: Node) -> bool:
         uses, model = self._saturation.uses, self._saturation.model
         if (
-            self._terminology.nominal_axioms
+            self._terminology.normal.has_nominals
             and model.reaches_nominal(node)
             and (probe.roles or self._reasoner.needs_search)
         ):
@@ -156,9 +156,8 @@ class Prober:
         ]
         literals = {value: name for value, name in normal.nominals.items() if is_literal(value)}
         nameless = replace(normal, members=[], nominals=literals, rules=[], keys=[], different=[])
-        to_names = {
-            role.name for _, role, _ in normal.values
-        }  # What lies behind these, only the data can say.
+        # What lies behind these properties, only the data can say.
+        to_names = {role.name for _, role, _ in normal.values}
         module = module_for(
             nameless, supposed, questions.schema_classes | questions.schema_properties | to_names
         )

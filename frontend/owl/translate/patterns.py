@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from typing import NoReturn
 
 from wardlog.frontend.diagnostics import unsupported_error
@@ -168,3 +168,8 @@ def _takes_only_names(node: Variable, pattern: tuple[Term, ...], properties: set
 
 def _is_class(term: Term) -> bool:
     return isinstance(term, Constant) and term[0] in "<#" and (term == v.THING or not v.is_reserved(term))
+
+
+def given_terms(terms: Iterable[Term]) -> list[str | None]:
+    """The key of each constant, and None for each variable."""
+    return [str(term) if isinstance(term, Constant) else None for term in terms]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from wardlog.frontend.model import Constant, Rule, Variable
+from wardlog.frontend.model import Rule, Variable
 from wardlog.frontend.owl import vocabulary as v
 from wardlog.frontend.owl.forms import Role
 from wardlog.frontend.owl.omissions import Omissions
@@ -13,6 +13,7 @@ from wardlog.frontend.owl.reason.individuals import Clash
 from wardlog.frontend.owl.reason.reasoner import Reasoner
 
 from .method import Method
+from .patterns import given_terms
 from .schema import IMPLIED_VERBS, Schema
 from .theory import Theory
 from .translator import Translator
@@ -26,9 +27,8 @@ def cannot_matter(translator: Translator) -> bool:
     whole = Theory(task, ontology, ontology.axioms, "owl", Omissions())
     if whole.omissions.warnings() or _lists_more_names(theory, whole):
         return False
-    if (
-        left_out <= set(ontology.axioms) - whole.normaliser.definitions
-    ):  # Those change what other axioms mean.
+    # Without the definition of a datatype, other axioms would mean something else.
+    if left_out <= set(ontology.axioms) - whole.normaliser.definitions:
         rest = Theory(task, ontology, [a for a in ontology.axioms if a not in left_out], "owl", Omissions())
         if len({each.module(each.questions(each.rules)).size for each in (whole, rest)}) == 1:
             return True
@@ -59,7 +59,7 @@ def _lists_more_names(theory: Theory, whole: Theory) -> bool:
         listed = theory.classes | {v.INDIVIDUAL}
         if names - {name for name, _, kind in theory.task.graph.triples([v.TYPE]) if kind in listed}:
             return True
-    ends = ([str(term) if isinstance(term, Constant) else None for term in terms] for terms in patterns)
+    ends = map(given_terms, patterns)
     if any(verb in IMPLIED_VERBS and whole.may_be_own_range(verb, one, other) for one, verb, other in ends):
         return True
     declared = kinds & {v.CLASS, v.DATATYPE, v.OBJECT_PROPERTY, v.DATA_PROPERTY}
@@ -75,10 +75,7 @@ class _Matches:
 
     def __init__(self, theory: Theory, rules: Sequence[Rule], reasoner: Reasoner) -> None:
         self._theory, self._reasoner = theory, reasoner
-        patterns = theory.patterns(rules)
-        self._patterns = [
-            [str(term) if isinstance(term, Constant) else None for term in each] for each in patterns
-        ]
+        self._patterns = list(map(given_terms, theory.patterns(rules)))
 
     def are_all(self, more: _Matches, tops_and_bottoms: set[str]) -> bool:
         """The cheap comparisons come first."""

@@ -30,7 +30,7 @@ from .identity import Identity, write_differences, write_keys
 from .literals import Literals, relate_datatypes
 from .loading import load_tables, load_triples
 from .method import Method, plan_for
-from .patterns import MATCHED
+from .patterns import MATCHED, given_terms
 from .schema import Schema
 from .theory import Task, Theory, patterns_in
 from .views import Views
@@ -171,7 +171,7 @@ class Translator:
         tops_and_bottoms = self.schema.tops_and_bottoms
         for terms in set(patterns_in(self._task.program.statements, MATCHED, "triple")):
             if terms[1] == v.SUB_PROPERTY:
-                given = [str(end) if isinstance(end, Constant) else None for end in terms[::2]]
+                given = given_terms(terms[::2])
                 for pair in self.implied_pairs(v.SUB_PROPERTY, *given):
                     tops_and_bottoms.update(name for name in pair if name in v.TOPS + v.BOTTOMS)
         for top in map(v.short, sorted(tops_and_bottoms & built_ins.unmatched)):

@@ -18,7 +18,7 @@ from wardlog.frontend.owl.read.axioms import CHARACTERISTICS, Ontology
 from .encoding import Encoding
 from .identity import Identity
 from .literals import Literals
-from .patterns import MATCHED, named_terms
+from .patterns import MATCHED, given_terms, named_terms
 from .schema import DISJOINT, IMPLIED_VERBS, Schema
 from .writer import BLANKS, IS_A, LITERALS, C, P, Writer, X, Y, Z, triple
 
@@ -208,7 +208,7 @@ class Views:
 
     def _axioms(self, subject: Term, verb: str, object: Term) -> Atom:
         of = self._of
-        given = [str(term) if isinstance(term, Constant) else None for term in (subject, object)]
+        given = given_terms((subject, object))
         defined = of.normal.definitions
         if verb in (v.SUB_CLASS, DISJOINT) and defined and of.constants & {*defined, *BUILT_IN_DATATYPES}:
             of.omissions.warn("undecided", f"{v.short(verb)} is not decided for a datatype")
